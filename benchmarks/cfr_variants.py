@@ -5,7 +5,7 @@ An iteration costs the same in every variant.
 
 import games
 import solvers
-from solvers.cfr.learner import VARIANTS
+from solvers.nash.cfr.learner import VARIANTS
 
 MOST = 20_000
 GAMES = {

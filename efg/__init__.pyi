@@ -1,24 +1,23 @@
-from .algebraic import Algebraic
+from .builder.play import Deck, Play
+from .builder.rules import Rules, game
 from .drawing.picture import Picture
 from .drawing.tree import draw
 from .errors import Error, InputError, LimitError, UnsupportedError
-from .expressions import Expression
 from .formats.arrays import from_arrays
 from .formats.gambit import from_gambit, from_gambit_profile, to_gambit, to_gambit_profile
 from .formats.game_files import read, write
 from .formats.openspiel import from_openspiel, to_openspiel, to_openspiel_policy
 from .formats.profile_files import read_profiles, write_profiles
-from .infosets import Coefficient, InfoSet
-from .model import Game
-from .nodes import Chance, Decision, Leaf, Node, chance, decision, leaf
-from .numbers import number
-from .parameters import Parameter
-from .play import Deck, Play
-from .profiles import Profile
+from .model.game import Game
+from .model.infosets import Coefficient, InfoSet
+from .model.nodes import Chance, Decision, Leaf, Node, chance, decision, leaf
+from .model.normal_form import NormalForm, graph, normal_form
+from .model.profiles import Profile
+from .numbers.algebraic import Algebraic
+from .numbers.expressions import Expression, Parameter
+from .numbers.text import number
 from .progress import watch
-from .rules import Rules, game
-from .tables import Table
-from .views import NormalForm, graph, normal_form
+from .text.tables import Table
 
 __all__ = [
     "Algebraic",

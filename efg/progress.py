@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from dataclasses import dataclass
 
 from efg.errors import InputError, LimitError
 
@@ -13,6 +14,8 @@ Listener = Callable[[str], None]
 
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
+# The deadline that a solver set for want of the user's, and its length in seconds.
+_default: ContextVar[tuple[float, float] | None] = ContextVar("default", default=None)
 
 
 @contextmanager
@@ -33,6 +36,49 @@ def watch(*, time_limit: float | None = None, progress: Listener | None = None) 
         _deadline.reset(deadline)
 
 
+def has_time_limit() -> bool:
+    """Whether the user set a limit. Solvers then try games that they would refuse as too large."""
+    return _deadline.get() < math.inf and _default.get() is None
+
+
+@contextmanager
+def default_limit(seconds: float | None) -> Iterator[None]:
+    """Limit the block to `seconds`, unless it has a limit already."""
+    if seconds is None or _deadline.get() < math.inf:
+        yield
+        return
+    with watch(time_limit=seconds):
+        token = _default.set((_deadline.get(), seconds))
+        try:
+            yield
+        finally:
+            _default.reset(token)
+
+
+@dataclass
+class Budget:
+    """Why the work ended early, if it did, and whether that was Ctrl-C."""
+
+    stopped: str | None = None
+    interrupted: bool = False
+
+
+@contextmanager
+def budget(default: float | None = None) -> Iterator[Budget]:
+    """Work that a limit or Ctrl-C ends quietly, so that the caller can return what it has.
+
+    It runs under the time limit that is set, or else for `default` seconds.
+    """
+    spent = Budget()
+    try:
+        with default_limit(default):
+            yield spent
+    except LimitError as error:
+        spent.stopped = str(error)
+    except KeyboardInterrupt:
+        spent.stopped, spent.interrupted = "Interrupted.", True
+
+
 @contextmanager
 def overtime() -> Iterator[None]:
     """Lift the time limit, to certify and return what was found before it passed."""
@@ -51,7 +97,10 @@ def seconds_left() -> float:
 def tick(activity: str) -> None:
     """Report an activity, such as "pivoting (step 40)"; raise LimitError past the deadline."""
     if time.monotonic() >= _deadline.get():
-        raise LimitError(f"Stopped at the time limit while {activity}.")
+        message = f"Stopped at the time limit while {activity}."
+        if (default := _default.get()) and default[0] == _deadline.get():
+            message += f" The default is {default[1]:g} s; --time-limit (time_limit=) raises it."
+        raise LimitError(message)
     listener = _listener.get()
     if listener is not None:
         listener(activity)

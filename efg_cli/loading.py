@@ -8,10 +8,13 @@ from pathlib import Path
 
 import efg
 import games
+import solvers
 from efg.errors import listing
 from efg.formats.game_files import read
 from efg.formats.openspiel import from_openspiel
+from efg.formats.profile_files import read_profiles
 from efg.formats.rules_file import load_rules
+from efg_cli.output import warn
 
 
 def find(name: str) -> efg.Rules | efg.Game:
@@ -53,3 +56,20 @@ def assignments(settings: Sequence[str] | None) -> dict[str, str]:
         if values.setdefault(name, value) != value:
             raise efg.InputError(f"Parameter {name} is given twice, as {values[name]} and {value}.")
     return values
+
+
+def choose_profile(
+    game: efg.Game, source: str | None, *, exact: bool = True
+) -> tuple[efg.Profile, str | None]:
+    """The profile named, or else an equilibrium; and why solving stopped short, if it did."""
+    if source is None:
+        solution = solvers.solve(game, exact=exact)
+        if solution.stopped and not solution.equilibria:
+            raise efg.LimitError(solution.stopped)
+        return solution.profile, solution.stopped
+    if source == "uniform":
+        return efg.Profile(game), None
+    first, *others = read_profiles(game, "/dev/stdin" if source == "-" else source)
+    if others:
+        warn(f"Note: this is the first of {len(others) + 1:,} profiles.")
+    return first, None

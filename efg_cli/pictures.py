@@ -8,11 +8,10 @@ import efg
 import solvers
 from efg.drawing.tree import split_history
 from efg.progress import overtime
-from efg_cli.loading import assignments
-from efg_cli.profiles import choose_profile
-from solvers.presentation.profiles import require_three_players
-from solvers.presentation.reports import range_of
-from solvers.presentation.series import require_names
+from efg_cli.loading import assignments, choose_profile
+from solvers.parametric.families.ranges import range_of
+from solvers.parametric.output.series import require_names
+from solvers.reports.figures import require_three_players
 
 Options = Mapping[str, Any]
 

@@ -1,32 +1,31 @@
-from .checker import Certificate, Deviation, check
-from .derivatives.compute import discriminants
-from .derivatives.results import Discriminant, Discriminants
-from .enumeration import solve_all
-from .file_check import FileCheck, ProfileCheck, check_file
-from .grids.rows import Grid, GridRow
-from .grids.run import grid
-from .methods import solve
-from .outside.crosschecking import crosscheck
-from .outside.opinions import Crosscheck, Opinion
-from .overview import Overview, info
-from .parametric.closed_forms import ClosedForm
+from .algebra.closed_forms import ClosedForm
+from .analysis.discontinuities import Discontinuities, Discontinuity, discontinuities
+from .analysis.discriminant_result import Discriminant, Discriminants
+from .analysis.discriminants import discriminants
+from .analysis.overview import Overview, info
+from .analysis.simulation import Simulation, simulate
+from .external.crosscheck import crosscheck
+from .external.result import Crosscheck, Opinion
+from .grids.result import Grid, GridRow
+from .grids.solve import grid
+from .methods import solve, solve_all
 from .parametric.continua import Continuum
-from .parametric.deriving import formula
-from .parametric.formulas import Formula
-from .parametric.pieces import Branch, Piece
-from .parametric.run import sweep
-from .parametric.sweeps import Sweep
-from .presentation.plots import plot
-from .presentation.reports import Report, report
-from .presentation.tables import tabulate
-from .reduction import Reduction, reduce
-from .results import Equilibrium, Solution
-from .simulation import Simulation, simulate
-from .teams.cooperative import Coalition, Coalitions, coalitions
-from .teams.results import TeamSolution
+from .parametric.families.pieces import Branch, Piece
+from .parametric.formula import formula
+from .parametric.formula_result import Formula
+from .parametric.sweep import sweep
+from .parametric.sweep_result import Sweep
+from .reports.plots import plot
+from .reports.report import Report, report
+from .reports.tables import tabulate
+from .results.solution import Equilibrium, Solution
+from .results.team_solution import TeamSolution
+from .results.team_strategy import JointPlan, TeamStrategy
+from .sequence_form.reduction import Reduction, reduce
+from .teams.characteristic_function import Coalition, Coalitions, coalitions
 from .teams.solve import solve_team
-from .teams.strategies import JointPlan, TeamStrategy
-from .two_player.discontinuities import Discontinuities, Discontinuity, discontinuities
+from .verify.nash import Certificate, Deviation, check
+from .verify.profile_files import FileCheck, ProfileCheck, check_file
 
 __all__ = [
     "Branch",

@@ -1,22 +1,26 @@
-"""`solve`, and the table of methods that it picks from."""
+"""`solve`, the table of methods that it picks from, and `solve_all`."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from typing import Any
 
 from efg.errors import InputError, UnsupportedError, listing
-from efg.model import Game
-from efg.profiles import profile_of
-from efg.progress import overtime, watch
-from efg.sequence_form import Vector
-from solvers.centring import centred
-from solvers.results import Solution, certify
-from solvers.rounding import float_behavior
-from solvers.subgames import induction
-from solvers.two_player.foster import foster, foster_obstacle
-from solvers.two_player.lemke import lemke
-from solvers.zero_sum import minimax, require_exact_size
+from efg.model.game import Game
+from efg.model.profiles import profile_of
+from efg.model.sequence_form import Vector
+from efg.model.summaries import brief
+from efg.progress import default_limit, has_time_limit, overtime, watch
+from solvers.nash.enumeration.pure import pure_equilibria
+from solvers.nash.enumeration.two_players import all_equilibria
+from solvers.nash.foster import foster, foster_obstacle
+from solvers.nash.lemke.pivoting import lemke
+from solvers.nash.lp import minimax
+from solvers.refinements.subgame_perfect import solve_by_subgames
+from solvers.results.solution import Solution
+from solvers.sequence_form.floats import centred, float_behavior
+from solvers.sequence_form.limits import DEFAULT_SECONDS, require_exact_size
+from solvers.verify.nash import certify
 
 
 @dataclass(frozen=True)
@@ -64,19 +68,19 @@ def _foster(game: Game, exact: bool) -> Solution:
 
 
 def _barrier(game: Game, exact: bool) -> Solution:
-    from solvers.many_players.run import barrier
+    from solvers.nash.homotopy.solve import barrier
 
     return barrier(game, exact)
 
 
 def _logit(game: Game, exact: bool, **options: Any) -> Solution:
-    from solvers.many_players.run import logit
+    from solvers.nash.homotopy.solve import logit
 
     return logit(game, exact, **options)
 
 
 def _cfr(game: Game, exact: bool, **options: Any) -> Solution:
-    from solvers.cfr.run import cfr
+    from solvers.nash.cfr.solve import cfr
 
     return cfr(game, **options)
 
@@ -138,7 +142,7 @@ def solve(
             fits = method is not None and chosen.obstacle(stage) is None
             return solve(stage, method=method if fits else None, exact=exact)
 
-        return induction.subgame_perfect(game, solve_stage)
+        return solve_by_subgames(game, solve_stage)
 
 
 def _choose(game: Game, name: str | None, options: Mapping[str, object]) -> _Method:
@@ -157,3 +161,44 @@ def _choose(game: Game, name: str | None, options: Mapping[str, object]) -> _Met
             f'The method "{name}" does not apply: {obstacle}. These do: {listing(usable)}.'
         )
     return _METHODS[name]
+
+
+def solve_all(game: Game, *, pure: bool = False, time_limit: float | None = None) -> Solution:
+    """Every Nash equilibrium, as extreme points in components; with `pure`, the pure ones.
+
+    Without a `time_limit`, it gives up at once on a game that looks too large, and otherwise after
+    two minutes. It then returns what it found, with the reason in `stopped`.
+    """
+    game.require_values()
+    require_exact_size(game)
+    with watch(time_limit=time_limit), default_limit(DEFAULT_SECONDS["all equilibria"]):
+        insist = has_time_limit()
+        if pure:
+            solution = pure_equilibria(game, insist=insist)
+        elif len(game.players) > 2:
+            from solvers.nash.enumeration import many_players
+
+            solution = many_players.all_equilibria(game, insist=insist)
+        else:
+            solution = all_equilibria(game, insist=insist)
+    return replace(solution, notes=(*solution.notes, *_remarks(solution)))
+
+
+def _remarks(solution: Solution) -> list[str]:
+    remarks = []
+    if solution.pure and solution.complete and not solution.equilibria:
+        remarks.append("No equilibrium is pure.")
+    if not solution.pure and solution.complete and len(solution.equilibria) == 1:
+        remarks.append("The equilibrium is unique.")
+    if solution.stopped and not solution.pure and any(e.component for e in solution.equilibria):
+        remarks.append("Equilibria that were not found may join these components.")
+    if solution.value is not None:
+        value = ", ".join(map(brief, solution.value))
+        remarks.append(f"The game has a value: every equilibrium pays ({value}).")
+    elif len({e.payoffs for e in solution.equilibria if e.exact}) > 1:
+        remarks.append("The game has no value: its equilibria differ in their payoffs.")
+    elif len(solution.game.players) == 2 and solution.game.constant_sum:
+        remarks.append("The game has a value: with a constant sum, all equilibria pay the same.")
+    elif not solution.pure:
+        remarks.append("Whether the game has a value is not decided.")
+    return remarks

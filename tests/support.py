@@ -3,9 +3,12 @@
 import random
 from fractions import Fraction
 from functools import cache
+from pathlib import Path
 
 import efg
 import games
+
+INPUTS = Path(__file__).parent / "inputs"
 
 
 @cache

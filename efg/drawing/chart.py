@@ -12,7 +12,7 @@ from efg.drawing.picture import Picture
 from efg.drawing.scene import Point, tikz_colour, with_colours
 from efg.drawing.style import FAINT, GREY, INK, colour, shorten, text_width, wrap
 from efg.errors import UnsupportedError
-from efg.markup import latex_text
+from efg.text.markup import latex_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Any
 
 from efg.drawing.style import house_style
 from efg.errors import InputError, listing
-from efg.formats.storage import PathLike, write_file
-from efg.markup import printable
+from efg.formats.files import PathLike, write_file
+from efg.text.markup import printable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

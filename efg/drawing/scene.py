@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Literal, TypeAlias
 
 from efg.drawing.picture import Picture
 from efg.drawing.style import GREY, INK, text_width, wrap
-from efg.markup import latex_text
+from efg.text.markup import latex_text
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -11,10 +11,10 @@ from fractions import Fraction
 from functools import cache, lru_cache
 from typing import Any
 
-from efg.expressions import Expression
-from efg.markup import printable
-from efg.numbers import approximate, exact_text
-from efg.rationals import Scalar
+from efg.numbers.expressions import Expression
+from efg.numbers.rationals import Scalar
+from efg.numbers.text import approximate, exact_text
+from efg.text.markup import printable
 
 INK, GREY, FAINT, WHITE = "#1A1A1A", "#666666", "#B4B4B4", "#FFFFFF"
 # Okabe and Ito's palette for colour-blind readers, without the yellow, which vanishes on white.

@@ -7,21 +7,19 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
-from efg.adoption import profile_in
-from efg.drawing.outline import Spot, outline
 from efg.drawing.picture import Picture, format_of
 from efg.drawing.scene import Dot, Line, Point, Shape, Text, compose
 from efg.drawing.style import FAINT, GREY, INK, WHITE, colour, compact, shorten, text_width
+from efg.drawing.tree_layout import Spot, outline
 from efg.errors import InputError, where
-from efg.evaluation import branch_probabilities
-from efg.expressions import Expression
-from efg.formats.storage import PathLike
-from efg.labels import label_of
-from efg.model import Game
-from efg.nodes import Chance, Decision, Leaf
-from efg.profiles import Profile
-from efg.summaries import heading
-from efg.views import count_text
+from efg.formats.files import PathLike
+from efg.model.game import Game
+from efg.model.labels import label_of
+from efg.model.nodes import Chance, Decision, Leaf
+from efg.model.normal_form import count_text
+from efg.model.profiles import Profile, branch_probabilities, profile_in
+from efg.model.summaries import heading
+from efg.numbers.expressions import Expression
 
 # In points. An edge slants across the fan, then runs level under its label.
 _ROW, _CAPTION_ROOM, _FAN, _LANE, _GAP = 14.0, 9.0, 18.0, 9.0, 6.0

@@ -7,8 +7,8 @@ from itertools import pairwise
 from efg.drawing.scene import Alignment, Dot, Line, Point, Scene, Shape, Text, box, compose
 from efg.drawing.style import GREY, INK, WHITE, colour, compact, shorten
 from efg.errors import UnsupportedError
-from efg.numbers import approximate
-from efg.rationals import Scalar
+from efg.numbers.rationals import Scalar
+from efg.numbers.text import approximate
 
 _SIDE, _SIZE = 270.0, 8.5
 _CORNERS = ((0.0, 0.0), (_SIDE, 0.0), (_SIDE / 2, -_SIDE * math.sqrt(3) / 2))

@@ -5,9 +5,9 @@ from typing import Any
 
 from efg.errors import InputError
 from efg.formats.labelling import distinct
-from efg.labels import label_of
-from efg.model import Game, player_names
-from efg.nodes import Decision, Leaf, Node, game_number
+from efg.model.game import Game, player_names
+from efg.model.labels import label_of
+from efg.model.nodes import Decision, Leaf, Node, game_number
 from efg.progress import collector_paused
 
 # The label of each player's only information set.

@@ -10,7 +10,7 @@ from operator import add
 from efg.errors import InputError, listing
 from efg.formats.labelling import distinct
 from efg.formats.preorder import Move, build_tree, settle_labels
-from efg.formats.rounded import unrounded
+from efg.formats.rounded_probabilities import unrounded
 from efg.formats.syntax import (
     CONTENT,
     ITEMS,
@@ -23,11 +23,11 @@ from efg.formats.syntax import (
     is_label,
     unquote,
 )
-from efg.model import Game
-from efg.nodes import Leaf, Node
-from efg.numbers import exact_text
+from efg.model.game import Game
+from efg.model.nodes import Leaf, Node
+from efg.model.validation import distribution_fault
+from efg.numbers.text import exact_text
 from efg.progress import tick
-from efg.survey import distribution_fault
 
 _GAP = r"[\s,]*+"
 _INDEX = r"([0-9]{1,18}+)(?![0-9./])"

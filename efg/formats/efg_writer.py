@@ -7,11 +7,11 @@ from fractions import Fraction
 from efg.errors import LimitError
 from efg.formats.labelling import plain, portable
 from efg.formats.syntax import MAX_NODES, SET_LABELS
-from efg.model import Game
-from efg.nodes import Chance, Decision, Leaf, Node
-from efg.numbers import exact_text
+from efg.model.game import Game
+from efg.model.nodes import Chance, Decision, Leaf, Node
+from efg.model.summaries import heading
+from efg.numbers.text import exact_text
 from efg.progress import tick
-from efg.summaries import heading
 
 # OpenSpiel reads a fraction as two 32-bit integers.
 _LARGEST_TERM = 2**31 - 1

@@ -6,15 +6,15 @@ from fractions import Fraction
 from typing import Any
 
 from efg.errors import InputError
-from efg.formats.extras import outside_text, require
 from efg.formats.game_files import parse
+from efg.formats.optional import outside_text, require
 from efg.formats.profile_files import from_lotteries
-from efg.infosets import InfoSet
-from efg.model import Game
-from efg.nodes import Decision, Node
-from efg.numbers import approximate
-from efg.profiles import Profile
-from efg.rationals import Scalar, rational
+from efg.model.game import Game
+from efg.model.infosets import InfoSet
+from efg.model.nodes import Decision, Node
+from efg.model.profiles import Profile
+from efg.numbers.rationals import Scalar, rational
+from efg.numbers.text import approximate
 
 _OTHER_GAME = "The pygambit game does not have the same tree and information sets as the efg game."
 

@@ -8,11 +8,11 @@ from pathlib import Path
 from efg.errors import InputError
 from efg.formats.efg_reader import read_efg
 from efg.formats.efg_writer import Spelling, efg_lines
+from efg.formats.files import PathLike, read_text, write_file
 from efg.formats.nfg import nfg_lines, read_nfg
-from efg.formats.storage import PathLike, read_text, write_file
 from efg.formats.syntax import Source
-from efg.model import Game
-from efg.numbers import display
+from efg.model.game import Game
+from efg.numbers.text import display
 from efg.progress import collector_paused
 
 _READERS = {"EFG": read_efg, "NFG": read_nfg}

@@ -7,11 +7,11 @@ from fractions import Fraction
 from efg.formats.arrays import simultaneous
 from efg.formats.efg_writer import Spelling, braces
 from efg.formats.syntax import MAX_NODES, Source, excerpt
-from efg.model import Game
-from efg.nodes import Leaf
+from efg.model.game import Game
+from efg.model.nodes import Leaf
+from efg.model.normal_form import normal_form
+from efg.model.strategies import PureStrategy
 from efg.progress import tick
-from efg.strategies import PureStrategy
-from efg.views import normal_form
 
 _WORD = re.compile(r"[^\s,]+")
 _COUNT = re.compile(r"[0-9]{1,18}")

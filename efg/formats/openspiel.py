@@ -9,16 +9,16 @@ from fractions import Fraction
 from typing import Any
 
 from efg.errors import InputError, LimitError, UnsupportedError, listing
-from efg.formats.extras import outside_text, require
 from efg.formats.labelling import distinct
+from efg.formats.optional import outside_text, require
 from efg.formats.preorder import Move, build_tree, settle_labels
-from efg.formats.rounded import unrounded
-from efg.model import Game
-from efg.nodes import Decision, Leaf, Node
-from efg.numbers import approximate
-from efg.profiles import Profile
+from efg.formats.rounded_probabilities import unrounded
+from efg.model.game import Game
+from efg.model.nodes import Decision, Leaf, Node
+from efg.model.profiles import Profile
+from efg.numbers.rationals import rational
+from efg.numbers.text import approximate
 from efg.progress import collector_paused, tick
-from efg.rationals import rational
 
 _CHANCE, _END = -1, -4
 

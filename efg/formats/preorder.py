@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from efg.formats.labelling import distinct
-from efg.nodes import Chance, Decision, Leaf, Node
+from efg.model.nodes import Chance, Decision, Leaf, Node
 
 
 @dataclass(slots=True)

@@ -5,12 +5,12 @@ import io
 from collections.abc import Iterator, Sequence
 
 from efg.errors import InputError
-from efg.formats.cells import guard_cell, unguard_cell
+from efg.formats.csv_cells import guard_cell, unguard_cell
 from efg.formats.profile_json import assemble
-from efg.infosets import InfoSet
-from efg.model import Game
-from efg.numbers import approximate, exact_text, number
-from efg.profiles import Profile
+from efg.model.game import Game
+from efg.model.infosets import InfoSet
+from efg.model.profiles import Profile
+from efg.numbers.text import approximate, exact_text, number
 
 CSV_VERSION = 1
 

@@ -10,15 +10,15 @@ from pathlib import Path
 from typing import Any
 
 from efg.errors import InputError
+from efg.formats.files import PathLike, read_text, write_file
 from efg.formats.profile_csv import profiles_from_csv, profiles_to_csv
 from efg.formats.profile_json import assemble, strategy_from_json, strategy_to_json
-from efg.formats.storage import PathLike, read_text, write_file
-from efg.model import Game
-from efg.profiles import Profile
-from efg.rationals import rational
-from efg.strategies import count_pure, describe_pure, pure_plans
-from efg.summaries import settings_text
-from efg.views import count_text
+from efg.model.game import Game
+from efg.model.normal_form import count_text
+from efg.model.profiles import Profile
+from efg.model.strategies import count_pure, describe_pure, pure_plans
+from efg.model.summaries import settings_text
+from efg.numbers.rationals import rational
 
 PROFILES_VERSION = 1
 

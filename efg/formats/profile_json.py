@@ -6,11 +6,11 @@ from fractions import Fraction
 from typing import Any
 
 from efg.errors import InputError, listing
-from efg.infosets import InfoSet
-from efg.model import Game
-from efg.numbers import approximate, number_from_json, number_to_json
-from efg.profiles import Profile
-from efg.rationals import Scalar
+from efg.model.game import Game
+from efg.model.infosets import InfoSet
+from efg.model.profiles import Profile
+from efg.numbers.rationals import Scalar
+from efg.numbers.text import approximate, number_from_json, number_to_json
 
 _DECIMAL = re.compile(r"[+-]?[0-9]*[.eE][0-9eE+-]*")
 # A decimal with more than four places, or a row this close to 1, was rounded by its writer.

@@ -7,9 +7,9 @@ import traceback
 from pathlib import Path
 from types import ModuleType
 
+from efg.builder.rules import Rules
 from efg.errors import Error, InputError, listing
-from efg.model import Game
-from efg.rules import Rules
+from efg.model.game import Game
 
 
 def load_rules(path: Path, name: str | None = None) -> Rules | Game:

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from efg.errors import InputError
 from efg.formats.labelling import distinct
-from efg.rationals import rational
+from efg.numbers.rationals import rational
 
 MAX_NODES = 10_000_000
 MAX_PLAYERS = 1_000

@@ -29,7 +29,7 @@ def run(
 ) -> None:
     """Show a profile's payoffs, regrets and best deviation; exit 1 if it is no equilibrium."""
     from efg_cli.loading import load
-    from solvers.file_check import check_file
+    from solvers.verify.profile_files import check_file
 
     source = "/dev/stdin" if profile == "-" else profile
     checked = check_file(load(game, settings), source, tolerance=tolerance)

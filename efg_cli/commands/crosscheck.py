@@ -26,7 +26,7 @@ def run(
     """Show our result beside Gambit's and OpenSpiel's; exit 1 on disagreement."""
     from efg.formats.profile_files import read_profiles
     from efg_cli.loading import load
-    from solvers.outside.crosschecking import crosscheck
+    from solvers.external.crosscheck import crosscheck
 
     loaded = load(game, settings)
     ours = None if profile is None else read_profiles(loaded, profile)[0]

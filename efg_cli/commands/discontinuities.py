@@ -27,7 +27,7 @@ def run(
 ) -> None:
     """Show where best responses change with the other player's one probability."""
     from efg_cli.loading import assignments, load
-    from solvers.two_player.discontinuities import discontinuities
+    from solvers.analysis.discontinuities import discontinuities
 
     ranges = assignments([over] if over else None)
     found = discontinuities(

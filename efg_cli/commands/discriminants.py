@@ -40,7 +40,7 @@ def run(
     """Show the payoffs' derivatives in the behavior coefficients; exit 1 if (C) fails."""
     import efg
     from efg_cli.loading import assignments, load
-    from solvers.derivatives.compute import discriminants
+    from solvers.analysis.discriminants import discriminants
 
     def items(options: list[str] | None) -> list[str]:
         return [item.strip() for option in options or () for item in option.split(",")]

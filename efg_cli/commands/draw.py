@@ -75,7 +75,7 @@ def run(
     from efg.errors import InputError
     from efg_cli.loading import assignments, load
     from efg_cli.pictures import make_picture
-    from solvers.presentation.tables import TABLE_FORMATS
+    from solvers.reports.tables import TABLE_FORMATS
 
     options = {
         "equilibrium": equilibrium,

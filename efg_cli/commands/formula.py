@@ -21,7 +21,7 @@ def run(
 ) -> None:
     """Give the equilibrium around the point set with -p as closed forms in several parameters."""
     from efg_cli.loading import load
-    from solvers.parametric.deriving import formula
+    from solvers.parametric.formula import formula
 
     result = formula(load(game, settings), ",".join(names), team=team)
     if as_json:

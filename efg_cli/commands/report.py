@@ -37,7 +37,7 @@ def run(
     import solvers
     from efg.drawing.picture import format_of
     from efg_cli.loading import assignments, load
-    from solvers.presentation.reports import REPORT_FORMATS, report
+    from solvers.reports.report import REPORT_FORMATS, report
 
     if over and sweep:
         raise efg.InputError("Give either --over or --sweep, not both.")

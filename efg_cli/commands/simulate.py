@@ -25,8 +25,7 @@ def run(
 ) -> None:
     """Play a profile at random, and show the mean payoffs beside the exact ones."""
     import solvers
-    from efg_cli.loading import load
-    from efg_cli.profiles import choose_profile
+    from efg_cli.loading import choose_profile, load
 
     played = load(game, settings)
     chosen, stopped = choose_profile(played, profile)

@@ -60,7 +60,8 @@ def run(
     import efg
     import solvers
     from efg_cli.loading import load
-    from solvers.zero_sum import built_for_exact_solving
+    from solvers.results.base import as_text, blocks_of
+    from solvers.sequence_form.limits import built_for_exact_solving
 
     options: dict[str, Any] = {
         "method": method,
@@ -101,7 +102,7 @@ def run(
     if as_json:
         say_json(result.to_json())
     else:
-        say(result.summary(full=full))
+        say(as_text(blocks_of(result, full), "--full"))
     if output and isinstance(result, solvers.Solution) and result.equilibria:
         efg.write_profiles([equilibrium.profile for equilibrium in result.equilibria], output)
     if result.stopped:

@@ -44,8 +44,8 @@ def run(
     from efg.drawing.picture import format_of
     from efg.progress import overtime
     from efg_cli.loading import assignments, load
-    from solvers.parametric.sweep_files import sweep_format
-    from solvers.parametric.sweep_json import SWEEP_VERSION
+    from solvers.parametric.output.exports import sweep_format
+    from solvers.parametric.output.json_format import SWEEP_VERSION
 
     name, equals, interval = (part.strip() for part in over[0].partition("="))
     ends = [end.strip() for end in interval.split(":")]

@@ -9,6 +9,7 @@ from typing import Any
 
 import efg
 from efg.errors import listing
+from efg.progress import budget
 from games.papers import banque, chemin_de_fer, poker
 from games.papers.claims import Claim
 
@@ -62,24 +63,32 @@ class Reproduction:
 
 
 def reproduce(
-    solvers: ModuleType, *, papers: Iterable[str] | None = None, full: bool = False
+    solvers: ModuleType | None = None, *, papers: Iterable[str] | None = None, full: bool = False
 ) -> Reproduction:
-    """Recompute the papers' results: `games.reproduce(solvers)`.
+    """Recompute the papers' results with the generic solvers, and compare them with the print.
 
-    The catalogue knows no solver, so the package is passed in. `papers` picks some by their game's
-    name, and `full` adds the long sweeps.
+    Args:
+        solvers: The package that computes; by default ours.
+        papers: Some of the papers, by the catalogue's names for their games; by default all.
+        full: Whether to add the long sweeps, which take minutes.
+
+    Returns:
+        Each claim with its verdict. At a limit, those recomputed so far.
+
+    >>> games.reproduce(papers=["three-person-poker"]).mismatches
+    ()
     """
+    import solvers as ours
+
     names = [papers] if isinstance(papers, str) else list(dict.fromkeys(papers or _PAPERS))
-    for name in set(names) - _PAPERS.keys():
-        raise efg.InputError(f'There is no paper on "{name}"; use one of {listing(_PAPERS)}.')
+    if unknown := [name for name in names if name not in _PAPERS]:
+        raise efg.InputError(f'There is no paper on "{unknown[0]}"; use one of {listing(_PAPERS)}.')
     claims: list[Claim] = []
-    try:
+    with budget() as spent:
         for name in names:
-            for claim in _PAPERS[name][1](solvers, full):
+            for claim in _PAPERS[name][1](solvers or ours, full):
                 claims.append(replace(claim, paper=name))
-    except (efg.LimitError, KeyboardInterrupt) as stop:
-        return Reproduction(tuple(claims), str(stop) or "Interrupted.")
-    return Reproduction(tuple(claims))
+    return Reproduction(tuple(claims), spent.stopped)
 
 
 def _cut(text: str) -> str:

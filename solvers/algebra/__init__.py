@@ -1,1 +1,1 @@
-"""Exact real solutions of polynomial equations with rational coefficients."""
+"""Polynomials, their real roots, elimination and closed forms."""

@@ -1,15 +1,17 @@
 """Steps on FLINT's polynomials in several variables, which are known by their positions."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from fractions import Fraction
+from functools import reduce
 from math import comb, prod
 from typing import Any, TypeAlias
 
-from flint import fmpq, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly, fmpz
 
-from efg.algebraic import Algebraic
 from efg.errors import LimitError
+from efg.numbers.algebraic import Algebraic
+from efg.numbers.rationals import Scalar, rational, to_flint
 from efg.progress import tick
-from efg.rationals import Scalar, to_flint
 
 # An fmpq_mpoly.
 Polynomial: TypeAlias = Any
@@ -26,6 +28,7 @@ class TooLargeError(LimitError):
 
 
 def ring(size: int) -> Any:
+    """Polynomials in so many unknowns."""
     return fmpq_mpoly_ctx.get(("x", max(size, 1)))
 
 
@@ -113,3 +116,55 @@ def horner(polynomial: Sequence[Scalar], point: Scalar) -> Scalar:
     for coefficient in reversed(polynomial):
         total = to_flint(to_flint(total * point) + coefficient)
     return total
+
+
+def curve_ring(parameters: int = 1, unknowns: int = 0) -> fmpq_mpoly_ctx:
+    """Polynomials in the unknowns, then z, then the parameters. Rings agree on their names."""
+    names = [*(f"u{i}" for i in range(unknowns)), "z", *(f"p{i}" for i in range(parameters))]
+    return fmpq_mpoly_ctx.get(tuple(names), "lex")
+
+
+def univariate(polynomial: Polynomial, variable: int = -1) -> fmpq_poly:
+    """A polynomial in which only this variable occurs."""
+    coefficients = [fmpq(0)] * (polynomial.degrees()[variable] + 1)
+    for powers, coefficient in polynomial.terms():
+        coefficients[powers[variable]] = coefficient
+    return fmpq_poly(coefficients)
+
+
+def in_parameter(coefficients: Iterable[Scalar]) -> Polynomial:
+    """The polynomial in the one parameter with this constant term and so on."""
+    return curve_ring().from_dict({(0, n): to_flint(c) for n, c in enumerate(coefficients) if c})
+
+
+def by_powers(polynomial: Polynomial, variable: int) -> list[Polynomial]:
+    """The coefficients of the powers of one variable, from the constant term up."""
+    groups: list[dict[Any, fmpq]] = [{} for _ in range(max(polynomial.degrees()[variable], 0) + 1)]
+    for powers, coefficient in polynomial.terms():
+        groups[powers[variable]][(*powers[:variable], 0, *powers[variable + 1 :])] = coefficient
+    return [polynomial.context().from_dict(group) for group in groups]
+
+
+def content(polynomial: Polynomial) -> fmpq:
+    """The positive rational that divides the coefficients into coprime integers."""
+    coefficients = polynomial.coeffs()
+    above = reduce(fmpz.gcd, (c.p for c in coefficients), fmpz(0))
+    return fmpq(above, reduce(fmpz.lcm, (c.q for c in coefficients), fmpz(1)))
+
+
+def common_multiple(polynomials: Iterable[Polynomial], one: Polynomial) -> Polynomial:
+    return reduce(lambda a, b: a if b.is_one() else a * (b / a.gcd(b)), polynomials, one)
+
+
+def evaluate(polynomial: Polynomial, point: Sequence[Scalar]) -> Scalar:
+    """The value at rational or algebraic coordinates."""
+    if not any(isinstance(x, Algebraic) for x in point):
+        return polynomial(*map(to_flint, point))
+    total = Fraction(0)
+    for powers, coefficient in polynomial.terms():
+        term = rational(coefficient)
+        for x, power in zip(point, powers, strict=True):
+            if power:
+                term = term * (x if isinstance(x, Algebraic) else rational(x)) ** int(power)
+        total = total + term
+    return to_flint(total)

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Sequence
 from itertools import count, takewhile
 from typing import Any
 
-from efg.formats.cells import guard_cell, unguard_cell
-from solvers.grids.rows import GridRow
+from efg.formats.csv_cells import guard_cell, unguard_cell
+from solvers.grids.result import GridRow
 
 _TAIL = ("method", "exact", "seconds", "error", "strategy", "version", "fingerprint")
 _PER_PLAYER = ("player_{}", "payoff_{}", "payoff_{}_exact", "regret_{}", "regret_{}_exact")

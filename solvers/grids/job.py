@@ -8,11 +8,11 @@ from typing import Any
 from efg.errors import Error, LimitError
 from efg.formats.profile_json import strategy_to_json
 from efg.progress import overtime, watch
-from solvers.fingerprints import digest, fingerprint
 from solvers.grids.points import Point
-from solvers.grids.rows import GridRow
+from solvers.grids.result import GridRow
 from solvers.grids.shipping import Parcel
 from solvers.methods import solve
+from solvers.sequence_form.fingerprints import digest, fingerprint
 
 _NO_GAME = digest("")
 

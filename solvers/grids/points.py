@@ -6,9 +6,9 @@ from itertools import islice, product
 from typing import TypeAlias
 
 from efg.errors import InputError
-from efg.numbers import exact_text
-from efg.parameters import Parameter, require_known
-from efg.rationals import rational
+from efg.numbers.expressions import Parameter, require_known
+from efg.numbers.rationals import rational
+from efg.numbers.text import exact_text
 
 MAX_POINTS = 1_000_000
 

@@ -20,12 +20,12 @@ from typing import Any
 
 import cloudpickle
 
+from efg.builder.rules import Rules, rules_of
 from efg.errors import InputError
-from efg.model import Game
-from efg.nodes import Node
-from efg.rules import Rules, rules_of
-from efg.traversal import fold
-from solvers.fingerprints import digest
+from efg.model.game import Game
+from efg.model.nodes import Node
+from efg.model.traversal import fold
+from solvers.sequence_form.fingerprints import digest
 
 _OUR_PACKAGES = frozenset({"efg", "efg_cli", "games", "solvers"})
 # The random name under which cloudpickle tracks a class.

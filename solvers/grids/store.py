@@ -8,9 +8,9 @@ from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from efg.errors import InputError
-from efg.formats.storage import write_file
+from efg.formats.files import write_file
 from solvers.grids.encodings import Csv, JsonLines
-from solvers.grids.rows import GRID_VERSION, GridRow, row_from_json
+from solvers.grids.result import GRID_VERSION, GridRow, row_from_json
 
 _ENCODINGS: dict[str, Csv | JsonLines] = {
     ".csv": Csv(),

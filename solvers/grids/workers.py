@@ -20,7 +20,7 @@ from typing import Any
 
 from efg.errors import InputError, LimitError, UnsupportedError
 from solvers.grids.points import Point
-from solvers.grids.rows import GridRow
+from solvers.grids.result import GridRow
 
 ATTEMPTS = 3
 CONNECT_SECONDS = 10

@@ -13,29 +13,29 @@ from typing import Any
 
 from flint import fmpq
 
-from efg.infosets import Coefficient
-from efg.model import Game
-from efg.numbers import Number, display, exact_text, number_to_json
-from efg.parameters import Parameter
+from efg.model.game import Game
+from efg.model.infosets import Coefficient
+from efg.model.sequence_form import SequenceForm
+from efg.numbers.expressions import Parameter
+from efg.numbers.rationals import Scalar, rational, simplest_between, to_flint
+from efg.numbers.text import Number, display, exact_text, number_to_json
 from efg.progress import tick
-from efg.rationals import Scalar, rational, simplest_between, to_flint
-from efg.sequence_form import SequenceForm
-from solvers.algebra.nearby import NOISE
+from solvers.algebra.closed_forms import ClosedForm, fraction_of, ratio, root_of, substitute
+from solvers.algebra.curves import Curve
+from solvers.algebra.elimination import UnsolvedError, solve_over
+from solvers.algebra.exactify import NOISE
 from solvers.algebra.newton import BITS
-from solvers.algebra.polynomials import TooLargeError
-from solvers.checker import check
-from solvers.parametric.closed_forms import ClosedForm, fraction_of, ratio, root_of, substitute
-from solvers.parametric.curves import Curve
-from solvers.parametric.elimination import UnsolvedError, solve_over
-from solvers.parametric.faces import Constraint, Echelon, Face, Spot
-from solvers.parametric.family import game_at, map_payoffs, polynomial_form
-from solvers.parametric.formulas import Inequality, inequalities
-from solvers.parametric.pieces import Branch
-from solvers.parametric.polynomials import Polynomial, close_rational, minimal_polynomial, ring
-from solvers.parametric.problems import profile_following, strategy_of
-from solvers.parametric.stretches import Candidate
-from solvers.parametric.summaries import branch_lines
-from solvers.parametric.sweep_json import branch_to_json
+from solvers.algebra.polynomials import Polynomial, TooLargeError, curve_ring
+from solvers.algebra.real_roots import close_rational, minimal_polynomial
+from solvers.parametric.continuation.faces import Constraint, Echelon, Face, Spot
+from solvers.parametric.continuation.problems import profile_following, strategy_of
+from solvers.parametric.continuation.validity import Candidate
+from solvers.parametric.families.pieces import Branch
+from solvers.parametric.families.polynomial_form import game_at, map_payoffs, polynomial_form
+from solvers.parametric.formula_result import Inequality, inequalities
+from solvers.parametric.output.json_format import branch_to_json
+from solvers.parametric.output.text import branch_lines
+from solvers.verify.nash import check
 
 _DIRECTIONS = 200
 _NUDGE = Fraction(1, 10**6)
@@ -98,8 +98,8 @@ def continuum_at(game: Game, point: Scalar, limits: Sequence[Branch]) -> Continu
 
 def _plans(form: SequenceForm, numbers: Branch) -> list[list[fmpq]]:
     behaviors = (
-        [close_rational(p, BITS + 64) for choice in own for p in numbers.strategy[choice.infoset]]
-        for own in form.choices
+        [close_rational(p, BITS + 64) for h in own for p in numbers.strategy[h.infoset]]
+        for own in form.decision_points
     )
     return [form.plan(seat, [fmpq(1), *behavior]) for seat, behavior in enumerate(behaviors)]
 
@@ -118,9 +118,9 @@ class _Derivation:
             raise UnsolvedError
         self.free = self._free_sequences(first)
         self.coefficients = tuple(
-            choice.infoset.coefficients[s - choice.sequences.start]
+            h.infoset.coefficients[s - h.sequences.start]
             for seat, s in self.free
-            for choice in [face.form.owners[seat][s]]
+            for h in [face.form.owners[seat][s]]
         )
         self.names = [coefficient.name for coefficient in self.coefficients]
         self.place = [
@@ -133,11 +133,11 @@ class _Derivation:
         face = self.face
         options = [
             (seat, s)
-            for seat, choice, sequences in face.options
+            for seat, h, sequences in face.options
             for s in sequences
             if sequences[1:]
-            and face.spot.plans[seat][choice.parent] > NOISE
-            and choice.actions[s - choice.sequences.start] != choice.infoset.base_action
+            and face.spot.plans[seat][h.parent] > NOISE
+            and h.actions[s - h.sequences.start] != h.infoset.base_action
         ]
 
         def mixed_at_first(option: tuple[int, int]) -> bool:
@@ -151,7 +151,7 @@ class _Derivation:
 
     def run(self) -> Continuum:
         names, place = self.names, self.place
-        z = ring(len(names)).gen(0)
+        z = curve_ring(len(names)).gen(0)
         minimal = sum(c * z**n for n, c in enumerate(minimal_polynomial(self.point)))
         root = root_of(names, minimal, [*map(rational, place)], self.face.start[-1])
         values = [*self._unknowns(minimal), 0, 0]
@@ -175,7 +175,9 @@ class _Derivation:
         else:
             raise UnsolvedError
         unit = ratio(curve, z**0, at_point(self.scale))
-        strategy = strategy_of(zip(candidate.form.choices, candidate.behaviors(), strict=True))
+        strategy = strategy_of(
+            zip(candidate.form.decision_points, candidate.behaviors(), strict=True)
+        )
         branch = Branch(strategy, tuple(p * unit for p in candidate.payoffs), game=self.game)
         stand_in = game_at(self.game, self.face.form, [self.point])
         if not check(
@@ -189,7 +191,7 @@ class _Derivation:
 
     def _unknowns(self, minimal: Polynomial) -> list[Scalar]:
         face, size = self.face, len(self.face.unknowns)
-        context = ring(len(self.names), size)
+        context = curve_ring(len(self.names), size)
         *unknowns, z = context.gens()[: size + 1]
         equations = [minimal.project_to_context(context)] if minimal.degrees()[0] > 1 else []
         value = z if equations else context.constant(to_flint(self.point))

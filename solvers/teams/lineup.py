@@ -6,16 +6,16 @@ from fractions import Fraction
 from flint import fmpq
 
 from efg.errors import InputError
-from efg.model import Game
-from efg.profiles import profile_of
-from efg.rationals import Scalar, from_flint
-from efg.sequence_form import Vector
-from efg.strategies import PureStrategy, decompose
-from solvers.dominance import undominated
-from solvers.restriction import Restriction
-from solvers.teams.contest import Contest, team_form
-from solvers.teams.correlated import Play
-from solvers.teams.strategies import TeamStrategy, lottery_strategy
+from efg.model.game import Game
+from efg.model.profiles import profile_of
+from efg.model.sequence_form import Vector
+from efg.model.strategies import PureStrategy, decompose
+from efg.numbers.rationals import Scalar, from_flint
+from solvers.results.team_strategy import TeamStrategy, lottery_strategy
+from solvers.sequence_form.dominance import undominated
+from solvers.sequence_form.restriction import Restriction
+from solvers.teams.double_oracle import Play
+from solvers.teams.team_game import Contest, team_form
 
 
 def team_seats(game: Game, team: str | int | Iterable[str | int]) -> tuple[int, ...]:

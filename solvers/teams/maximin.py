@@ -5,15 +5,15 @@ from dataclasses import replace
 
 from flint import fmpq
 
-from efg.rationals import Scalar, to_flint
-from efg.sequence_form import SequenceForm, Vector
-from solvers.highs import propose
-from solvers.linear_program import Optimum
-from solvers.simplex import maximize
-from solvers.teams.contest import Terms, add_term, menu
-from solvers.teams.correlated import CorrelatedSearch
+from efg.model.sequence_form import SequenceForm, Vector
+from efg.numbers.rationals import Scalar, to_flint
+from solvers.linear.highs import propose
+from solvers.linear.program import Optimum
+from solvers.linear.simplex import maximize
+from solvers.teams.double_oracle import CorrelatedSearch
 from solvers.teams.oracle import best_plan
 from solvers.teams.relaxation import Box, Relaxation
+from solvers.teams.team_game import Terms, add_term, menu
 
 # A bound from floating point that is this close to the best value is recomputed exactly.
 CLOSE = fmpq(1, 10**7)
@@ -39,9 +39,9 @@ class Maximin:
         self._build()
 
     def _build(self) -> None:
-        contest, choices = self.contest, self.contest.form.choices
+        contest, sets = self.contest, self.contest.form.decision_points
         if self.pool is None:
-            opponent = choices[contest.sides[1][0]]
+            opponent = sets[contest.sides[1][0]]
             columns = {key[0]: terms for key, terms in contest.payoffs[1].items()}
         else:
             opponent = (menu(1, len(self.pool)),)
@@ -50,7 +50,7 @@ class Maximin:
             (*k, j): (x / self.scale,) for j, terms in columns.items() for k, x in terms.items()
         }
         names = (*(contest.form.players[seat] for seat in self.seats), "the others")
-        self.form = SequenceForm(names, (*(choices[s] for s in self.seats), opponent), rows, False)
+        self.form = SequenceForm(names, (*(sets[s] for s in self.seats), opponent), rows, False)
         self._relaxation: Relaxation | None = None
 
     @property
@@ -71,7 +71,7 @@ class Maximin:
             replace(
                 form,
                 players=(form.players[member], form.players[-1]),
-                choices=(form.choices[member], form.choices[-1]),
+                decision_points=(form.decision_points[member], form.decision_points[-1]),
                 rows={key: (payoff,) for key, payoff in rows.items()},
             )
         )

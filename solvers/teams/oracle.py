@@ -4,14 +4,14 @@ from contextlib import suppress
 
 from flint import fmpq
 
+from efg.model.sequence_form import SequenceForm
+from efg.numbers.rationals import Scalar
 from efg.progress import tick
-from efg.rationals import Scalar
-from efg.sequence_form import SequenceForm
-from solvers.highs import propose
-from solvers.simplex import maximize
-from solvers.teams.contest import Contest, Plan, Terms, completed, plays
-from solvers.teams.enumeration import TooManyCasesError, enumerate_plans
+from solvers.linear.highs import propose
+from solvers.linear.simplex import maximize
+from solvers.teams.joint_plans import TooManyCasesError, enumerate_plans
 from solvers.teams.relaxation import Box, Relaxation, TooManyKeysError
+from solvers.teams.team_game import Contest, Plan, Terms, completed, plays
 
 _MOST_BRANCHINGS = 600
 _NOISE = 1e-7
@@ -41,7 +41,7 @@ def _branch_and_bound(contest: Contest, side: int, terms: Terms, exact: bool) ->
     rows = {(*key, 0): (value / scale,) for key, value in terms.items() if value}
     names = (*(form.players[seat] for seat in seats), "nobody")
     relaxation = Relaxation(
-        SequenceForm(names, (*(form.choices[s] for s in seats), ()), rows, False)
+        SequenceForm(names, (*(form.decision_points[s] for s in seats), ()), rows, False)
     )
     best: tuple[fmpq, Plan] = fmpq(-len(rows) - 1), ()
     boxes: list[Box] = [{}]
@@ -53,11 +53,11 @@ def _branch_and_bound(contest: Contest, side: int, terms: Terms, exact: bool) ->
             optimum = maximize(program, optimum.basis if optimum else ())
         # Each set's likeliest action, and the weight of the others.
         doubts = [
-            (sum(own[s] for s in choice.sequences) - own[top], (member, top))
+            (sum(own[s] for s in h.sequences) - own[top], (member, top))
             for member, seat in enumerate(seats)
             for own in [relaxation.plan(member, optimum.values)]
-            for choice in form.choices[seat]
-            for top in [max(choice.sequences, key=own.__getitem__)]
+            for h in form.decision_points[seat]
+            for top in [max(h.sequences, key=own.__getitem__)]
         ]
         plan = tuple(
             completed(form, seat, (s for _, (m, s) in doubts if m == member))

@@ -13,11 +13,11 @@ from typing import TypeAlias
 from flint import fmpq
 
 from efg.errors import LimitError
-from efg.rationals import Scalar
-from efg.sequence_form import SequenceForm
-from solvers.linear_program import LinearProgram
-from solvers.rounding import float_behavior
-from solvers.teams.contest import Key
+from efg.model.sequence_form import SequenceForm
+from efg.numbers.rationals import Scalar
+from solvers.linear.program import LinearProgram
+from solvers.sequence_form.floats import float_behavior
+from solvers.teams.team_game import Key
 
 # An action, as a member and the sequence that it ends.
 Move: TypeAlias = tuple[int, int]
@@ -53,11 +53,11 @@ class Relaxation:
         for k, key in enumerate(self.keys):
             for member, sequence in enumerate(key):
                 if sequence:
-                    choice = form.owners[member][sequence]
-                    before = self.index[_with(key, member, choice.parent)]
+                    h = form.owners[member][sequence]
+                    before = self.index[_with(key, member, h.parent)]
                     self.steps.setdefault((member, sequence), []).append((k, before))
-                    if sequence == choice.sequences.start:
-                        flow = {self.index[_with(key, member, s)]: 1 for s in choice.sequences}
+                    if sequence == h.sequences.start:
+                        flow = {self.index[_with(key, member, s)]: 1 for s in h.sequences}
                         program.constraint(flow | {before: -1}, 0, equal=True)
 
     def _close(self) -> list[Key]:
@@ -70,10 +70,8 @@ class Relaxation:
             if (key := waiting.pop()) not in keys:
                 keys.add(key)
                 for member, sequence in enumerate(key):
-                    if choice := form.owners[member].get(sequence):
-                        waiting += [
-                            _with(key, member, s) for s in (choice.parent, *choice.sequences)
-                        ]
+                    if h := form.owners[member].get(sequence):
+                        waiting += [_with(key, member, s) for s in (h.parent, *h.sequences)]
             if len(keys) > _MOST_KEYS and self.members[1:]:
                 raise TooManyKeysError(
                     "The team has too many joint moves to bound them more closely."
@@ -86,9 +84,9 @@ class Relaxation:
         for last, (payoff,) in self.form.rows.items():
             replies[last[-1]][self.index[last[:-1]]] = -payoff
         replies[0][program.variable(1, free=True)] = 1
-        for choice in self.form.choices[-1]:
+        for h in self.form.decision_points[-1]:
             worth = program.variable(free=True)
-            for row, sign in ((choice.parent, -1), *((s, 1) for s in choice.sequences)):
+            for row, sign in ((h.parent, -1), *((s, 1) for s in h.sequences)):
                 replies[row][worth] = sign
         for terms in replies:
             program.constraint(terms, 0)
@@ -112,11 +110,11 @@ class Relaxation:
 
     def _limits(self, move: Move, low: fmpq, high: fmpq) -> list[list[tuple[int, Scalar]]]:
         """A move's bounds as linear forms in its member's plan that must not be negative."""
-        sequence, choice = move[1], self.form.owners[move[0]][move[1]]
-        forms = [[(sequence, 1), (choice.parent, -low)] if low else [(sequence, 1)]]
+        sequence, h = move[1], self.form.owners[move[0]][move[1]]
+        forms = [[(sequence, 1), (h.parent, -low)] if low else [(sequence, 1)]]
         # Of two actions, one's upper bound is the other's lower bound.
-        if high < 1 and len(choice.sequences) > 2:
-            forms.append([(sequence, -1), (choice.parent, high)])
+        if high < 1 and len(h.sequences) > 2:
+            forms.append([(sequence, -1), (h.parent, high)])
         return forms
 
     def pinned(self, box: Box, move: Move, p: fmpq) -> tuple[LinearProgram, list[dict[int, fmpq]]]:

@@ -6,16 +6,16 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from efg.errors import InputError, LimitError, listing
-from efg.model import Game
+from efg.model.game import Game
+from efg.numbers.rationals import from_flint
 from efg.progress import overtime, seconds_left, watch
-from efg.rationals import from_flint
-from solvers.teams.checker import guarantee
-from solvers.teams.correlated import CorrelatedSearch
-from solvers.teams.independent import IndependentSearch
+from solvers.results.team_solution import TeamSolution
+from solvers.results.team_strategy import TeamStrategy
+from solvers.sequence_form.limits import require_exact_size
+from solvers.teams.branch_and_bound import IndependentSearch
+from solvers.teams.double_oracle import CorrelatedSearch
 from solvers.teams.lineup import Lineup, team_seats
-from solvers.teams.results import TeamSolution
-from solvers.teams.strategies import TeamStrategy
-from solvers.zero_sum import require_exact_size
+from solvers.verify.team import guarantee
 
 COORDINATIONS = ("correlated", "independent")
 INTERRUPTED = "Interrupted."

@@ -1,0 +1,1 @@
+"""From rules, written as a function, to a game."""

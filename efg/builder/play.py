@@ -1,0 +1,222 @@
+"""The card table as a rules function sees it."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any, Final, TypeVar
+
+from efg.builder.cards import Outcomes, Pack, distinct_labels
+from efg.builder.recording import Audience, Fork, Recording, Step, describe, snapshot
+from efg.errors import InputError, listing
+from efg.model.labels import label_of
+from efg.model.nodes import Chance, Decision, Leaf, Node, coefficient_pairs, game_number, leaf
+from efg.model.validation import distribution_fault
+from efg.numbers.expressions import Expression
+
+T = TypeVar("T")
+
+_TEXT = frozenset({str})
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Deck:
+    """A deck on the table. Make one with `Play.deck`."""
+
+    _position: int
+
+    def __repr__(self) -> str:
+        return f"deck {self._position + 1}"
+
+
+class Play:
+    """The first argument of a rules function: it deals, asks for moves and passes on information.
+
+    Wherever a method takes `to`, that says who sees what happens: a player, a list of players, an
+    empty list for nobody, or by default everybody.
+    """
+
+    def __init__(self, recording: Recording) -> None:
+        self.players: Final = recording.players
+        self._recording = recording
+        self._packs: dict[Any, Pack] = {}
+        self._leaves: dict[Any, Leaf] = {}
+        self._showdowns: dict[tuple[int, tuple[Node, ...]], Chance] = {}
+
+    def _replayed(self, call: tuple[Any, ...]) -> Step | None:
+        step = next(self._recording.pending, None)
+        if step is not None and step.call != call:
+            raise self._recording.diverged(step, describe(call))
+        return step
+
+    def deck(self, cards: Iterable[Any] | Mapping[Any, object], *, replace: bool = False) -> Deck:
+        """A shuffled deck from a list or {card: count}; `replace` puts dealt cards back."""
+        if type(cards) is not range and not isinstance(cards, (dict, set, frozenset)):
+            cards = dict(cards) if isinstance(cards, Mapping) else tuple(cards)
+        call = ("deck", cards, replace)
+        if step := self._replayed(call):
+            deck: Deck = step.value
+            return deck
+        key = type(cards), tuple(cards.items() if isinstance(cards, dict) else cards), replace
+        if key not in self._packs:
+            self._packs[key] = Pack(cards, replace)
+        deck = Deck(len(self._recording.stocks))
+        self._recording.stocks = [*self._recording.stocks, self._packs[key].full]
+        self._recording.add(Step(snapshot(call), deck))
+        return deck
+
+    def deal(
+        self,
+        deck: Deck,
+        count: int | None = None,
+        *,
+        to: Audience = None,
+        value: Callable[[Any], Any] | None = None,
+    ) -> Any:
+        """Deal one card, or an unordered hand of `count` cards as a sorted tuple.
+
+        With `value`, only `value(cards)` is seen and returned, such as a hand's total.
+        """
+        call = ("deal", deck, count, to)
+        if step := self._replayed(call):
+            return step.value
+        outcomes, recording = self._odds(deck, count, value), self._recording
+        fork = Fork(snapshot(call), outcomes, recording.seats(to), deck=deck._position)
+        return recording.add(fork)
+
+    def showdown(self, deck: Deck, settle: Callable[[Any], object]) -> Chance:
+        """A last card that nobody acts on: return this, and `settle(card)` gives the payoffs.
+
+        It builds the same tree as `deal` followed by `return`, without a run of the rules per card.
+        """
+        if step := next(self._recording.pending, None):
+            raise self._recording.diverged(step, "called play.showdown")
+        outcomes = self._odds(deck, None, None)
+        ends: tuple[Any, ...] = tuple(map(settle, outcomes.values))
+        if set(map(type, ends)) != {Leaf}:
+            ends = tuple(map(self._ending, ends))
+        key = id(outcomes), ends
+        if key not in self._showdowns:
+            self._showdowns[key] = Chance(outcomes.labels, ends, outcomes.probabilities)
+        return self._showdowns[key]
+
+    def _odds(self, deck: Deck, count: int | None, value: Callable[[Any], Any] | None) -> Outcomes:
+        if not isinstance(deck, Deck) or deck._position >= len(self._recording.stocks):
+            raise InputError(f"{deck!r} is not a deck of this play; make one with play.deck.")
+        return self._recording.stocks[deck._position].deal(count, value)
+
+    def chance(self, odds: Mapping[T, object] | Iterable[T], *, to: Audience = None) -> T:
+        """A random event, from {outcome: probability} or a list of equally likely outcomes."""
+        listed = type(odds) in (range, list, tuple)
+        given = dict(odds) if not listed and isinstance(odds, Mapping) else _in_order(odds)
+        call = ("chance", given, to)
+        if step := self._replayed(call):
+            outcome: T = step.value
+            return outcome
+        if isinstance(given, dict):
+            exact = {key: game_number(probability) for key, probability in given.items()}
+            if fault := distribution_fault(exact.values()):
+                raise InputError(f"The probabilities {fault}")
+            kept = {key: p for key, p in exact.items() if isinstance(p, Expression) or p}
+            outcomes = Outcomes(tuple(kept), distinct_labels(kept), tuple(kept.values()))
+        elif given:
+            outcomes = Pack(given, replace=True).full.deal(None, None)
+        else:
+            raise InputError("play.chance has no outcomes; give it at least one.")
+        outcome = self._recording.add(Fork(snapshot(call), outcomes, self._recording.seats(to)))
+        return outcome
+
+    def choose(
+        self,
+        player: str,
+        actions: Iterable[T],
+        *,
+        to: Audience = None,
+        label: object = None,
+        coefficients: Mapping[Any, str] | None = None,
+    ) -> T:
+        """Let a player choose an action. The player always sees it; `to=[]` hides it from others.
+
+        `label` names the information set, and `coefficients` the probabilities of its actions.
+        """
+        options = actions if type(actions) is tuple else _in_order(actions)
+        call, recording = ("choose", player, options, to, label), self._recording
+        # `_replayed`, written out: most of the time of a large build is spent on these lines.
+        for step in recording.pending:
+            if step.call != call:
+                raise recording.diverged(step, describe(call))
+            action: T = step.value
+            return action
+        seat, plain = recording.seat(player), _TEXT.issuperset(map(type, options))
+        labels: tuple[Any, ...] = options if plain else tuple(map(label_of, options))
+        if not options:
+            raise InputError(f"{player} has no actions to choose from; offer at least one.")
+        name = None if label is None else label_of(label)
+        knowledge, trail = recording.knowledge[seat], recording.trails[seat]
+        infoset = trail.declared or knowledge.declare(
+            trail, name, distinct_labels(options), recording.history()
+        )
+        if infoset.actions != labels or infoset.given_label != name:
+            raise knowledge.mismatch(infoset, name, labels)
+        seats = recording.seats(to)
+        action = recording.add(
+            Fork(
+                call if plain and to is None and label is None else snapshot(call),
+                Outcomes(options, infoset.actions, ()),
+                seats if seat in seats else (seat, *seats),
+                mover=(
+                    player,
+                    infoset.label,
+                    coefficient_pairs(coefficients) if coefficients else (),
+                ),
+            )
+        )
+        return action
+
+    def tell(self, fact: object, *, to: Audience = None) -> None:
+        """Let players know something: a card turned over, a total, a forced move."""
+        call = ("tell", fact, to)
+        if not self._replayed(call):
+            self._recording.show(self._recording.seats(to), None, label_of(fact))
+            self._recording.add(Step(snapshot(call)))
+
+    def forget(self, player: str) -> None:
+        """Make a player ignore all that came before; `tell` gives back what should be kept."""
+        call = ("forget", player)
+        if not self._replayed(call):
+            seat = self._recording.seat(player)
+            self._recording.trails[seat] = self._recording.knowledge[seat].blank
+            self._recording.add(Step(call))
+
+    def _ending(self, result: Any) -> Node:
+        """The node for what rules may return: payoffs in order, {player: payoff}, or a subtree."""
+        if type(result) is not tuple:
+            if isinstance(result, (Leaf, Chance, Decision)):
+                return result
+            result = self._payoff_tuple(result)
+        try:
+            return self._leaves[result]
+        except KeyError:
+            return self._leaves.setdefault(result, leaf(result))
+        except TypeError:
+            return leaf(result)
+
+    def _payoff_tuple(self, result: Any) -> tuple[Any, ...]:
+        if result is None:
+            raise InputError(
+                f"The rules returned nothing; return a payoff for each of {listing(self.players)}."
+            )
+        if type(result) is list:
+            return tuple(result)
+        if isinstance(result, Mapping):
+            if len(self._recording.seats(result)) < len(self.players):
+                missing = listing(player for player in self.players if player not in result)
+                raise InputError(f"The rules returned no payoff for {missing}; add one.")
+            return tuple(result[player] for player in self.players)
+        several = isinstance(result, Iterable) and not isinstance(result, str)
+        return tuple(result) if several else (result,)
+
+
+def _in_order(items: Iterable[T]) -> tuple[T, ...]:
+    """Sets are sorted, because their order changes from one run of Python to the next."""
+    if type(items) is not list and isinstance(items, (set, frozenset)):
+        return tuple(sorted(items, key=label_of))
+    return tuple(items)

@@ -1,0 +1,260 @@
+"""Games declared as a plain function: the `game` decorator, and the search that builds the tree."""
+
+from __future__ import annotations
+
+import copy
+import inspect
+import traceback
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from fractions import Fraction
+from functools import partial, update_wrapper
+from types import MappingProxyType
+from typing import Any
+
+from efg.builder.play import Play
+from efg.builder.recording import Recording
+from efg.errors import Error, InputError, LimitError, UnsupportedError, where
+from efg.model.game import Game, Tables, player_names
+from efg.model.nodes import Leaf, Node
+from efg.numbers.expressions import Parameter, branching_forbidden, require_known
+from efg.numbers.rationals import rational
+from efg.progress import collector_paused, tick
+
+Players = Sequence[str] | Callable[..., Sequence[str]]
+SizeCheck = Callable[[int, int], str | None]
+
+_size_check: ContextVar[SizeCheck | None] = ContextVar("size_check", default=None)
+
+
+class _TooLarge(BaseException):
+    """Ends a build from outside the rules, so the message names no place in them."""
+
+
+@contextmanager
+def size_checked(check: SizeCheck) -> Iterator[None]:
+    """Give up a build as soon as `check(decision nodes, sequences)` objects to it."""
+    token = _size_check.set(check)
+    try:
+        yield
+    except _TooLarge as objection:
+        raise LimitError(str(objection)) from None
+    finally:
+        _size_check.reset(token)
+
+
+def game(
+    players: Players,
+    *,
+    title: str | None = None,
+    parameters: Iterable[Parameter] = (),
+    tables: Tables | None = None,
+    max_depth: int = 1_000,
+    max_nodes: int = 5_000_000,
+) -> Callable[[Callable[..., object]], Rules]:
+    """Turn `def rules(play, ante=1)` into a family of games: `rules(ante=2)` is a Game.
+
+    The function's further arguments are the parameters; `parameters` gives them ranges. `players`
+    may be a function of some of them. `max_depth` limits the calls on `play` in one play, and
+    `max_nodes` the nodes that the search visits.
+    """
+    if inspect.isfunction(players) and "play" in inspect.signature(players).parameters:
+        raise InputError('Name the players, as in @efg.game(players=["Ann", "Bob"]).')
+    return lambda function: Rules(
+        function, players, title, parameters, tables, max_depth, max_nodes
+    )
+
+
+class Rules:
+    """A family of games made by `@efg.game`. Call it with parameter values to get a Game."""
+
+    def __init__(
+        self,
+        function: Callable[..., object],
+        players: Players,
+        title: str | None,
+        parameters: Iterable[Parameter],
+        tables: Tables | None,
+        max_depth: int,
+        max_nodes: int,
+    ) -> None:
+        update_wrapper(self, function)
+        self.title = function.__name__ if title is None else title
+        self._function = function
+        self._players: Players = players if callable(players) else player_names(players)
+        self._tables = tables
+        self._max_depth = max_depth
+        self._max_nodes = max_nodes
+        arguments = list(inspect.signature(function).parameters.values())
+        if not arguments:
+            raise InputError(f"{function.__name__} must take `play` as its first argument.")
+        declared = {parameter.name: parameter for parameter in parameters}
+        self.parameters: Mapping[str, Parameter] = MappingProxyType(
+            {a.name: _parameter(a, declared.get(a.name)) for a in arguments[1:]}
+        )
+        require_known(declared, self.parameters)
+        # A default of None is a value too: the rules then work one out themselves.
+        self._defaults = {
+            a.name: self.parameters[a.name].default
+            for a in arguments[1:]
+            if a.default is None or self.parameters[a.name].default is not None
+        }
+
+    def __call__(self, /, **values: object) -> Game:
+        return self.symbolic(**values)
+
+    def symbolic(self, /, *names: str, **values: object) -> Game:
+        """The game with the named parameters left as symbols, and the others set."""
+        require_known([*names, *values], self.parameters)
+        read = {name: self.parameters[name].read(v) for name, v in values.items() if v is not None}
+        return _RulesGame(
+            self, {n: v for n, v in (self._defaults | read).items() if n not in names}
+        )
+
+    def __repr__(self) -> str:
+        return f"<Rules {self.title}({', '.join(self.parameters)})>"
+
+    def __reduce__(self) -> str:
+        return self._function.__qualname__
+
+    def _build(self, settings: Mapping[str, Any]) -> tuple[tuple[str, ...], Node]:
+        values = dict(self.parameters) | dict(settings)
+        for name, parameter in self.parameters.items():
+            if name not in settings and (parameter.choices or isinstance(parameter, _Plain)):
+                raise UnsupportedError(f"{name} is not a number, so it needs a value.")
+        players = self._players
+        if callable(players):
+            wanted = inspect.signature(players).parameters
+            require_known(wanted, self.parameters)
+            players = players(**{name: values[name] for name in wanted})
+        recording = Recording(player_names(players), self._max_depth)
+        try:
+            with collector_paused(), branching_forbidden():
+                return recording.players, self._search(recording, values)
+        except Error as error:
+            kind = type(error) if type(error) in (LimitError, UnsupportedError) else InputError
+            raise kind(f"{self._place(error, recording)}: {error}") from None
+        except Exception as error:
+            cause = f"the rules raised {type(error).__name__}: {error}"
+            raise InputError(f"{self._place(error, recording)}: {cause}") from error
+
+    def _search(self, recording: Recording, values: Mapping[str, Any]) -> Node:
+        play = Play(recording)
+        rules = partial(self._function, play, **values)
+
+        def run() -> Node:
+            recording.pending = iter(recording.steps)
+            result = rules()
+            if step := next(recording.pending, None):
+                raise recording.diverged(step, "ended the play")
+            return play._ending(result)
+
+        plays, check = 0, _size_check.get()
+        while True:
+            end = run()
+            # Random payoffs show only when a play is run twice, so a sample of plays is.
+            if plays < 64 or not plays % 1024:
+                _require_same_end(recording, end, run)
+                tick(f"building the tree ({plays + recording.nodes:,} nodes)")
+                sequences = sum(known.sequences for known in recording.knowledge)
+                if check and (objection := check(recording.decisions, sequences)):
+                    raise _TooLarge(objection)
+            plays += 1
+            if plays + recording.nodes > self._max_nodes:
+                raise LimitError(
+                    f"The tree has more than {self._max_nodes:,} nodes. Make the game smaller, or "
+                    "raise max_nodes in @efg.game."
+                )
+            if (root := recording.finish(end)) is not None:
+                return root
+
+    def _place(self, error: BaseException, recording: Recording) -> str:
+        source = inspect.unwrap(self._function).__code__.co_filename
+        frames = traceback.extract_tb(error.__traceback__)
+        lines = [f", line {frame.lineno}" for frame in frames if frame.filename == source]
+        return f"In {self._function.__name__}{''.join(lines[-1:])}, {where(recording.history())}"
+
+
+def _require_same_end(recording: Recording, end: Node, run: Callable[[], Node]) -> None:
+    length = len(recording.steps)
+    again = run()
+    if len(recording.steps) > length:
+        raise recording.diverged(recording.steps[length], "ended the play")
+    if isinstance(end, Leaf) and isinstance(again, Leaf) and end.payoffs != again.payoffs:
+        raise recording.diverged(None, "gave different payoffs")
+
+
+class _RulesGame(Game):
+    """A game that runs its rules again when a parameter changes, since its shape may change."""
+
+    def __init__(self, rules: Rules, settings: dict[str, Any]) -> None:
+        players, root = rules._build(settings)
+        super().__init__(players, root, title=rules.title, tables=rules._tables)
+        self._rules = rules
+        for name in self._parameters.keys() - rules.parameters.keys():
+            raise InputError(
+                f'The rules use the parameter "{name}"; make it one of their arguments.'
+            )
+        self._parameters = dict(rules.parameters)
+        self._settings = settings
+
+    def _take_defaults(self) -> None:
+        """The rules were given their values, so what is symbolic in the tree is meant to be."""
+
+    def _rebuild(self, settings: dict[str, Any]) -> Game:
+        return _RulesGame(self._rules, settings)
+
+
+def rules_of(game: Game) -> Rules | None:
+    """The rules that built the game, unless it was made from nodes."""
+    return game._rules if isinstance(game, _RulesGame) else None
+
+
+class _Inferred(Parameter):
+    """A numeric argument without a declared range. Whole values arrive as int, to suit `range`."""
+
+    def read(self, value: object) -> Any:
+        number: Fraction = super().read(value)
+        return int(number) if number.denominator == 1 else number
+
+
+class _Plain(Parameter):
+    """An argument whose default is not a number. It is passed on as given."""
+
+    @property
+    def range(self) -> str:
+        return "true or false" if isinstance(self.default, bool) else "any value"
+
+    def read(self, value: object) -> Any:
+        if not isinstance(self.default, bool):
+            return value
+        word = str(value).lower()
+        if word not in ("true", "false", "yes", "no", "1", "0"):
+            raise InputError(f"Parameter {self.name} must be true or false, not {value}.")
+        return word in ("true", "yes", "1")
+
+
+def _parameter(argument: inspect.Parameter, declared: Parameter | None) -> Parameter:
+    """The parameter for one argument of the rules, with the argument's default."""
+    if argument.kind in (argument.VAR_POSITIONAL, argument.VAR_KEYWORD):
+        raise InputError(f"Rules cannot take {argument}; name each parameter.")
+    default = None if argument.default is argument.empty else argument.default
+    if declared is not None:
+        parameter = copy.copy(declared)
+    elif default is None or _is_number(default):
+        parameter = _Inferred(argument.name)
+    else:
+        parameter = _Plain(argument.name)
+        parameter.default = default
+    if default is not None:
+        parameter.default = parameter.read(default)
+    return parameter
+
+
+def _is_number(value: object) -> bool:
+    try:
+        rational(value)
+    except InputError:
+        return False
+    return not isinstance(value, bool)

@@ -1,0 +1,42 @@
+"""Games, pictures and tables as pieces of HTML."""
+
+import base64
+import html
+from collections.abc import Sequence
+
+from efg.drawing.heatmap import palette
+from efg.drawing.picture import Picture
+from efg.drawing.tree import draw
+from efg.model.game import Game
+from efg.model.normal_form import count_text
+from efg.text.markup import html_text, printable
+from efg.text.tables import Table, table_html
+
+
+def element(tag: str, text: str) -> str:
+    return f"<{tag}>{html_text(text)}</{tag}>"
+
+
+def image(picture: Picture) -> str:
+    """For notebooks, which would restyle inline SVG and typeset what stands between $ signs."""
+    data = base64.b64encode(picture.svg().encode()).decode()
+    alt = html.escape(printable(" ".join([picture.title, *picture.notes])))
+    source = f"data:image/svg+xml;base64,{data}"
+    frame = "max-height:48em;overflow:auto"
+    return f'<div style="{frame}"><img alt="{alt}" src="{source}" style="max-width:100%"></div>'
+
+
+def coloured(tables: Sequence[Table]) -> list[str]:
+    """The tables, in the colours of their grids."""
+    styles = {
+        cell: f"background:{fill};color:{ink};text-align:center"
+        for cell, (fill, ink) in palette(tables).items()
+    }
+    return [table_html(table, styles) for table in tables]
+
+
+def game_html(game: Game) -> str:
+    """How a game shows itself in a notebook."""
+    sets = ", ".join(f"{player} {len(game.infosets(player)):,}" for player in game.players)
+    sizes = f"Nodes: {count_text(game.root.size)}. Information sets: {sets}."
+    return image(draw(game)) + element("p", sizes)

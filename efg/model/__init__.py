@@ -1,0 +1,1 @@
+"""Nodes, the game, its sequence form and its profiles."""

@@ -1,0 +1,249 @@
+"""A game: players, a checked tree and the parameters it was built with."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import cached_property
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from efg.errors import InputError, UnsupportedError, listing, where
+from efg.model.infosets import Coefficient, InfoSet
+from efg.model.labels import label_of
+from efg.model.nodes import Chance, Decision, History, Leaf, Node
+from efg.model.sequence_form import RecallError, SequenceForm, build_sequence_form
+from efg.model.traversal import distinct_nodes, fold, walk
+from efg.model.validation import Survey
+from efg.numbers.expressions import Parameter, require_known, value_at
+from efg.progress import collector_paused
+from efg.text.tables import Table
+
+if TYPE_CHECKING:
+    from efg.model.profiles import Profile
+
+if TYPE_CHECKING:
+    from efg.model.profiles import Profile
+
+Tables: TypeAlias = "Callable[[Profile], Iterable[Table]]"
+
+
+class Game:
+    """A finite game in extensive form. It never changes: `at` and `symbolic` give new games.
+
+    Parameters in the tree take their defaults; those without one stay symbolic. `tables` turns a
+    profile into the game's customary tables.
+    """
+
+    def __init__(
+        self,
+        players: Sequence[str],
+        root: Node,
+        *,
+        title: str = "",
+        tables: Tables | None = None,
+    ) -> None:
+        if not isinstance(root, Leaf | Chance | Decision):
+            raise InputError(f"A game's root must be a node, not {root!r}.")
+        self._players = player_names(players)
+        self._title = title
+        self._tables = tables
+        self._template = root
+        self._adopt(root)
+        self._parameters = self._survey.parameters
+        self._take_defaults()
+
+    def _take_defaults(self) -> None:
+        self._settings = {
+            name: p.default for name, p in self._parameters.items() if p.default is not None
+        }
+        if self._settings:
+            self._adopt(_substitute(self._root, self._settings))
+
+    def _adopt(self, root: Node) -> None:
+        self._root = root
+        with collector_paused():
+            self._survey = Survey(self._players, root)
+
+    def _rebuild(self, settings: dict[str, Any]) -> Game:
+        game = object.__new__(Game)
+        game._players, game._title, game._tables = self._players, self._title, self._tables
+        game._template, game._parameters = self._template, self._parameters
+        game._settings = settings
+        game._adopt(_substitute(self._template, settings))
+        return game
+
+    @property
+    def players(self) -> tuple[str, ...]:
+        return self._players
+
+    @property
+    def root(self) -> Node:
+        return self._root
+
+    @property
+    def title(self) -> str:
+        return self._title
+
+    @property
+    def parameters(self) -> Mapping[str, Parameter]:
+        """Every parameter, set or not."""
+        return MappingProxyType(self._parameters)
+
+    @property
+    def settings(self) -> Mapping[str, Any]:
+        """The values of the parameters that are set."""
+        return MappingProxyType(self._settings)
+
+    @property
+    def unset(self) -> tuple[str, ...]:
+        """The names of the parameters that are still symbolic."""
+        return tuple(name for name in self._parameters if name not in self._settings)
+
+    def at(self, /, **values: object) -> Game:
+        """The same game with these parameters set."""
+        require_known(values, self._parameters)
+        read = {name: self._parameters[name].read(value) for name, value in values.items()}
+        settings = self._settings | read
+        return self if settings == self._settings else self._rebuild(settings)
+
+    def symbolic(self, *names: str) -> Game:
+        """The same game with these parameters left as symbols."""
+        require_known(names, self._parameters)
+        settings = {name: value for name, value in self._settings.items() if name not in names}
+        return self if len(settings) == len(self._settings) else self._rebuild(settings)
+
+    def require_values(self) -> None:
+        """Raise unless every parameter has a value."""
+        if self.unset:
+            name = self.unset[0]
+            raise UnsupportedError(
+                f"This needs a value for {listing(self.unset)}: use -p {name}=VALUE, "
+                f"or game.at({name}=VALUE) in Python."
+            )
+
+    def seat(self, player: str | int) -> int:
+        """The position, from 0, of a player given by name or by number from 1."""
+        if player in self._players:
+            return self._players.index(player)
+        numbers = [str(n) for n in range(1, len(self._players) + 1)]
+        if str(player) in numbers:
+            return numbers.index(str(player))
+        raise InputError(
+            f'There is no player "{player}"; use one of {listing(self._players)}, '
+            f"or a number from 1 to {len(numbers)}."
+        )
+
+    def infosets(self, player: str | int | None = None) -> tuple[InfoSet, ...]:
+        """One player's sets, or all, by player and then by first appearance in preorder."""
+        if player is None:
+            return tuple(infoset for sets in self._survey.infosets for infoset in sets)
+        return self._survey.infosets[self.seat(player)]
+
+    def infoset(self, player: str | int, label: object) -> InfoSet:
+        """The player's information set with this label."""
+        seat = self.seat(player)
+        sets = self._by_label[seat]
+        if label_of(label) not in sets:
+            raise InputError(
+                f'{self._players[seat]} has no information set "{label_of(label)}"; '
+                f"the sets are {listing(sets)}."
+            )
+        return sets[label_of(label)]
+
+    @cached_property
+    def _by_label(self) -> list[dict[str, InfoSet]]:
+        return [{infoset.label: infoset for infoset in sets} for sets in self._survey.infosets]
+
+    @property
+    def coefficients(self) -> Mapping[str, Coefficient]:
+        """Every behavior coefficient, by name."""
+        return MappingProxyType(self._coefficients)
+
+    @cached_property
+    def _coefficients(self) -> dict[str, Coefficient]:
+        return {c.name: c for s in self.infosets() for c in s.coefficients}
+
+    def node(self, history: Iterable[object]) -> Node:
+        """The node that these actions and chance outcomes lead to."""
+        node, labels = self._root, [label_of(action) for action in history]
+        for depth, label in enumerate(labels):
+            if label not in node.actions:
+                raise InputError(
+                    f'There is no "{label}" {where(labels[:depth])}; '
+                    f"the branches there are: {listing(node.actions)}."
+                )
+            node = node.children[node.actions.index(label)]
+        return node
+
+    def walk(self) -> Iterator[tuple[History, Node]]:
+        """Every history with its node, in preorder."""
+        return ((tuple(history), node) for history, node in walk(self._root))
+
+    @property
+    def constant_sum(self) -> bool:
+        """Whether the payoffs have the same total at every leaf."""
+        return self._survey.constant_sum
+
+    @property
+    def perfect_recall(self) -> bool:
+        return self.recall_failure is None
+
+    @cached_property
+    def recall_failure(self) -> str | None:
+        """Where a player forgets something, naming the set and two histories; else None."""
+        try:
+            _ = self.sequence_form
+        except RecallError as error:
+            return error.diagnosis
+        return None
+
+    @cached_property
+    def sequence_form(self) -> SequenceForm:
+        """The table that solvers read; an error without perfect recall. Its layout is internal."""
+        with collector_paused():
+            return build_sequence_form(
+                self._players, self._root, self._survey.infosets, self.constant_sum
+            )
+
+    def tables(self, profile: Profile) -> tuple[Table, ...]:
+        """The profile in the game's customary tables, if it has any."""
+        return tuple(self._tables(profile)) if self._tables else ()
+
+    def _repr_html_(self) -> str:
+        from efg.drawing.html import game_html
+
+        return game_html(self)
+
+    def __repr__(self) -> str:
+        settings = [f"{name}={value}" for name, value in self._settings.items()]
+        details = f" ({', '.join([*settings, *self.unset])})" if self._parameters else ""
+        return f"<Game {self._title or 'untitled'}{details}: {', '.join(self._players)}>"
+
+
+def player_names(players: Sequence[str]) -> tuple[str, ...]:
+    """The names as a tuple; an error unless they are distinct strings."""
+    names = () if isinstance(players, str) or not isinstance(players, Iterable) else tuple(players)
+    if not names or not all(isinstance(n, str) for n in names) or len(set(names)) < len(names):
+        raise InputError(
+            f'Give the players as a list of distinct names, like ["Ann", "Bob"], not {players!r}.'
+        )
+    return names
+
+
+def _substitute(root: Node, settings: Mapping[str, Any]) -> Node:
+    def rebuild(node: Node, children: list[Node]) -> Node:
+        if isinstance(node, Leaf):
+            return Leaf(tuple(value_at(payoff, settings) for payoff in node.payoffs))
+        if isinstance(node, Chance):
+            probabilities = tuple(value_at(p, settings) for p in node.probabilities)
+            return Chance(node.actions, tuple(children), probabilities)
+        return Decision(node.actions, tuple(children), node.player, node.infoset, node.coefficients)
+
+    return fold(root, rebuild)
+
+
+def payoff_range(game: Game) -> Fraction:
+    """The widest gap between two payoffs of one player."""
+    leaves = [node.payoffs for node in distinct_nodes(game.root) if isinstance(node, Leaf)]
+    return Fraction(max(max(own) - min(own) for own in zip(*leaves, strict=True)))

@@ -1,0 +1,97 @@
+"""A game seen as other objects: its reduced normal form, and its tree as a NetworkX graph."""
+
+from dataclasses import dataclass
+from math import prod
+from typing import Any
+
+from efg.errors import LimitError
+from efg.model.game import Game
+from efg.model.nodes import Chance, Decision
+from efg.model.strategies import PureStrategy, count_pure, describe_pure, pure_plans
+from efg.numbers.rationals import from_flint, to_flint
+from efg.progress import tick
+
+
+@dataclass(frozen=True, eq=False)
+class NormalForm:
+    """Each player's reduced pure strategies, and a NumPy array of exact payoffs.
+
+    `payoffs[i, j, …, k]` is what the player in position k gets from strategies i, j, ….
+    """
+
+    players: tuple[str, ...]
+    strategies: tuple[tuple[PureStrategy, ...], ...]
+    payoffs: Any
+
+
+def normal_form(game: Game, *, max_cells: int = 3_000_000) -> NormalForm:
+    """The reduced normal form, if it has at most `max_cells` strategy profiles."""
+    import numpy as np
+
+    form, seats = game.sequence_form, range(len(game.players))
+    counts = [count_pure(form, seat) for seat in seats]
+    if prod(counts) > max_cells:
+        shape = " × ".join(count_text(count) for count in counts)
+        raise LimitError(
+            f"The reduced normal form has {shape} cells, over the limit of {max_cells:,}. "
+            "Work with the tree, or remove dominated actions first."
+        )
+    plans = [list(pure_plans(form, seat)) for seat in seats]
+    # Sum out one player's sequences at a time, the last player's first.
+    partial: dict[tuple[int, ...], Any] = {
+        key: np.array(payoffs, dtype=object) for key, payoffs in form.rows.items()
+    }
+    tidy = np.frompyfunc(to_flint, 1, 1) if game.unset else np.asarray
+    for seat in reversed(seats):
+        users: list[list[int]] = [[] for _ in range(form.sizes[seat])]
+        for position, plan in enumerate(plans[seat]):
+            for sequence in plan:
+                users[sequence].append(position)
+        merged: dict[tuple[int, ...], Any] = {}
+        for key, block in partial.items():
+            tick("building the normal form")
+            if key[:-1] not in merged:
+                merged[key[:-1]] = np.full((counts[seat], *block.shape), to_flint(0), dtype=object)
+            rows = users[key[-1]]
+            merged[key[:-1]][rows] = tidy(merged[key[:-1]][rows] + block)
+        partial = merged
+    shared: dict[str, Any] = {}
+
+    def public(value: Any) -> Any:
+        text = str(value)
+        return shared[text] if text in shared else shared.setdefault(text, from_flint(value))
+
+    payoffs = np.frompyfunc(public, 1, 1)(partial[()])
+    payoffs.flags.writeable = False
+    named = tuple(tuple(describe_pure(form, seat, p) for p in plans[seat]) for seat in seats)
+    return NormalForm(game.players, named, payoffs)
+
+
+def count_text(count: int) -> str:
+    """A count that may be astronomical: 2^484 rather than its digits."""
+    if count < 10**12:
+        return f"{count:,}"
+    power = f"2^{count.bit_length() - 1}"
+    return power if count.bit_count() == 1 else f"over {power}"
+
+
+def graph(game: Game) -> Any:
+    """The tree as a `networkx.DiGraph` whose nodes are histories.
+
+    Nodes have `kind`, and `payoffs` or `player` and `infoset`. Edges have `action`, and under
+    chance `probability`.
+    """
+    import networkx as nx
+
+    tree = nx.DiGraph(title=game.title, players=game.players)
+    for history, node in game.walk():
+        if isinstance(node, Decision):
+            tree.add_node(history, kind="decision", player=node.player, infoset=node.infoset)
+        elif isinstance(node, Chance):
+            tree.add_node(history, kind="chance")
+        else:
+            tree.add_node(history, kind="leaf", payoffs=node.payoffs)
+        for branch, action in enumerate(node.actions):
+            odds = {"probability": node.probabilities[branch]} if isinstance(node, Chance) else {}
+            tree.add_edge(history, (*history, action), action=action, **odds)
+    return tree

@@ -1,0 +1,280 @@
+"""Behavior profiles: a distribution over the actions of every information set."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+from flint import fmpq
+
+from efg.errors import InputError, UnsupportedError, listing
+from efg.model import strategies
+from efg.model.game import Game
+from efg.model.infosets import InfoSet
+from efg.model.labels import label_of
+from efg.model.nodes import Chance, Decision, History, Leaf, Node
+from efg.model.sequence_form import Vector
+from efg.model.traversal import fold, walk
+from efg.model.validation import distribution_fault
+from efg.numbers.algebraic import in_one_field
+from efg.numbers.rationals import Scalar, from_flint, to_flint
+from efg.numbers.text import number
+
+# Probabilities by player, set and action, in the game's order.
+Distributions = Sequence[Sequence[Sequence[Scalar]]]
+
+_FLOAT_SLACK = 1e-6
+
+
+class Profile:
+    """A behavior strategy for every player.
+
+    `strategy` maps a player to {set: action} or {set: {action: probability}}, and a coefficient's
+    name to its value. Actions left out share what remains equally, so `Profile(game)` is uniform.
+    """
+
+    def __init__(self, game: Game, strategy: Mapping[Any, Any] | None = None) -> None:
+        given: dict[InfoSet, dict[str, Scalar]] = {}
+        for infoset, action, probability in _entries(game, strategy or {}):
+            if action not in infoset.actions:
+                raise InputError(
+                    f'{infoset} has no action "{action}"; use {listing(infoset.actions)}.'
+                )
+            given.setdefault(infoset, {})[action] = number(probability)
+        self._adopt(
+            game,
+            [[_complete(s, given.get(s, {})) for s in game.infosets(p)] for p in game.players],
+        )
+
+    @classmethod
+    def from_distributions(cls, game: Game, distributions: Distributions) -> Profile:
+        """From nested lists by player, set and action. Any float makes the profile approximate."""
+        profile = object.__new__(cls)
+        profile._adopt(game, distributions)
+        return profile
+
+    @classmethod
+    def from_realization_plans(
+        cls, game: Game, plans: Mapping[Any, Mapping[tuple[str, str], object]]
+    ) -> Profile:
+        """From {player: {(set, action): weight}}; sets that a plan avoids are played uniformly."""
+        return cls(game, {p: strategies.plan_to_behavior(game, p, x) for p, x in plans.items()})
+
+    @classmethod
+    def from_mixed(
+        cls, game: Game, mixed: Mapping[Any, Mapping[strategies.PureStrategy, object]]
+    ) -> Profile:
+        """From {player: {pure strategy: probability}}."""
+        plans = {p: strategies.mixed_to_plan(game, p, lottery) for p, lottery in mixed.items()}
+        return cls.from_realization_plans(game, plans)
+
+    def _adopt(self, game: Game, distributions: Distributions) -> None:
+        shape = [[len(s.actions) for s in game.infosets(player)] for player in game.players]
+        if [[len(row) for row in own] for own in distributions] != shape:
+            raise InputError("The profile needs one probability for each action of each set.")
+        flat = [p for own in distributions for row in own for p in row]
+        self._game = game
+        self._exact = not any(isinstance(p, float) for p in flat)
+        values = iter(in_one_field([number(p) for p in flat]) if self._exact else map(float, flat))
+        self._rows = tuple(tuple(tuple(next(values) for _ in range(n)) for n in o) for o in shape)
+        for infoset in game.infosets():
+            row = self._rows[infoset.seat][infoset.index]
+            if fault := distribution_fault(row) if self._exact else _float_fault(row):
+                raise InputError(f"The probabilities at {infoset} {fault}")
+
+    @property
+    def game(self) -> Game:
+        return self._game
+
+    @property
+    def exact(self) -> bool:
+        """False if the probabilities are floats."""
+        return self._exact
+
+    @property
+    def distributions(self) -> Distributions:
+        """The probabilities as nested tuples, by player, set and action."""
+        return self._rows
+
+    def __getitem__(self, key: InfoSet | tuple[str | int, object] | str) -> Any:
+        """{action: probability} at a set or at (player, label); or a named coefficient's value."""
+        if isinstance(key, str):
+            if key not in self._game.coefficients:
+                raise InputError(f'No coefficient is named "{key}"; index with (player, label).')
+            coefficient = self._game.coefficients[key]
+            return self[coefficient.infoset][coefficient.action]
+        infoset = self._infoset(key)
+        return dict(zip(infoset.actions, self._rows[infoset.seat][infoset.index], strict=True))
+
+    def _infoset(self, key: InfoSet | tuple[str | int, object]) -> InfoSet:
+        player, label = (key.player, key.label) if isinstance(key, InfoSet) else key
+        return self._game.infoset(player, label)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Profile):
+            return NotImplemented
+        return self._rows == other._rows and self._game.infosets() == other._game.infosets()
+
+    def __hash__(self) -> int:
+        return hash(self._rows)
+
+    def __repr__(self) -> str:
+        return f"<{'Exact' if self._exact else 'Approximate'} profile of {self._game!r}>"
+
+    def payoffs(self) -> tuple[Scalar, ...]:
+        """Each player's expected payoff. This works without perfect recall, and with symbols."""
+        convert = to_flint if self.exact else float
+
+        def expect(node: Node, below: list[list[Scalar]]) -> list[Scalar]:
+            if isinstance(node, Leaf):
+                return [convert(payoff) for payoff in node.payoffs]
+            totals = [convert(0)] * len(below[0])
+            for odds, values in zip(branch_probabilities(self, node), below, strict=True):
+                if weight := convert(odds):
+                    terms = zip(totals, values, strict=True)
+                    totals = [convert(total + convert(weight * value)) for total, value in terms]
+            return totals
+
+        expected = fold(self.game.root, expect)
+        return tuple(map(from_flint, expected))
+
+    def reach(self, history: Sequence[object]) -> Scalar:
+        """The probability that play passes through a history."""
+        self.game.node(history)
+        node, probability = self.game.root, Fraction(1)
+        for action in history:
+            branch = node.actions.index(label_of(action))
+            probability *= branch_probabilities(self, node)[branch]
+            node = node.children[branch]
+        return probability
+
+    def infoset_reach(self, player: str | int, label: object) -> Scalar:
+        """The probability that play enters an information set."""
+        infoset = self._game.infoset(player, label)
+        members = _members(self, infoset)
+        # An absent-minded player can pass through a set twice; only the first entry counts.
+        return sum(
+            probability
+            for history, probability in members.items()
+            if not any(history[:length] in members for length in range(len(history)))
+        )
+
+    def beliefs(self, player: str | int, label: object) -> dict[History, Scalar]:
+        """The probability of each history in a set, given that the set is reached."""
+        infoset = self._game.infoset(player, label)
+        members = _members(self, infoset)
+        total = sum(members.values())
+        if total == 0:
+            raise UnsupportedError(f"{infoset} is never reached, so Bayes' rule gives no beliefs.")
+        return {history: probability / total for history, probability in members.items()}
+
+    def realization_plan(self, player: str | int) -> dict[tuple[str, str], Scalar]:
+        """For each (set, action), the product of the player's own probabilities up to it."""
+        form, seat = self._game.sequence_form, self._game.seat(player)
+        plan = form.plan(seat, behaviors_of(self)[seat])
+        return {
+            (h.infoset.label, action): from_flint(plan[s])
+            for h in form.decision_points[seat]
+            for s, action in zip(h.sequences, h.actions, strict=True)
+        }
+
+    def mixed(self, player: str | int) -> dict[strategies.PureStrategy, Scalar]:
+        """An equivalent lottery over reduced pure strategies, at most one per action."""
+        form, seat = self._game.sequence_form, self._game.seat(player)
+        lottery = strategies.decompose(form, seat, form.plan(seat, exact_behaviors_of(self)[seat]))
+        return {pure: from_flint(p) if self._exact else float(p) for pure, p in lottery.items()}
+
+
+def behaviors_of(profile: Profile) -> list[Vector]:
+    """The profile as one behavior vector per player, for the game's sequence form."""
+    one = to_flint(1) if profile.exact else 1.0
+    return [[one, *(to_flint(p) for row in own for p in row)] for own in profile.distributions]
+
+
+def exact_behaviors_of(profile: Profile) -> list[Vector]:
+    """Like `behaviors_of`, with floats taken at their binary values and scaled to sum to 1."""
+    if profile.exact:
+        return behaviors_of(profile)
+    behaviors = []
+    for own in profile.distributions:
+        behavior = [to_flint(1)]
+        for row in own:
+            weights = [fmpq(*max(p, 0.0).as_integer_ratio()) for p in row]
+            total = sum(weights)
+            behavior += [weight / total for weight in weights]
+        behaviors.append(behavior)
+    return behaviors
+
+
+def profile_of(game: Game, behaviors: Sequence[Sequence[Scalar]]) -> Profile:
+    """The profile for one behavior vector per player, on the game's own (unreduced) form."""
+    return Profile.from_distributions(
+        game,
+        [
+            [behavior[h.sequences.start : h.sequences.stop] for h in sets]
+            for behavior, sets in zip(behaviors, game.sequence_form.decision_points, strict=True)
+        ],
+    )
+
+
+def _entries(game: Game, strategy: Mapping[Any, Any]) -> Iterator[tuple[InfoSet, str, object]]:
+    for key, value in strategy.items():
+        if isinstance(value, Mapping):
+            for label, move in value.items():
+                odds = move if isinstance(move, Mapping) else {move: 1}
+                for action, probability in odds.items():
+                    yield game.infoset(key, label), label_of(action), probability
+        elif (coefficient := game.coefficients.get(str(key))) is not None:
+            yield coefficient.infoset, coefficient.action, value
+        else:
+            raise InputError(
+                f'"{key}" is not the name of a coefficient. For a player, give '
+                "{set: action} or {set: {action: probability}}."
+            )
+
+
+def _complete(infoset: InfoSet, given: Mapping[str, Scalar]) -> list[Scalar]:
+    missing = len(infoset.actions) - len(given)
+    share = (Fraction(1) - sum(given.values())) / missing if missing else None
+    return [given.get(action, share) for action in infoset.actions]
+
+
+def _float_fault(row: Sequence[float]) -> str | None:
+    if all(p >= -_FLOAT_SLACK for p in row) and abs(sum(row) - 1) <= _FLOAT_SLACK:
+        return None
+    return f"are {list(row)}; they must be non-negative and sum to 1."
+
+
+def branch_probabilities(profile: Profile, node: Node) -> Sequence[Scalar]:
+    """The probability of each branch at a node."""
+    if isinstance(node, Decision):
+        infoset = profile.game.infoset(node.player, node.infoset)
+        return profile.distributions[infoset.seat][infoset.index]
+    return node.probabilities if isinstance(node, Chance) else ()
+
+
+def _members(profile: Profile, infoset: InfoSet) -> dict[History, Scalar]:
+    return {
+        tuple(history): profile.reach(history)
+        for history, node in walk(profile.game.root)
+        if isinstance(node, Decision)
+        and (node.player, node.infoset) == (infoset.player, infoset.label)
+    }
+
+
+def profile_in(game: Game, profile: Profile) -> Profile:
+    """The same moves in `game`, which may differ in payoffs and chance, and so lack some sets."""
+    if not isinstance(profile, Profile):
+        kind = type(profile).__name__
+        raise InputError(f"This needs a Profile, such as solution.profile, not a {kind}.")
+    if profile.game is game:
+        return profile
+    rows = {
+        (s.player, s.label, s.actions): profile.distributions[s.seat][s.index]
+        for s in profile.game.infosets()
+    }
+    wanted = [[(s.player, s.label, s.actions) for s in game.infosets(p)] for p in game.players]
+    if game.players != profile.game.players or any(k not in rows for own in wanted for k in own):
+        raise InputError("The profile is for a game with other information sets or actions.")
+    return Profile.from_distributions(game, [[rows[key] for key in own] for own in wanted])

@@ -1,0 +1,1 @@
+"""Exact numbers: rationals, algebraic numbers and expressions in parameters."""

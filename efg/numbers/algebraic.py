@@ -1,0 +1,348 @@
+"""Real algebraic numbers, with exact arithmetic and comparison.
+
+A number is a polynomial in the generator of a real number field. Arithmetic within one field is
+cheap; numbers of different fields are first moved into a field that holds both.
+"""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+from functools import cache, cached_property, lru_cache
+from itertools import count
+from typing import Any
+
+from flint import arb, ctx, fmpq, fmpq_mat, fmpq_mpoly_ctx, fmpq_poly, fmpz, fmpz_poly
+
+from efg.errors import InputError
+from efg.numbers.rationals import Scalar, from_flint, rational, to_flint
+
+_RATIONALS = (int, Fraction, fmpq, fmpz)
+
+
+class NumberField:
+    """The rationals with the `index`-th smallest real root of an irreducible polynomial."""
+
+    def __init__(self, coefficients: tuple[int, ...], index: int) -> None:
+        self.coefficients = coefficients
+        self.index = index
+        self.modulus = fmpq_poly(list(coefficients))
+        self.degree = len(coefficients) - 1
+        # Fields known to lie in this one, each with its generator written here.
+        self.subfields: dict[NumberField, fmpq_poly] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _field, (self.coefficients, self.index)
+
+    def element(self, polynomial: fmpq_poly) -> Scalar:
+        """The polynomial's value at the generator: an Algebraic, or a Fraction if rational."""
+        polynomial %= self.modulus
+        return Algebraic(self, polynomial) if polynomial.degree() > 0 else rational(polynomial[0])
+
+    @property
+    def generator(self) -> Algebraic:
+        return Algebraic(self, fmpq_poly([0, 1]))
+
+
+@cache
+def _field(coefficients: tuple[int, ...], index: int) -> NumberField:
+    """Equal fields are one object, so that `is` compares them."""
+    return NumberField(coefficients, index)
+
+
+@lru_cache(maxsize=4096)
+def _root_balls(coefficients: tuple[int, ...], bits: int) -> list[arb]:
+    """Disjoint enclosures of the real roots, ascending. Arb marks a root real only with proof."""
+    with ctx.workprec(bits):
+        roots = fmpz_poly(list(coefficients)).complex_roots()
+        return sorted((z.real for z, _ in roots if z.imag.is_zero()), key=_midpoint)
+
+
+def _midpoint(ball: arb) -> Fraction:
+    mantissa, exponent = ball.mid().man_exp()
+    return int(mantissa) * Fraction(2) ** int(exponent)
+
+
+def _primitive(polynomial: fmpq_poly) -> tuple[int, ...]:
+    whole = polynomial.numer()
+    content = whole.content() * (1 if whole.leading_coefficient() > 0 else -1)
+    return tuple(int(c // content) for c in whole.coeffs())
+
+
+def real_roots(coefficients: Iterable[Scalar]) -> list[Scalar]:
+    """The distinct real roots, ascending, of the polynomial with this constant term and so on."""
+    roots: list[Scalar] = []
+    for factor, _ in fmpq_poly([to_flint(c) for c in coefficients]).factor()[1]:
+        if factor.degree() == 1:
+            roots.append(rational(-factor[0] / factor[1]))
+        else:
+            minimal = _primitive(factor)
+            roots += [_field(minimal, i).generator for i in range(len(_root_balls(minimal, 64)))]
+    return sorted(roots)
+
+
+def square_root(value: Scalar) -> Scalar:
+    """The non-negative square root of a rational or algebraic number."""
+    if value < 0:
+        raise InputError(f"The square root of {value} is not a real number.")
+    if not isinstance(value, Algebraic):
+        return real_roots([-value, 0, 1])[-1]
+    in_squares = [c for term in value.minimal_polynomial for c in (term, 0)]
+    return next(root for root in real_roots(in_squares) if root > 0 and root * root == value)
+
+
+class Algebraic:
+    """An irrational real algebraic number. Results that are rational come back as Fraction.
+
+    It mixes with int and Fraction, and with float as they do. It converts with `float` and
+    `sympy.sympify`, and prints as text that SymPy reads.
+    """
+
+    def __init__(self, field: NumberField, polynomial: fmpq_poly) -> None:
+        self.field = field
+        self.polynomial = polynomial
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore, (self.field, [rational(c) for c in self.polynomial.coeffs()])
+
+    @cached_property
+    def minimal_polynomial(self) -> tuple[int, ...]:
+        """Coprime integer coefficients from the constant term up; the last is positive."""
+        if self.polynomial == self.field.generator.polynomial:
+            return self.field.coefficients
+        size, power, rows = self.field.degree, self.polynomial, []
+        for _ in range(size):
+            rows.append([power[i] for i in range(size)])
+            power = power.left_shift(1) % self.field.modulus
+        characteristic = fmpq_mat(rows).charpoly()
+        return _primitive(characteristic // characteristic.gcd(characteristic.derivative()))
+
+    @cached_property
+    def root_index(self) -> int:
+        """How many real roots of the minimal polynomial are smaller."""
+        bits = 64
+        while True:
+            ball, roots = self.ball(bits), _root_balls(self.minimal_polynomial, bits)
+            hits = [i for i, root in enumerate(roots) if root.overlaps(ball)]
+            if len(hits) == 1:
+                return hits[0]
+            bits *= 2
+
+    def interval(self, bits: int = 64) -> tuple[Fraction, Fraction]:
+        """Rational bounds, good to about `bits` bits, that hold no other root of its polynomial."""
+        ball = _root_balls(self.minimal_polynomial, bits)[self.root_index]
+        middle, radius = _midpoint(ball), _midpoint(ball.rad())
+        return middle - radius, middle + radius
+
+    def ball(self, bits: int) -> arb:
+        """An enclosure computed at this working precision."""
+        root = _root_balls(self.field.coefficients, bits)[self.field.index]
+        with ctx.workprec(bits):
+            total = arb(0)
+            for coefficient in reversed(self.polynomial.numer().coeffs()):
+                total = total * root + coefficient
+            return total / self.polynomial.denom()
+
+    def __float__(self) -> float:
+        bits = 128
+        while (ball := self.ball(bits)).rel_accuracy_bits() < 64:
+            bits *= 2
+        return float(_midpoint(ball))
+
+    def __format__(self, specification: str) -> str:
+        return format(float(self), specification) if specification else str(self)
+
+    def _align(self, other: object) -> tuple[NumberField, fmpq_poly, Scalar] | None:
+        if isinstance(other, _RATIONALS):
+            return self.field, self.polynomial, to_flint(other)
+        if not isinstance(other, Algebraic):
+            return None
+        if other.field is self.field:
+            return self.field, self.polynomial, other.polynomial
+        field, mine, theirs = _join(self.field, other.field)
+        return field, _compose(self, mine, field), _compose(other, theirs, field)
+
+    def _apply(self, operation: Callable[[Any, Any], Any], other: object) -> Scalar:
+        if isinstance(other, float):
+            return operation(float(self), other)
+        both = self._align(other)
+        return NotImplemented if both is None else both[0].element(operation(*both[1:]))
+
+    def __add__(self, other: object) -> Scalar:
+        return self._apply(operator.add, other)
+
+    def __sub__(self, other: object) -> Scalar:
+        return self._apply(operator.sub, other)
+
+    def __mul__(self, other: object) -> Scalar:
+        return self._apply(operator.mul, other)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __neg__(self) -> Algebraic:
+        return Algebraic(self.field, -self.polynomial)
+
+    def __abs__(self) -> Algebraic:
+        return -self if self < 0 else self
+
+    def __rsub__(self, other: object) -> Scalar:
+        return (-self).__add__(other)
+
+    def __truediv__(self, other: Scalar) -> Scalar:
+        return self.__mul__(1 / from_flint(other))
+
+    def __rtruediv__(self, other: object) -> Scalar:
+        _, inverse, _ = self.polynomial.xgcd(self.field.modulus)
+        return Algebraic(self.field, inverse).__mul__(other)
+
+    def __pow__(self, exponent: int) -> Scalar:
+        if exponent < 0:
+            return (1 / self) ** -exponent
+        return self.field.element(self.polynomial**exponent)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Algebraic):
+            return False if isinstance(other, _RATIONALS) else NotImplemented
+        if other.field is self.field:
+            return bool(self.polynomial == other.polynomial)
+        same_polynomial = self.minimal_polynomial == other.minimal_polynomial
+        return same_polynomial and self.root_index == other.root_index
+
+    def __hash__(self) -> int:
+        return hash((self.minimal_polynomial, self.root_index))
+
+    def _compare(self, other: Scalar) -> int:
+        if isinstance(other, float):
+            return (float(self) > other) - (float(self) < other)
+        if not isinstance(other, (Algebraic, *_RATIONALS)):
+            raise TypeError(f"Cannot compare a number with {other!r}.")
+        bits = 64
+        while True:
+            with ctx.workprec(bits):
+                theirs = other.ball(bits) if isinstance(other, Algebraic) else arb(to_flint(other))
+                gap = self.ball(bits) - theirs
+            if not gap.contains(0):
+                return 1 if gap > 0 else -1
+            if self == other:
+                return 0
+            bits *= 2
+
+    def __lt__(self, other: Scalar) -> bool:
+        return self._compare(other) < 0
+
+    def __le__(self, other: Scalar) -> bool:
+        return self._compare(other) <= 0
+
+    def __gt__(self, other: Scalar) -> bool:
+        return self._compare(other) > 0
+
+    def __ge__(self, other: Scalar) -> bool:
+        return self._compare(other) >= 0
+
+    def __repr__(self) -> str:
+        if len(self.minimal_polynomial) == 3:
+            return _quadratic_text(self.minimal_polynomial, self.root_index)
+        terms = fmpz_poly(list(self.minimal_polynomial)).str()
+        tidy = terms.replace("(", "").replace(")", "").replace("+ -", "- ").replace("^", "**")
+        return f"CRootOf({tidy}, {self.root_index})"
+
+    def _sympy_(self) -> Any:
+        import sympy
+
+        polynomial = sympy.Poly(self.minimal_polynomial[::-1], sympy.Symbol("x"))
+        return sympy.rootof(polynomial, self.root_index, radicals=polynomial.degree() == 2)
+
+
+def _restore(field: NumberField, coefficients: list[Fraction]) -> Algebraic:
+    return Algebraic(field, fmpq_poly([to_flint(c) for c in coefficients]))
+
+
+def _quadratic_text(polynomial: Sequence[int], index: int) -> str:
+    c, b, a = map(fmpz, polynomial)
+    radicand, outside = b * b - 4 * a * c, fmpz(1)
+    # Only small factors are sought: a full factorisation could take for ever.
+    for factor, power in radicand.factor_smooth(30):
+        outside *= factor ** (power // 2)
+    radicand //= outside * outside
+    common = b.gcd(outside).gcd(2 * a)
+    whole, outside, below = -b // common, outside // common, 2 * a // common
+    root = f"sqrt({radicand})" if outside == 1 else f"{outside}*sqrt({radicand})"
+    if whole == 0:
+        return f"{'' if index else '-'}{root}" + (f"/{below}" if below != 1 else "")
+    above = f"{whole} {'+' if index else '-'} {root}"
+    return above if below == 1 else f"({above})/{below}"
+
+
+def _compose(number: Algebraic, generator: fmpq_poly, field: NumberField) -> fmpq_poly:
+    total = fmpq_poly()
+    for coefficient in reversed(number.polynomial.coeffs()):
+        total = (total * generator + coefficient) % field.modulus
+    return total
+
+
+@lru_cache(maxsize=1024)
+def _join(first: NumberField, second: NumberField) -> tuple[NumberField, fmpq_poly, fmpq_poly]:
+    """A field that holds both, with the two generators written in it.
+
+    Its generator is z = a + k*b. With R(z, t) the product of all z - a' - t*b' over conjugates,
+    b = -R_t / R_z at t = k, provided that z is a simple root there.
+    """
+    if first in second.subfields:
+        return second, second.subfields[first], second.generator.polynomial
+    if second in first.subfields:
+        return first, first.generator.polynomial, first.subfields[second]
+    y, z, t = fmpq_mpoly_ctx.get(("y", "z", "t")).gens()
+    f = sum(c * (z - t * y) ** i for i, c in enumerate(first.coefficients))
+    g = sum(c * y**i for i, c in enumerate(second.coefficients))
+    product = fmpq_mpoly_ctx.get(("y", "z", "t")).constant(1) * f
+    product = product.resultant(g, "y")
+    for k in count(1):
+        at_k, by_t = (_in_z(p.subs({"t": k})) for p in (product, product.derivative("t")))
+        if at_k.gcd(at_k.derivative()).degree() == 0:
+            break
+    candidates, bits = real_roots(at_k.coeffs()), 64
+    while len(candidates) > 1:
+        with ctx.workprec(bits):
+            target = first.generator.ball(bits) + k * second.generator.ball(bits)
+        # A rational z would be a repeated root, so the one sought is irrational.
+        candidates = [
+            c for c in candidates if isinstance(c, Algebraic) and c.ball(bits).overlaps(target)
+        ]
+        bits *= 2
+    field: NumberField = candidates[0].field
+    b = -field.element(by_t) / field.element(at_k.derivative())
+    a = field.generator - k * b
+    # Staying in a field that already holds both keeps long computations in one field.
+    if field.degree == first.degree:
+        return first, first.generator.polynomial, _in_terms_of(a, b)
+    if field.degree == second.degree:
+        return second, _in_terms_of(b, a), second.generator.polynomial
+    return field, a.polynomial, b.polynomial
+
+
+def _in_z(polynomial: Any) -> fmpq_poly:
+    terms = {int(powers[1]): c for powers, c in polynomial.terms()}
+    return fmpq_poly([terms.get(i, 0) for i in range(max(terms, default=0) + 1)])
+
+
+def _in_terms_of(generator: Algebraic, number: Algebraic) -> fmpq_poly:
+    size, power, columns = generator.field.degree, fmpq_poly([1]), []
+    for _ in range(size):
+        columns.append([power[i] for i in range(size)])
+        power = power * generator.polynomial % generator.field.modulus
+    target = fmpq_mat([[number.polynomial[i]] for i in range(size)])
+    return fmpq_poly(fmpq_mat(columns).transpose().solve(target).entries())
+
+
+def in_one_field(values: Sequence[Scalar]) -> list[Scalar]:
+    """The same numbers, with the irrational ones moved into a common field."""
+    field: NumberField | None = None
+    for value in values:
+        if isinstance(value, Algebraic) and value.field is not field:
+            field = value.field if field is None else _join(field, value.field)[0]
+    if field is None:
+        return list(values)
+    generator = field.generator
+    return [generator + v - generator if isinstance(v, Algebraic) else v for v in values]

@@ -1,0 +1,307 @@
+"""Named parameters and their rational functions: what symbolic payoffs and probabilities hold."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Sized
+from contextlib import contextmanager
+from contextvars import ContextVar
+from fractions import Fraction
+from functools import reduce
+from typing import Any, NoReturn
+
+from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
+
+from efg.errors import InputError, UnsupportedError, listing
+from efg.numbers.rationals import Scalar, from_flint, rational, to_flint
+
+_in_rules: ContextVar[bool] = ContextVar("in_rules", default=False)
+
+
+@contextmanager
+def branching_forbidden() -> Iterator[None]:
+    """While rules run, `if ante == 2` must fail: the tree would be wrong for that one value."""
+    token = _in_rules.set(True)
+    try:
+        yield
+    finally:
+        _in_rules.reset(token)
+
+
+class Expression:
+    """A non-constant ratio of polynomials in parameters. Constant results come back as Fraction.
+
+    It converts with `sympy.sympify`, and prints as text that SymPy reads.
+    """
+
+    __slots__ = ("_known", "denominator", "numerator")
+
+    def __init__(
+        self, numerator: fmpq_mpoly, denominator: fmpq_mpoly, known: Mapping[str, Parameter]
+    ) -> None:
+        self.numerator = numerator
+        self.denominator = denominator
+        self._known = known
+
+    def __getstate__(self) -> dict[str, Any]:
+        """FLINT's polynomials cannot be pickled, so their terms are."""
+        slots: Any = super().__getstate__()
+        terms = {n: slots[1][n].to_dict() for n in ("numerator", "denominator")}
+        return {**slots[1], **terms}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        for name, value in state.items():
+            if name in ("numerator", "denominator"):
+                # `_known` may refer back to this object and so still be empty: count exponents.
+                value = ring_of(next(iter(value))).from_dict(value)
+            setattr(self, name, value)
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]:
+        """The parameters that it depends on, by name."""
+        degrees = zip(
+            self._names, self.numerator.degrees(), self.denominator.degrees(), strict=True
+        )
+        return tuple(self._known[name] for name, *both in degrees if max(both) > 0)
+
+    @property
+    def _names(self) -> list[str]:
+        return sorted(self._known)
+
+    def at(self, values: Mapping[str, Scalar]) -> Scalar:
+        """The value with these parameters set; the others stay symbolic."""
+        point = [to_flint(values.get(name, self._known[name])) for name in self._names]
+        above, below = (_evaluate(p, point) for p in (self.numerator, self.denominator))
+        if not isinstance(below, Expression) and below == 0:
+            settings = ", ".join(f"{n} = {values[n]}" for n in self._names if n in values)
+            raise InputError(f"{self} divides by zero at {settings}.")
+        return from_flint(above / below)
+
+    def _align(self, other: object) -> tuple[Any, Any, Any, Any, Mapping[str, Parameter]] | None:
+        """Both operands as numerator and denominator in one polynomial ring."""
+        if isinstance(other, int | Fraction | fmpq | fmpz | float):
+            value = other if isinstance(other, fmpq | int) else to_flint(rational(other))
+            ring = self.numerator.context()
+            parts = (self.numerator, self.denominator, ring.constant(value), ring.constant(1))
+            return (*parts, self._known)
+        if not isinstance(other, Expression):
+            return None
+        parts = (self.numerator, self.denominator, other.numerator, other.denominator)
+        if self._known is other._known or self._known.keys() == other._known.keys():
+            return (*parts, self._known)
+        known = {**other._known, **self._known}
+        a, b, c, d = (_move(parts[i], (self, other)[i // 2]._names, known) for i in range(4))
+        return a, b, c, d, known
+
+    def __add__(self, other: object) -> Scalar:
+        if (both := self._align(other)) is None:
+            return NotImplemented
+        a, b, c, d, known = both
+        return _ratio(a + c, b, known) if b == d else _ratio(a * d + c * b, b * d, known)
+
+    def __mul__(self, other: object) -> Scalar:
+        if (both := self._align(other)) is None:
+            return NotImplemented
+        a, b, c, d, known = both
+        return _ratio(a * c, b * d, known)
+
+    def __truediv__(self, other: object) -> Scalar:
+        if (both := self._align(other)) is None:
+            return NotImplemented
+        a, b, c, d, known = both
+        return _ratio(a * d, b * c, known)
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+    def __neg__(self) -> Expression:
+        return Expression(-self.numerator, self.denominator, self._known)
+
+    def __pos__(self) -> Expression:
+        return self
+
+    def __sub__(self, other: Scalar) -> Scalar:
+        return self.__add__(-other)
+
+    def __rsub__(self, other: object) -> Scalar:
+        return (-self).__add__(other)
+
+    def __rtruediv__(self, other: object) -> Scalar:
+        return _ratio(self.denominator, self.numerator, self._known).__mul__(other)
+
+    def __pow__(self, exponent: int) -> Scalar:
+        if not isinstance(exponent, int):
+            self._refuse()
+        if exponent < 0:
+            return (1 / self) ** -exponent
+        return _ratio(self.numerator**exponent, self.denominator**exponent, self._known)
+
+    def __eq__(self, other: object) -> bool:
+        if (both := self._align(other)) is None:
+            return NotImplemented
+        if _in_rules.get() and not isinstance(other, Expression):
+            self._refuse()
+        return bool(both[0] == both[2] and both[1] == both[3])
+
+    def __hash__(self) -> int:
+        return hash(tuple(map(str, self.numerator.coeffs() + self.denominator.coeffs())))
+
+    def __bool__(self) -> bool:
+        return self != 0
+
+    def _refuse(self, *_: object) -> NoReturn:
+        names = " and ".join(parameter.name for parameter in self.parameters)
+        raise UnsupportedError(
+            f"{names} cannot stay symbolic: the game compares, counts or rounds with {self}, so "
+            "the shape of its tree may depend on it. Give it a value, or use it only in sums, "
+            "products and quotients for payoffs, probabilities and card counts."
+        )
+
+    __lt__ = __le__ = __gt__ = __ge__ = __abs__ = __round__ = __rpow__ = _refuse
+    __index__ = __int__ = __float__ = __floordiv__ = __rfloordiv__ = __mod__ = __rmod__ = _refuse
+
+    def __repr__(self) -> str:
+        scale = reduce(fmpz.lcm, (c.q for c in self.numerator.coeffs() + self.denominator.coeffs()))
+        above, below = (_text(p * scale, self._names) for p in (self.numerator, self.denominator))
+        if below == "1":
+            return above
+        above = f"({above})" if len(self.numerator) > 1 else above
+        return f"{above}/{below}" if below.isalnum() else f"{above}/({below})"
+
+    def _sympy_(self) -> Any:
+        import sympy
+
+        symbols = [sympy.Symbol(name) for name in self._names]
+        above, below = (
+            sympy.Poly.from_dict(
+                {tuple(map(int, powers)): rational(c) for powers, c in p.terms()}, symbols
+            ).as_expr()
+            for p in (self.numerator, self.denominator)
+        )
+        return above / below
+
+
+def ring_of(names: Sized) -> fmpq_mpoly_ctx:
+    """The ring for these names in sorted order. FLINT's own names must be ASCII, so it numbers."""
+    return fmpq_mpoly_ctx.get(("x", len(names)))
+
+
+def value_at(value: Scalar, settings: Mapping[str, Scalar]) -> Scalar:
+    """A number or expression with these parameters set."""
+    return value.at(settings) if isinstance(value, Expression) else value
+
+
+def _move(polynomial: fmpq_mpoly, names: list[str], known: Mapping[str, Parameter]) -> fmpq_mpoly:
+    ring = ring_of(known)
+    generators = dict(zip(sorted(known), ring.gens(), strict=True))
+    return polynomial.compose(*(generators[name] for name in names), ctx=ring)
+
+
+def _ratio(above: fmpq_mpoly, below: fmpq_mpoly, known: Mapping[str, Parameter]) -> Scalar:
+    if not below.is_one():
+        if below.is_zero():
+            raise ZeroDivisionError("division by zero")
+        common = above.gcd(below) * below.leading_coefficient()
+        above, below = above / common, below / common
+    if above.is_constant() and below.is_one():
+        return Fraction(0) if above.is_zero() else rational(above.leading_coefficient())
+    return Expression(above, below, known)
+
+
+def _evaluate(polynomial: fmpq_mpoly, point: list[Scalar]) -> Scalar:
+    if all(isinstance(value, fmpq) for value in point):
+        return polynomial(*point)
+    total: Scalar = fmpq(0)
+    for powers, coefficient in polynomial.terms():
+        factors = (value ** int(n) for value, n in zip(point, powers, strict=True) if n)
+        term = reduce(lambda a, b: to_flint(operator.mul(a, to_flint(b))), factors, coefficient)
+        total = to_flint(total + term)
+    return total
+
+
+def _text(polynomial: fmpq_mpoly, names: list[str]) -> str:
+    terms = []
+    for powers, coefficient in polynomial.terms():
+        factors = [n if k == 1 else f"{n}**{k}" for n, k in zip(names, powers, strict=True) if k]
+        if abs(coefficient) != 1 or not factors:
+            factors.insert(0, str(abs(coefficient)))
+        terms.append(("- " if coefficient < 0 else "+ ") + "*".join(factors))
+    text = " ".join(terms)
+    return text[2:] if text[0] == "+" else "-" + text[2:]
+
+
+class Parameter(Expression):
+    """A named parameter. Arithmetic on it gives expressions for payoffs and probabilities.
+
+    `minimum` and `maximum` are closed bounds, `above` and `below` open ones. A parameter with
+    `choices` takes one of those words instead of a number. One without a default stays symbolic
+    until it is set.
+    """
+
+    __slots__ = ("above", "below", "choices", "default", "integer", "maximum", "minimum", "name")
+
+    def __init__(
+        self,
+        name: str,
+        *,
+        default: object = None,
+        minimum: object = None,
+        maximum: object = None,
+        above: object = None,
+        below: object = None,
+        integer: bool = False,
+        choices: Sequence[str] = (),
+    ) -> None:
+        if not isinstance(name, str) or not name.isidentifier():
+            raise InputError(f"A parameter's name must be an identifier, not {name!r}.")
+        ring = ring_of([name])
+        super().__init__(ring.gen(0), ring.constant(1), {name: self})
+        self.name = name
+        self.minimum, self.maximum, self.above, self.below = (
+            None if bound is None else rational(bound) for bound in (minimum, maximum, above, below)
+        )
+        self.integer = integer
+        self.choices = tuple(choices)
+        self.default = None if default is None else self.read(default)
+
+    @property
+    def range(self) -> str:
+        """The allowed values, in words."""
+        if self.choices:
+            return "one of " + ", ".join(self.choices)
+        bounds = {">=": self.minimum, ">": self.above, "<=": self.maximum, "<": self.below}
+        limits = " and ".join(f"{sign} {b}" for sign, b in bounds.items() if b is not None)
+        return f"{'an integer' if self.integer else 'a number'} {limits}".strip()
+
+    def read(self, value: object) -> Any:
+        """The value as the game receives it; an error if it is out of range."""
+        if self.choices:
+            for choice in sorted(self.choices, key=lambda word: word != value):
+                if choice.casefold() == str(value).casefold():
+                    return choice
+        else:
+            try:
+                number = rational(value)
+            except InputError as error:
+                raise InputError(f"Parameter {self.name}: {error}") from None
+            if self._allows(number):
+                return int(number) if self.integer else number
+        raise InputError(f"Parameter {self.name} must be {self.range}, not {value}.")
+
+    def _allows(self, number: Fraction) -> bool:
+        return (
+            (self.minimum is None or number >= self.minimum)
+            and (self.maximum is None or number <= self.maximum)
+            and (self.above is None or number > self.above)
+            and (self.below is None or number < self.below)
+            and (not self.integer or number.denominator == 1)
+        )
+
+
+def require_known(names: Iterable[str], parameters: Mapping[str, Parameter]) -> None:
+    """Raise unless every name is one of the parameters."""
+    for name in names:
+        if name not in parameters:
+            raise InputError(
+                f'The game has no parameter "{name}"; its parameters are: {listing(parameters)}.'
+            )

@@ -1,0 +1,179 @@
+"""Every kind of number in one place: reading one from Python or text, and showing it."""
+
+import re
+import sys
+from fractions import Fraction
+from typing import Any, TypeAlias
+
+from efg.errors import InputError
+from efg.numbers.algebraic import Algebraic, real_roots, square_root
+from efg.numbers.expressions import Expression, Parameter
+from efg.numbers.rationals import MAX_DIGITS, Scalar, rational, to_flint
+
+# What results hold. A float is always an approximation.
+Number: TypeAlias = Fraction | Algebraic | float
+
+_MAX_DEGREE = 256
+_TOKEN = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|[A-Za-z]+|\*\*|\S", re.ASCII)
+
+
+def number(value: object) -> Scalar:
+    """Read a value exactly: 0.05, "5%", "1/20", "(1 + sqrt(5))/2", a parameter or SymPy's forms.
+
+    The result is a Fraction, an Algebraic or an Expression. Text is parsed, never evaluated.
+    """
+    if isinstance(value, Fraction | Algebraic | Expression):
+        return value
+    if isinstance(value, str) and "(" in value:
+        return _Parser(value).parse()
+    sympy = sys.modules.get("sympy")
+    if sympy is not None and isinstance(value, sympy.Expr):
+        return _from_sympy(value)
+    return rational(value)
+
+
+def approximate(value: Scalar) -> float:
+    """The nearest float, or the largest one where the value is beyond their range."""
+    try:
+        return float(value)
+    except OverflowError:
+        return sys.float_info.max if value > 0 else -sys.float_info.max
+
+
+def exact_text(value: Scalar) -> str:
+    """Text for an exact value, which both `number` and SymPy read."""
+    # FLINT prints integers of any length; Python stops at 4,300 digits.
+    return str(to_flint(value))
+
+
+def display(value: Scalar, *, longest: int = 80) -> str:
+    """A value for people: its exact form beside a decimal, or a decimal if that is too long."""
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    text = exact_text(value)
+    if isinstance(value, Expression) or text.lstrip("-").isdigit():
+        return text
+    decimal = f"≈ {approximate(value):.10g}"
+    return decimal if len(text) > longest else f"{text} {decimal}"
+
+
+def number_to_json(value: Scalar) -> dict[str, Any]:
+    """A value as {"exact": text or null, "float": approximation}."""
+    exact = None if isinstance(value, float) else exact_text(value)
+    return {"exact": exact, "float": approximate(value)}
+
+
+def number_from_json(data: object) -> Scalar:
+    """Read what `number_to_json` writes, or a bare number or text. Inexact ones stay floats."""
+    if isinstance(data, dict):
+        if data.get("exact") is not None:
+            return number_from_json(data["exact"])
+        if isinstance(data.get("float"), int | float):
+            return float(rational(data["float"]))
+    elif isinstance(data, str | int | float) and not isinstance(data, bool):
+        return number(data)
+    raise InputError(f"{str(data)[:60]} is not a number.")
+
+
+def _from_sympy(value: Any) -> Scalar:
+    if value.is_Rational or value.is_Float:
+        return rational(value)
+    if value.is_Symbol:
+        return Parameter(value.name)
+    if value.is_Add or value.is_Mul:
+        total, *others = map(_from_sympy, value.args)
+        for other in others:
+            total = total + other if value.is_Add else total * other
+        return total
+    if value.is_Pow and value.exp.is_Integer:
+        return _from_sympy(value.base) ** int(value.exp)
+    if value.is_number and value.is_algebraic:
+        return _Parser(str(value)).parse()
+    raise InputError(f"{value} is not a rational function of parameters.")
+
+
+class _Parser:
+    """Arithmetic on decimals, sqrt(...) and CRootOf(polynomial in x, index)."""
+
+    def __init__(self, text: str) -> None:
+        if len(text) > 10 * MAX_DIGITS:
+            raise InputError(f"A number has more than {10 * MAX_DIGITS:,} characters.")
+        self.text = text
+        self.tokens = ["", *reversed(_TOKEN.findall(text))]
+
+    def parse(self) -> Scalar:
+        try:
+            value = self._sum()
+        except (ZeroDivisionError, RecursionError):
+            raise self._error("it divides by zero or nests too deeply") from None
+        if self.tokens != [""] or isinstance(value, Expression):
+            raise self._error("only arithmetic, sqrt and CRootOf are allowed")
+        return value
+
+    def _error(self, reason: str) -> InputError:
+        return InputError(f'"{self.text[:60]}" is not a number: {reason}.')
+
+    def _accept(self, *tokens: str) -> str:
+        return self.tokens.pop() if self.tokens[-1] in tokens else ""
+
+    def _sum_before(self, closer: str) -> Scalar:
+        value = self._sum()
+        if not self._accept(closer):
+            raise self._error(f'"{closer}" is missing')
+        return value
+
+    def _sum(self) -> Scalar:
+        value = self._product()
+        while sign := self._accept("+", "-"):
+            value = value + self._product() if sign == "+" else value - self._product()
+        return value
+
+    def _product(self) -> Scalar:
+        value = self._power()
+        while sign := self._accept("*", "/"):
+            value = value * self._power() if sign == "*" else value / self._power()
+        return value
+
+    def _power(self) -> Scalar:
+        if sign := self._accept("+", "-"):
+            return self._power() if sign == "+" else -self._power()
+        base = self._atom()
+        if not self._accept("**", "^"):
+            return base
+        exponent = self._power()
+        if not isinstance(exponent, Fraction) or exponent.denominator != 1:
+            raise self._error("an exponent must be an integer")
+        degree = base.numerator.total_degree() if isinstance(base, Expression) else 1
+        size = abs(exponent)
+        if size * int(degree) > _MAX_DEGREE or size * len(exact_text(base)) > MAX_DIGITS:
+            raise self._error("a power is too large")
+        return base ** int(exponent)
+
+    def _atom(self) -> Scalar:
+        if self._accept("("):
+            return self._sum_before(")")
+        if self._accept("x"):
+            return Parameter("x")
+        if function := self._accept("sqrt", "CRootOf"):
+            if not self._accept("("):
+                raise self._error(f'"(" is missing after {function}')
+            if function == "CRootOf":
+                return self._root()
+            if isinstance(radicand := self._sum_before(")"), Expression):
+                raise self._error("x is allowed only in CRootOf")
+            return square_root(radicand)
+        if not self.tokens[-1][-1:].isdigit() and not self.tokens[-1][:1].isdigit():
+            raise self._error("only arithmetic, sqrt and CRootOf are allowed")
+        return rational(self.tokens.pop())
+
+    def _root(self) -> Scalar:
+        polynomial, index = self._sum_before(","), self._sum_before(")")
+        if not isinstance(polynomial, Expression) or not polynomial.denominator.is_one():
+            raise self._error("CRootOf needs a polynomial in x")
+        terms = {int(power): c for (power,), c in polynomial.numerator.terms()}
+        if polynomial.numerator.gcd(polynomial.numerator.derivative(0)).total_degree() > 0:
+            raise self._error("CRootOf needs a polynomial without repeated roots")
+        roots = real_roots(terms.get(i, 0) for i in range(max(terms) + 1))
+        if index not in range(len(roots)):
+            raise self._error(f"the polynomial has {len(roots)} real roots, counted from 0")
+        return roots[int(index)]

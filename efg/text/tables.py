@@ -1,0 +1,93 @@
+"""Tables of text, such as a game's customary way to show a strategy."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TypeVar
+
+from efg.text.markup import html_text, latex_text, markdown_text
+
+_ROWS_TO_A_PAGE = 40
+_Item = TypeVar("_Item")
+
+
+class Omitted(str):
+    """A note that something is left out. Each way of showing it adds its own way to see all."""
+
+
+def cut(items: Sequence[_Item], most: int | None) -> tuple[Sequence[_Item], tuple[Omitted, ...]]:
+    """The first `most` items, or all for None; and a note that counts the rest, if there is any."""
+    shown = items[:most]
+    hidden = len(items) - len(shown)
+    return shown, (Omitted(f"and {hidden:,} more"),) if hidden else ()
+
+
+@dataclass(frozen=True)
+class Table:
+    """A titled grid of text. The first cell of a row is its heading."""
+
+    title: str
+    columns: tuple[str, ...]
+    rows: tuple[tuple[str, ...], ...]
+    notes: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        lines = [self.columns, *self.rows]
+        widths = [max(len(line[i]) for line in lines) for i in range(len(self.columns))]
+        body = ["  " + "  ".join(map(str.ljust, line, widths)).rstrip() for line in lines]
+        return "\n".join([self.title, *body, *(f"  {note}" for note in self.notes)])
+
+    def markdown(self) -> str:
+        """A pipe table, with the title above it and the notes below."""
+        head, *body = (
+            f"| {' | '.join(map(markdown_text, line))} |" for line in (self.columns, *self.rows)
+        )
+        grid = "\n".join([head, "|" + "---|" * len(self.columns), *body])
+        title = [f"**{markdown_text(self.title)}**"] if self.title.strip() else []
+        return "\n\n".join([*title, grid, *map(markdown_text, self.notes)])
+
+    def latex(self) -> str:
+        """A `table` environment that needs no package; several, if one would overrun a page."""
+        starts = range(0, len(self.rows) or 1, _ROWS_TO_A_PAGE)
+        return "\n\\clearpage\n".join(self._latex_page(n, last=n == starts[-1]) for n in starts)
+
+    def _latex_page(self, start: int, *, last: bool) -> str:
+        head, *body = (
+            "    " + " & ".join(map(latex_text, line)) + r" \\"
+            for line in (self.columns, *self.rows[start : start + _ROWS_TO_A_PAGE])
+        )
+        rule = r"    \hline"
+        return "\n".join(
+            [
+                r"\begin{table}[htbp]",
+                r"  \centering",
+                rf"  \caption{{{latex_text(self.title)}{' (continued)' * bool(start)}}}",
+                r"  \smallskip",
+                rf"  \begin{{tabular}}{{{'l' * len(self.columns)}}}",
+                *(rule, head, rule, *body, rule),
+                r"  \end{tabular}\par\smallskip",
+                *(rf"  {{\footnotesize {latex_text(note)}\par}}" for note in self.notes if last),
+                r"\end{table}",
+            ]
+        )
+
+    def _repr_html_(self) -> str:
+        return table_html(self)
+
+
+def table_html(table: Table, styles: Mapping[str, str] | None = None) -> str:
+    """The table and its notes; `styles` gives the CSS of the cells that hold a certain text."""
+
+    def cell(text: str) -> str:
+        style = f' style="{styles[text]}"' if styles and text in styles else ""
+        return f"<td{style}>{html_text(text)}</td>"
+
+    head = "".join(f'<th scope="col">{html_text(name)}</th>' for name in table.columns)
+    body = "".join(
+        f'<tr><th scope="row">{html_text(first)}</th>{"".join(map(cell, rest))}</tr>'
+        for first, *rest in table.rows
+    )
+    notes = "".join(f"<p><small>{html_text(note)}</small></p>" for note in table.notes)
+    return (
+        f"<table><caption>{html_text(table.title)}</caption>"
+        f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>{notes}"
+    )

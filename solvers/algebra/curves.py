@@ -1,0 +1,287 @@
+"""Real branches of algebraic curves, and the signs of polynomials along them."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from itertools import pairwise
+from math import prod
+
+from flint import fmpq_poly
+
+from efg.errors import InputError
+from efg.numbers.algebraic import Algebraic, real_roots
+from efg.numbers.rationals import Scalar, from_flint, to_flint
+from efg.progress import tick
+from solvers.algebra.polynomials import (
+    Polynomial,
+    TooLargeError,
+    by_powers,
+    content,
+    curve_ring,
+    in_parameter,
+    resultant,
+    univariate,
+)
+from solvers.algebra.real_roots import (
+    between,
+    bounds,
+    may_vanish,
+    minimal_polynomial,
+    roots_between,
+)
+
+# How often a box around the branch is shrunk before a singular point counts as its end.
+_BOXES = 12
+_MOST_TERMS = 12_000
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """A function z of the parameters: a real root of the irreducible `modulus`.
+
+    A modulus of degree 2 is z² less a polynomial in the parameters.
+
+    With one parameter, z is the `indices[i]`-th smallest real root between `cuts[i]` and
+    `cuts[i + 1]`; the index changes where other roots appear. Without cuts there is one index.
+    """
+
+    names: tuple[str, ...]
+    modulus: Polynomial
+    indices: tuple[int, ...] = (0,)
+    cuts: tuple[Scalar, ...] = ()
+    _roots: dict[tuple[Fraction, ...], Scalar] = field(default_factory=dict, repr=False)
+    _inverses: dict[str, tuple[Polynomial, Polynomial]] = field(default_factory=dict, repr=False)
+    _norms: dict[str, fmpq_poly] = field(default_factory=dict, repr=False)
+
+    @classmethod
+    def flat(cls, names: Sequence[str]) -> Curve:
+        """The curve z = 0, for rational functions."""
+        return cls(tuple(names), curve_ring(len(names)).gen(0))
+
+    @property
+    def degree(self) -> int:
+        return int(self.modulus.degrees()[0])
+
+    def reduce(self, polynomial: Polynomial) -> Polynomial:
+        """The one standard polynomial with the same values on the curve; 0 if they are all 0."""
+        return polynomial % self.modulus if polynomial.degrees()[0] >= self.degree else polynomial
+
+    def over_slope(self, above: Polynomial, below: Polynomial) -> tuple[Polynomial, Polynomial]:
+        """A ratio rewritten with the modulus's derivative as the only factor below that has z.
+
+        This is the rational univariate representation, whose degrees are near the modulus's own.
+        """
+        slope = self.modulus.derivative(0)
+        constant, factors = below.factor()
+        above, below = above * slope, slope**0 * constant
+        for factor, power in factors:
+            for _ in range(power):
+                if factor.degrees()[0] < 1:
+                    below *= factor
+                elif not above % factor:
+                    above /= factor
+                else:
+                    if (key := str(factor)) not in self._inverses:
+                        self._inverses[key] = _inverse(factor, self.modulus)
+                    cofactor, norm = self._inverses[key]
+                    above, below = _remainder(above * cofactor, below * norm, self.modulus)
+        above, below = _remainder(above, below, self.modulus)
+        return above, below * slope
+
+    def root(self, point: Sequence[Fraction]) -> Scalar:
+        """z at a regular rational point."""
+        if (key := tuple(point)) not in self._roots:
+            index = self.indices[bisect_right(self.cuts[1:-1], point[0])]
+            roots = real_roots(in_root(self.modulus, point).coeffs())
+            if index >= len(roots):
+                raise InputError("The formula has no real value there.")
+            if len(self._roots) > 64:
+                self._roots.clear()
+            self._roots[key] = roots[index]
+        return self._roots[key]
+
+    def value(self, polynomial: Polynomial, point: Sequence[Fraction]) -> Scalar:
+        """The polynomial's exact value on the curve, at a rational point as for `root`."""
+        if polynomial.degrees()[0] < 1:
+            return polynomial(to_flint(0), *map(to_flint, point))
+        z, in_z = self.root(point), in_root(polynomial, point)
+        return to_flint(z.field.element(in_z)) if isinstance(z, Algebraic) else in_z(to_flint(z))
+
+    def sign(self, polynomial: Polynomial, point: Sequence[Fraction]) -> int:
+        value = self.value(polynomial, point)
+        return 0 if value == 0 else 1 if value > 0 else -1
+
+    def norm(self, polynomial: Polynomial) -> Polynomial:
+        """A polynomial in the parameters that is 0 wherever this one is, on any branch."""
+        if polynomial.degrees()[0] < 1:
+            return polynomial
+        return resultant(self.modulus, polynomial, 0)
+
+    def singular(self) -> Polynomial:
+        """The polynomial in the parameters that is 0 where the curve is not regular."""
+        return self.norm(self.modulus.derivative(0))
+
+    def followed(self, start: Fraction, low: Scalar, high: Scalar) -> Curve:
+        """The branch through this one at `start`, as far within [low, high] as it goes smoothly."""
+        stops = [low, *roots_between(univariate(self.singular()), low, high), high]
+        home = bisect_right(stops[1:-1], start)
+        indices = {home: self.indices[bisect_right(self.cuts[1:-1], start)]}
+        for step in (1, -1):
+            cell = home
+            while self.degree > 2 and 0 <= cell + step < len(stops) - 1:
+                tick("following an algebraic branch")
+                first = min(cell, cell + step)
+                index = self._across(stops[first : first + 3][::step], indices[cell])
+                if index is None:
+                    break
+                cell += step
+                indices[cell] = index
+        cells = sorted(indices)
+        starts = [c for c in cells if indices[c] != indices.get(c - 1)]
+        cuts = (*(stops[c] for c in starts), stops[cells[-1] + 1])
+        return Curve(self.names, self.modulus, tuple(indices[c] for c in starts), cuts)
+
+    def _across(self, stops: Sequence[Scalar], index: int) -> int | None:
+        """The root's index beyond the middle stop, if a box around it holds no other branch."""
+        near, middle, far = stops
+        for _ in range(_BOXES):
+            for _ in range(4):
+                near, far = (between(*sorted((end, middle))) for end in (near, far))
+            here, there = (real_roots(in_root(self.modulus, [t]).coeffs()) for t in (near, far))
+            walls = _separators(here)[index : index + 2]
+            inside = [i for i, root in enumerate(there) if walls[0] < root < walls[1]]
+            edges = [univariate(self.modulus.subs({"z": to_flint(wall)})) for wall in walls]
+            if len(inside) == 1 and not any(may_vanish(e, *sorted((near, far))) for e in edges):
+                return inside[0]
+        return None
+
+    def limit(self, numerator: Polynomial, denominator: Polynomial, point: Scalar) -> Scalar:
+        """The limit of a ratio along the curve, at any number; None if it is infinite."""
+        z, t, y = (three := curve_ring(2)).gens()
+        modulus, above, below = (
+            p.compose(z, t, ctx=three) for p in (self.modulus, numerator, denominator)
+        )
+        # The ratio y satisfies `relation`, which is written with y in the place of z.
+        relation = modulus.resultant(below * y - above, "z").compose(
+            curve_ring().constant(0), *reversed(curve_ring().gens()), ctx=curve_ring()
+        )
+        relation /= _gcd(by_powers(relation, 0))
+        minimal = minimal_polynomial(point)
+        candidates = real_roots(
+            univariate(relation.resultant(in_parameter(minimal), "p0"), 0).coeffs()
+        )
+        walls = _separators(candidates)
+        # Up to the first place where it may meet a wall, the ratio stays beside its limit.
+        ahead = point < self.cuts[-1]
+        other = next(c for c in self.cuts if c > point) if ahead else self.cuts[-2]
+        obstacles = [relation.subs({"z": to_flint(w)}) for w in walls]
+        for obstacle in (*obstacles, self.norm(denominator), self.singular()):
+            if roots := roots_between(univariate(obstacle), *sorted((point, other))):
+                other = roots[0 if ahead else -1]
+        nearby = [between(*sorted((point, other)))]
+        value = from_flint(self.value(numerator, nearby) / self.value(denominator, nearby))
+        slot = bisect_right(walls, value) - 1
+        return candidates[slot] if 0 <= slot < len(candidates) else None
+
+    def nonnegative_span(
+        self, factors: Sequence[Polynomial], start: Fraction, low: Scalar, high: Scalar
+    ) -> tuple[Scalar, Scalar]:
+        """The widest interval in [low, high] on which a product, positive at `start`, stays ≥ 0."""
+        roots = {r for f in factors for r in roots_between(self._zeros(f), low, high)}
+        if not roots:
+            return low, high
+        stops = [low, *sorted(roots), high]
+        home = bisect_right(stops[1:-1], start)
+
+        def negative(left: Scalar, right: Scalar) -> bool:
+            point = [self.regular_point(left, right)]
+            return sum(self.sign(factor, point) < 0 for factor in factors) % 2 == 1
+
+        before, after = list(pairwise(stops[: home + 1])), pairwise(stops[home + 1 :])
+        return (
+            next((b for a, b in reversed(before) if negative(a, b)), low),
+            next((a for a, b in after if negative(a, b)), high),
+        )
+
+    def _zeros(self, polynomial: Polynomial) -> fmpq_poly:
+        """In one parameter, a polynomial with the roots of the norm."""
+        if polynomial.degrees()[0] < 1:
+            return univariate(polynomial)
+        tick("proving inequalities")
+        parts = (self._norm_of(factor) for factor, _ in polynomial.factor()[1])
+        return prod(parts, start=fmpq_poly([1]))
+
+    def _norm_of(self, factor: Polynomial) -> fmpq_poly:
+        if (key := str(factor)) not in self._norms:
+            self._norms[key] = univariate(self.norm(factor))
+        return self._norms[key]
+
+    def regular_point(self, low: Scalar, high: Scalar) -> Fraction:
+        """A rational between the two at which `root` applies."""
+        point = between(low, high)
+        while self.degree > 2 and not self.is_regular([point]):
+            point = between(low, point)
+        return point
+
+    def is_regular(self, point: Sequence[Fraction]) -> bool:
+        """Whether the modulus has its full degree and no repeated root there."""
+        in_z = in_root(self.modulus, point)
+        return bool(in_z.degree() == self.degree and in_z.gcd(in_z.derivative()).degree() == 0)
+
+
+def in_root(polynomial: Polynomial, point: Sequence[Fraction]) -> fmpq_poly:
+    """The polynomial in z that is left when the parameters are set."""
+    return univariate(polynomial.subs({i: to_flint(x) for i, x in enumerate(point, 1)}), 0)
+
+
+def _remainder(
+    above: Polynomial, below: Polynomial, modulus: Polynomial
+) -> tuple[Polynomial, Polynomial]:
+    """The same ratio on the curve, with a lower power of z above than the modulus has."""
+    *lower, lead = by_powers(modulus, 0)
+    z = modulus.context().gen(0)
+    while (excess := above.degrees()[0] - len(lower)) >= 0:
+        tick("simplifying a formula")
+        top = above // z ** (excess + len(lower))
+        above, below = above * lead - top * z**excess * modulus, below * lead
+    common = above.gcd(below)
+    return above / common, below / common
+
+
+def _inverse(polynomial: Polynomial, modulus: Polynomial) -> tuple[Polynomial, Polynomial]:
+    """c and n, which has no z, with c·polynomial = n on the curve: Euclid without fractions."""
+    z, zero = modulus.context().gen(0), modulus * 0
+    (a, s), (b, t) = (modulus, zero), (polynomial, zero + 1)
+    while (degree := b.degrees()[0]) > 0:
+        tick("simplifying a formula")
+        lead = b // z**degree
+        while (excess := a.degrees()[0] - degree) >= 0:
+            top = a // z ** (degree + excess) * z**excess
+            a, s = a * lead - top * b, s * lead - top * t
+        if len(a) + len(s) > _MOST_TERMS:
+            raise TooLargeError(
+                f"Formulas in a root of degree {modulus.degrees()[0]} grow too long."
+            )
+        common = _gcd(by_powers(a.gcd(s), 0))
+        common *= content(a + s * z ** (degree + 1))
+        (a, s), (b, t) = (b, t), (a / common, s / common)
+    return t, b
+
+
+def _gcd(polynomials: Sequence[Polynomial]) -> Polynomial:
+    common = polynomials[0]
+    for polynomial in polynomials[1:]:
+        common = common.gcd(polynomial)
+    return common
+
+
+def _separators(numbers: Sequence[Scalar]) -> list[Fraction]:
+    """Rationals below, between and above ascending numbers."""
+    if not numbers:
+        return []
+    first, last = bounds(numbers[0])[0], bounds(numbers[-1])[1]
+    margin = (last - first) + abs(first) + abs(last) + 1
+    return [between(a, b) for a, b in pairwise([first - margin, *numbers, last + margin])]

@@ -1,0 +1,116 @@
+"""From an approximate solution of polynomial equations to an exact one beside it.
+
+The approximation guides an elimination: of each polynomial that arises, only the irreducible factor
+that vanishes there is kept. The result is verified in the equations, in exact arithmetic.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+
+from flint import fmpq
+
+from efg.numbers.algebraic import in_one_field
+from efg.numbers.rationals import Scalar, rational, simplest_between, to_flint
+from efg.numbers.text import approximate
+from solvers.algebra.newton import BITS, System
+from solvers.algebra.number_fields import common_roots
+from solvers.algebra.polynomials import (
+    Polynomial,
+    cheapest_pivot,
+    coefficients,
+    factors,
+    resultant,
+    value,
+)
+
+# What counts as zero at a polished point, which at a double root has half the bits.
+NOISE = fmpq(1, 2 ** (BITS // 3))
+_RADII = [Fraction(1, n) for n in (2, 5, 20, 200, 10**4, 10**7, 10**12, 10**24)]
+
+
+def solve_near(
+    equations: Sequence[Polynomial],
+    start: Sequence[float | fmpq],
+    accept: Callable[[list[fmpq]], bool] = lambda point: True,
+    radius: float = 0.5,
+) -> list[Scalar] | None:
+    """An exact real solution near the start, as fmpq or Algebraic in one field; or None.
+
+    The equations are fmpq_mpoly with a variable for each entry of `start`, and may be dependent.
+    Variables that they leave free become the simplest rationals within `radius` for which `accept`
+    holds of the solution, which it is given to within NOISE.
+    """
+    system = System(equations)
+    point = system.polish([to_flint(Fraction(x)) if isinstance(x, float) else x for x in start])
+    if point is None:
+        return None
+    for pins, pinned, nearby in _pinnings(system, point, radius):
+        if not accept(nearby):
+            continue
+        values = _eliminate(pinned, nearby, pins)
+        if values is not None and not any(value(e, values) for e in system.equations):
+            return in_one_field([values[i] for i in range(len(point))])
+    return None
+
+
+def _simplest(number: fmpq, radius: Fraction) -> fmpq:
+    return to_flint(simplest_between(rational(number) - radius, rational(number) + radius))
+
+
+def _pinnings(
+    system: System, point: list[fmpq], widest: float
+) -> Iterator[tuple[dict[int, fmpq], list[Polynomial], list[fmpq]]]:
+    """Values for the free variables, simplest first, with the equations left and their solution."""
+    free = set(range(len(point))) - system.determined(point)
+    previous: dict[int, fmpq] = {}
+    for radius in (r for r in _RADII if r <= widest):
+        if (pins := {i: _simplest(point[i], radius) for i in free}) != previous:
+            previous = pins
+            pinned = System([equation.subs(pins) for equation in system.equations])
+            if nearby := pinned.polish([pins.get(i, x) for i, x in enumerate(point)]):
+                yield pins, pinned.equations, nearby
+    # At a multiple root, variables only seem free.
+    yield {}, system.equations, point
+
+
+def _size(polynomial: Polynomial, point: list[fmpq]) -> fmpq:
+    """The value at the point, as a share of the terms that cancel in it."""
+    terms = polynomial.context().from_dict({k: abs(c) for k, c in polynomial.terms()})
+    return abs(polynomial(*point)) / terms(*(abs(x) + fmpq(1, 1024) for x in point))
+
+
+def _vanishing(polynomials: Sequence[Polynomial], point: list[fmpq]) -> list[Polynomial]:
+    """For each polynomial, the irreducible factor that is zero at the point; without repeats."""
+    kept: list[Polynomial] = []
+    for polynomial in polynomials:
+        if parts := factors(polynomial) if polynomial else []:
+            best = min(parts, key=lambda f: _size(f, point)) if parts[1:] else parts[0]
+            if best not in kept:
+                kept.append(best)
+    return kept
+
+
+def _eliminate(
+    equations: list[Polynomial], point: list[fmpq], pins: dict[int, fmpq]
+) -> dict[int, Scalar] | None:
+    equations, stages = _vanishing(equations, point), []
+    while equations:
+        pivot, variable = cheapest_pivot(equations)
+        equations.remove(pivot)
+        degree = pivot.degrees()[variable]
+        leading = coefficients(pivot, variable)[-1]
+        if _size(leading, point) < NOISE:
+            tail = pivot - leading * pivot.context().gen(variable) ** degree
+            equations += [e for e in _vanishing([leading, tail], point) if e not in equations]
+            continue
+        holders = [e for e in equations if e.degrees()[variable] > 0]
+        equations = [e for e in equations if e not in holders]
+        projected = _vanishing([resultant(pivot, e, variable) for e in holders], point)
+        equations += [e for e in projected if e not in equations]
+        stages.append((variable, [pivot] if degree == 1 else [pivot, *holders]))
+    values = {i: _simplest(x, rational(NOISE)) for i, x in enumerate(point)} | pins
+    for variable, holders in reversed(stages):
+        if not (roots := common_roots(holders, variable, values)):
+            return None
+        values[variable] = min(roots, key=lambda x: abs(approximate(x) - float(point[variable])))
+    return values

@@ -1,0 +1,129 @@
+"""The real roots of polynomials in one variable, whose coefficients may be algebraic."""
+
+from collections.abc import Sequence
+
+from flint import fmpq, fmpq_mat, fmpq_poly
+
+from efg.numbers.algebraic import Algebraic, NumberField, in_one_field, real_roots
+from efg.numbers.rationals import Scalar, to_flint
+from efg.progress import tick
+from solvers.algebra.polynomials import (
+    Polynomial,
+    TooLargeError,
+    Values,
+    coefficients,
+    horner,
+    resultant,
+    ring,
+    value,
+)
+
+# Arithmetic in a number field slows with the cube of its degree times its polynomial's bits.
+_MOST_FIELD_COST = 30_000_000
+_MOST_NORM_DEGREE = 48
+
+
+def common_roots(
+    polynomials: Sequence[Polynomial], variable: int, values: Values
+) -> list[Scalar] | None:
+    """The real values of one variable that make all vanish, given the others; None if any does."""
+    divisor: list[Scalar] = []
+    for polynomial in polynomials:
+        divisor = _gcd(divisor, [value(c, values) for c in coefficients(polynomial, variable)])
+        if len(divisor) == 1:
+            return []
+    if len(divisor) <= 2:
+        return [_quotient(-divisor[0], divisor[1])] if divisor else None
+    if not any(isinstance(c, Algebraic) for c in divisor):
+        return _roots(divisor)
+    roots = []
+    for factor, _ in fmpq_poly(_norm(divisor)).factor()[1]:
+        # A linear part gives a root in the coefficients' own field, which saves joining two.
+        if len(part := _gcd(factor.coeffs(), list(divisor))) == 2:
+            roots.append(_quotient(-part[0], part[1]))
+        else:
+            roots += _extension_roots(part, factor.coeffs())
+    return roots
+
+
+def _extension_roots(polynomial: list[Scalar], norm: list[fmpq]) -> list[Scalar]:
+    """The real roots of a polynomial over a field, which divides the irreducible `norm`."""
+    *lower, leading = in_one_field(polynomial)
+    lower = [_quotient(c, leading) for c in lower]
+    field = next((c.field for c in lower if isinstance(c, Algebraic)), None)
+    if field is None or len(norm) - 1 != field.degree * len(lower):
+        return [root for root in _roots(norm) if not horner(polynomial, root)]
+    # The powers of a root then span the larger field, and give the smaller one's generator.
+    power, rows = [fmpq(1), *[fmpq(0)] * (len(lower) - 1)], []
+    for _ in norm[1:]:
+        tick("extending a number field")
+        rows.append([x for c in power for x in _coordinates(c, field)])
+        shifted = zip([fmpq(0), *power[:-1]], lower, strict=True)
+        power = [to_flint(a - to_flint(power[-1] * c)) for a, c in shifted]
+    image = _combination(rows, [int(k == 1) for k in range(len(rows))])
+    roots = [root for root in _roots(norm) if root.field.element(image) == field.generator]
+    for root in roots:
+        root.field.subfields[field] = image
+    return roots
+
+
+def _coordinates(number: Scalar, field: NumberField) -> list[fmpq]:
+    terms = number.polynomial if isinstance(number, Algebraic) else fmpq_poly([to_flint(number)])
+    return [terms[i] for i in range(field.degree)]
+
+
+def _combination(rows: list[list[fmpq]], target: Sequence[Scalar]) -> fmpq_poly:
+    """The multiples of the rows that add up to the target."""
+    column = fmpq_mat([[x] for x in target])
+    return fmpq_poly(fmpq_mat(rows).transpose().solve(column, algorithm="dixon").entries())
+
+
+def _roots(polynomial: list[fmpq]) -> list[Scalar]:
+    for factor, _ in fmpq_poly(polynomial).numer().factor()[1]:
+        if factor.degree() ** 3 * factor.height_bits() > _MOST_FIELD_COST:
+            raise TooLargeError(f"The solution needs a number field of degree {factor.degree()}.")
+    return [to_flint(root) for root in real_roots(polynomial)]
+
+
+def _quotient(above: Scalar, below: Scalar) -> Scalar:
+    """above / below, without the inverse, which in a large field is far longer than that."""
+    if not isinstance(below, Algebraic) or below.field.degree < 5:
+        return to_flint(above / below)
+    tick("solving in a number field")
+    above, below = in_one_field([above, below])
+    field, rows = below.field, []
+    for _ in range(field.degree):
+        rows.append(_coordinates(below, field))
+        below *= field.generator
+    return to_flint(field.element(_combination(rows, _coordinates(above, field))))
+
+
+def _gcd(first: list[Scalar], second: list[Scalar]) -> list[Scalar]:
+    """Euclid's algorithm without division, on lists of coefficients, from the constant one up."""
+    while second and not second[-1]:
+        second.pop()
+    while second:
+        while len(first) >= len(second):
+            tick("solving in a number field")
+            ratio = first.pop()
+            first = [to_flint(c * second[-1]) for c in first]
+            for k in range(1, len(second)):
+                first[-k] = to_flint(first[-k] - to_flint(ratio * second[-k - 1]))
+            while first and not first[-1]:
+                first.pop()
+        first, second = second, first
+    return first
+
+
+def _norm(polynomial: list[Scalar]) -> list[fmpq]:
+    """A multiple with rational coefficients of a polynomial with algebraic ones."""
+    polynomial = in_one_field(polynomial)
+    field = next(c.field for c in polynomial if isinstance(c, Algebraic))
+    if field.degree * (len(polynomial) - 1) > _MOST_NORM_DEGREE:
+        raise TooLargeError("The solution needs a number field of too high a degree.")
+    terms = {
+        (i, j): x for i, c in enumerate(polynomial) for j, x in enumerate(_coordinates(c, field))
+    }
+    modulus = ring(2).from_dict({(0, j): c for j, c in enumerate(field.coefficients)})
+    norm = resultant(ring(2).from_dict(terms), modulus, 1)
+    return [value(c, {}) for c in coefficients(norm, 0)]

@@ -1,0 +1,85 @@
+"""Real algebraic numbers as ends of intervals, and the roots of a polynomial between two."""
+
+from fractions import Fraction
+
+from flint import fmpq, fmpq_poly, fmpz_poly
+
+from efg.numbers.algebraic import Algebraic, real_roots
+from efg.numbers.rationals import Scalar, rational, simplest_between, to_flint
+from solvers.algebra.newton import dyadic
+
+_SMALL_DEGREE = 24
+_ONE_UP = fmpz_poly([1, 1])
+
+
+def bounds(number: Scalar, bits: int = 64) -> tuple[Fraction, Fraction]:
+    """Rationals on either side of a number; the number twice if it is rational."""
+    return number.interval(bits) if isinstance(number, Algebraic) else (rational(number),) * 2
+
+
+def minimal_polynomial(number: Scalar) -> tuple[int, ...]:
+    """Coprime integer coefficients from the constant term up."""
+    if isinstance(number, Algebraic):
+        return number.minimal_polynomial
+    return -rational(number).numerator, rational(number).denominator
+
+
+def close_rational(number: Scalar, bits: int) -> fmpq:
+    """A rational that agrees with the number in this many leading bits."""
+    if not isinstance(number, Algebraic):
+        return to_flint(number)
+    precision = 2 * bits
+    while (ball := number.ball(precision)).rel_accuracy_bits() < bits:
+        precision *= 2
+    return dyadic(ball)
+
+
+def inner_bounds(low: Scalar, high: Scalar) -> tuple[Fraction, Fraction]:
+    """Rational ends of an interval within [low, high] that holds nearly all of it."""
+    bits = 64
+    while True:
+        (a, left), (right, b) = bounds(low, bits), bounds(high, bits)
+        if (right - left) * 1024 > (b - a) * 1023:
+            return left, right
+        bits *= 2
+
+
+def between(low: Scalar, high: Scalar) -> Fraction:
+    """A simple rational in the middle half of the interval, which must have a length."""
+    left, right = inner_bounds(low, high)
+    return simplest_between((3 * left + right) / 4, (left + 3 * right) / 4)
+
+
+def roots_between(polynomial: fmpq_poly, low: Scalar, high: Scalar) -> list[Scalar]:
+    """The distinct roots strictly between two numbers, ascending."""
+    if polynomial.degree() < 1:
+        return []
+    left, right = bounds(low)[0], bounds(high)[1]
+    if polynomial.degree() <= _SMALL_DEGREE and not may_vanish(polynomial, left, right, 0):
+        return []
+    factors = [f for f, _ in polynomial.factor()[1] if may_vanish(f, left, right)]
+    return sorted(r for f in factors for r in real_roots(f.coeffs()) if low < r < high)
+
+
+def may_vanish(polynomial: fmpq_poly, left: Fraction, right: Fraction, depth: int = 8) -> bool:
+    """False only if there is no root from left to right: Descartes' rule, with bisection."""
+    if not polynomial or left >= right:
+        return True
+    # Short ends keep the coefficients short.
+    width = right - left
+    shift = 10 + width.denominator.bit_length() - width.numerator.bit_length()
+    step = Fraction(2) ** -shift
+    first, last = to_flint(left // step * step), to_flint(-(-right // step) * step)
+    waiting = [(polynomial(fmpq_poly([first, last - first])).numer(), depth)]
+    while waiting:
+        unit, levels = waiting.pop()
+        coefficients = unit.coeffs()
+        if unit[0] * unit(1) <= 0:
+            return True
+        # This maps the unit interval to the positive axis.
+        if len({c > 0 for c in fmpz_poly(coefficients[::-1])(_ONE_UP).coeffs() if c}) > 1:
+            if not levels:
+                return True
+            lower = fmpz_poly([c << (len(coefficients) - n) for n, c in enumerate(coefficients)])
+            waiting += [(lower, levels - 1), (lower(_ONE_UP), levels - 1)]
+    return False

@@ -1,0 +1,107 @@
+"""All real solutions of polynomial equations, by elimination with a case for every factor."""
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+
+from efg.numbers.rationals import Scalar
+from efg.progress import tick
+from solvers.algebra.number_fields import common_roots
+from solvers.algebra.polynomials import (
+    Polynomial,
+    Values,
+    cheapest_pivot,
+    coefficients,
+    factors,
+    resultant,
+    value,
+    variables,
+)
+
+
+@dataclass(frozen=True)
+class Stage:
+    """The equations from which a variable was eliminated; `leading` is not zero in this case."""
+
+    variable: int
+    equations: tuple[Polynomial, ...]
+    leading: Polynomial
+
+
+# The equations of a stage hold only its own variable, those of earlier stages, and free ones.
+Chain = tuple[Stage, ...]
+
+
+def chains(
+    equations: Sequence[Polynomial],
+    can_vanish: Callable[[Polynomial], bool],
+    spared: Collection[int] = (),
+) -> Iterator[Chain]:
+    """Triangular systems such that every solution of interest solves one of them.
+
+    `can_vanish` may deny that a polynomial is zero at any point of interest. The `spared`
+    variables are eliminated last.
+    """
+    known: dict[str, list[Polynomial]] = {}
+
+    def causes(polynomial: Polynomial) -> list[Polynomial]:
+        if (key := str(polynomial)) not in known:
+            known[key] = [f for f in factors(polynomial) if can_vanish(f)]
+        return known[key]
+
+    def split(pending: list[Polynomial], nonzero: list[Polynomial], done: Chain) -> Iterator[Chain]:
+        options = [[f for f in causes(e) if f not in nonzero] for e in pending if e]
+        seen: set[frozenset[str]] = set()
+        for picks in product(*options):
+            tick("solving the equations of a support")
+            case = {str(f): f for f in picks}
+            if not any(other <= case.keys() for other in seen):
+                seen.add(frozenset(case))
+                yield from eliminate(list(case.values()), nonzero, done) if case else [done]
+
+    def eliminate(
+        case: list[Polynomial], nonzero: list[Polynomial], done: Chain
+    ) -> Iterator[Chain]:
+        pivot, variable = cheapest_pivot(case, spared)
+        others = [e for e in case if e is not pivot]
+        degree, leading = pivot.degrees()[variable], coefficients(pivot, variable)[-1]
+        tail = pivot - leading * pivot.context().gen(variable) ** degree
+        yield from split([*others, leading, tail], nonzero, done)
+        holders = [e for e in others if e.degrees()[variable] > 0]
+        rest = [e for e in others if e not in holders]
+        rest += [resultant(pivot, e, variable) for e in holders]
+        carried = [f for f in nonzero if f.degrees()[variable] < 1] + causes(leading)
+        if degree == 1:
+            for known_nonzero in (f for f in nonzero if f.degrees()[variable] > 0):
+                if not (image := resultant(pivot, known_nonzero, variable)):
+                    return
+                carried += causes(image)
+        stage = Stage(variable, (pivot,) if degree == 1 else (pivot, *holders), leading)
+        yield from split(rest, carried, (stage, *done))
+
+    return split(list(equations), [], ())
+
+
+def fixed_values(
+    chain: Chain, allowed: Callable[[Scalar], bool], given: Values
+) -> Iterator[dict[int, Scalar]]:
+    """Values for the variables that a chain confines to finitely many.
+
+    Every real solution of the chain's case that has `allowed` values and the `given` ones extends
+    one of these.
+    """
+    if not chain:
+        yield dict(given)
+        return
+    stage, later = chain[0], chain[1:]
+    ready = [e for e in stage.equations if set(variables(e)) <= {stage.variable, *given}]
+    if set(variables(stage.leading)) <= given.keys() and not value(stage.leading, given):
+        return
+    if stage.variable in given:
+        if not any(value(e, given) for e in ready):
+            yield from fixed_values(later, allowed, given)
+    elif (roots := common_roots(ready, stage.variable, given)) is None:
+        yield from fixed_values(later, allowed, given)
+    else:
+        for root in filter(allowed, roots):
+            yield from fixed_values(later, allowed, {**given, stage.variable: root})

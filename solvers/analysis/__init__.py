@@ -1,0 +1,1 @@
+"""Views of a game or profile: overview, discriminants, discontinuities, simulation."""

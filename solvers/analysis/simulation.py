@@ -1,0 +1,232 @@
+"""Seeded play of a profile on the tree, beside the payoffs that the sequence form gives."""
+
+import math
+import random
+from collections import Counter
+from dataclasses import dataclass
+from fractions import Fraction
+from statistics import NormalDist
+from typing import Any
+
+from efg.drawing.style import decimal_text
+from efg.errors import InputError
+from efg.model.game import Game
+from efg.model.nodes import Decision, Leaf, Node
+from efg.model.profiles import Profile, branch_probabilities, profile_in
+from efg.model.summaries import heading
+from efg.model.traversal import fold
+from efg.numbers.rationals import rational
+from efg.numbers.text import Number, approximate, display, number_to_json
+from efg.progress import tick
+from efg.text.tables import Table
+from solvers.verify.nash import check
+
+SIMULATION_VERSION = 1
+
+_MOST_PLAYS, _MOST_EXAMPLES = 10**15, 1000
+# The chance, for each player, that correct payoffs are said to disagree.
+_FALSE_ALARM = 1e-9
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A player's mean payoff in the sample, its confidence interval, and the expected payoff.
+
+    `agrees` is false only if the mean is further from `expected` than chance can explain.
+    """
+
+    player: str
+    mean: Fraction
+    low: float
+    high: float
+    expected: Number
+    covered: bool
+    agrees: bool
+
+
+@dataclass(frozen=True)
+class Example:
+    """One play: each move as (player, action), with None for chance, and its payoffs."""
+
+    moves: tuple[tuple[str | None, str], ...]
+    payoffs: tuple[Fraction, ...]
+
+    def __str__(self) -> str:
+        return ", ".join(move if who is None else f"{who}: {move}" for who, move in self.moves)
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """What `simulate` found, with one estimate for each player."""
+
+    game: Game
+    plays: int
+    seed: int
+    confidence: float
+    estimates: tuple[Estimate, ...]
+    examples: tuple[Example, ...]
+
+    @property
+    def agrees(self) -> bool:
+        """Whether chance can explain every difference between a mean and its expected payoff."""
+        return all(estimate.agrees for estimate in self.estimates)
+
+    def __str__(self) -> str:
+        rows = tuple(
+            (
+                e.player,
+                decimal_text(e.mean, 6).replace("−", "-"),
+                f"[{e.low:.6g}, {e.high:.6g}]",
+                "yes" if e.covered else "no",
+                display(e.expected, longest=36),
+            )
+            for e in self.estimates
+        )
+        columns = (
+            "player",
+            "mean",
+            f"{100 * self.confidence:.10g}% interval",
+            "covers",
+            "expected",
+        )
+        title = f"{heading(self.game)}\n{self.plays:,} plays from seed {self.seed}"
+        verdict = (
+            "The means agree with the expected payoffs."
+            if self.agrees
+            else "The means differ from the expected payoffs by more than chance can explain."
+        )
+        plays = tuple((str(e), *map(str, e.payoffs)) for e in self.examples)
+        examples = [Table("Example plays", ("moves", *self.game.players), plays)] if plays else []
+        return "\n\n".join(map(str, [Table(title, columns, rows), *examples, verdict]))
+
+    def to_json(self) -> dict[str, Any]:
+        """What `efg simulate --json` prints."""
+        return {
+            "version": SIMULATION_VERSION,
+            "players": list(self.game.players),
+            "plays": self.plays,
+            "seed": self.seed,
+            "confidence": self.confidence,
+            "agrees": self.agrees,
+            "estimates": [
+                {
+                    "player": e.player,
+                    "mean": number_to_json(approximate(e.mean)),
+                    "low": number_to_json(e.low),
+                    "high": number_to_json(e.high),
+                    "expected": number_to_json(e.expected),
+                    "covered": e.covered,
+                    "agrees": e.agrees,
+                }
+                for e in self.estimates
+            ],
+            "examples": [
+                {
+                    "moves": [{"player": who, "action": action} for who, action in e.moves],
+                    "payoffs": [number_to_json(payoff) for payoff in e.payoffs],
+                }
+                for e in self.examples
+            ],
+        }
+
+
+def simulate(
+    game: Game,
+    profile: Profile,
+    *,
+    plays: int = 1_000_000,
+    seed: int = 0,
+    confidence: object = 0.95,
+    examples: int = 0,
+) -> Simulation:
+    """Play the profile at random, and compare the mean payoffs with the expected ones.
+
+    `examples` further plays are kept move by move. The game need not have perfect recall.
+    """
+    _require_whole("The number of plays", plays, 2, _MOST_PLAYS)
+    _require_whole("The seed", seed, 0, 2**64)
+    _require_whole("The number of examples", examples, 0, _MOST_EXAMPLES)
+    level = approximate(rational(confidence))
+    if not 0 < level < 1:
+        raise InputError(f"The confidence must be between 0 and 1, like 95%, not {confidence}.")
+    game.require_values()
+    profile = profile_in(game, profile)
+    expected = check(game, profile).payoffs if game.perfect_recall else profile.payoffs()
+    endings = _endings(profile, plays, seed)
+    estimates = tuple(
+        _estimate(player, [(ending[seat], n) for ending, n in endings.items()], payoff, level)
+        for seat, (player, payoff) in enumerate(zip(game.players, expected, strict=True))
+    )
+    dice = random.Random(seed)
+    shown = tuple(_example(profile, dice) for _ in range(examples))
+    return Simulation(game, plays, seed, level, estimates, shown)
+
+
+def _require_whole(name: str, value: int, least: int, most: int) -> None:
+    if type(value) is not int or not least <= value <= most:
+        raise InputError(f"{name} must be a whole number from {least} to {most:,}, not {value}.")
+
+
+def _odds(profile: Profile, node: Node) -> list[float]:
+    weights = [max(0.0, float(p)) for p in branch_probabilities(profile, node)]
+    total = math.fsum(weights)
+    return [weight / total for weight in weights]
+
+
+def _endings(profile: Profile, plays: int, seed: int) -> Counter[tuple[Fraction, ...]]:
+    """How many plays end with each list of payoffs in the tree.
+
+    All the plays at a node move at once, by a multinomial draw. That has the law of independent
+    plays, and takes no longer for more of them.
+    """
+    import numpy as np
+
+    dice = np.random.default_rng(seed)
+    children_first: list[Node] = []
+    fold(profile.game.root, lambda node, _: children_first.append(node))
+    arrivals: Counter[Node] = Counter({profile.game.root: plays})
+    endings: Counter[tuple[Fraction, ...]] = Counter()
+    for done, node in enumerate(reversed(children_first)):
+        if not done % 4096:
+            tick(f"simulating ({done:,} of {len(children_first):,} nodes)")
+        if isinstance(node, Leaf):
+            endings[node.payoffs] += arrivals[node]
+        elif arrivals[node]:
+            # NumPy gives the last branch what rounding leaves, so that one must be possible.
+            possible = [b for b in zip(node.children, _odds(profile, node), strict=True) if b[1]]
+            counts = dice.multinomial(arrivals[node], [odds for _, odds in possible]).tolist()
+            for (child, _), count in zip(possible, counts, strict=True):
+                arrivals[child] += count
+    return endings
+
+
+def _estimate(
+    player: str, sample: list[tuple[Fraction, int]], expected: Number, level: float
+) -> Estimate:
+    """The moments are exact, and the rest is in units of the payoffs' range, to suit any scale."""
+    plays = sum(count for _, count in sample)
+    mean = Fraction(sum(payoff * count for payoff, count in sample), plays)
+    spread = (max(sample)[0] - min(sample)[0]) or Fraction(1)
+    variance = sum(count * ((x - mean) / spread) ** 2 for x, count in sample) / (plays - 1)
+    error = math.sqrt(variance / plays)
+    radius = -NormalDist().inv_cdf((1 - level) / 2) * error
+    low, high = (approximate(mean + sign * spread * Fraction(radius)) for sign in (-1, 1))
+    if isinstance(expected, float):
+        miss = max(Fraction(0), abs(Fraction(expected) - mean) - Fraction(math.ulp(expected)))
+    else:
+        miss = abs(expected - mean)
+    gap = approximate(miss / spread)
+    # The empirical Bernstein bound holds for any sample size, and for outcomes too rare to be seen.
+    log = math.log(4 / _FALSE_ALARM)
+    bound = math.sqrt(2 * log) * error + 7 * log / (3 * (plays - 1))
+    covered, agrees = gap <= radius, gap <= bound
+    return Estimate(player, mean, low, high, expected, covered, agrees)
+
+
+def _example(profile: Profile, dice: random.Random) -> Example:
+    node, moves = profile.game.root, []
+    while not isinstance(node, Leaf):
+        [branch] = dice.choices(range(len(node.actions)), _odds(profile, node))
+        moves.append((node.player if isinstance(node, Decision) else None, node.actions[branch]))
+        node = node.children[branch]
+    return Example(tuple(moves), node.payoffs)

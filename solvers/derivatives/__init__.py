@@ -1,1 +1,0 @@
-"""Payoffs as polynomials in the behavior coefficients, and their derivatives."""

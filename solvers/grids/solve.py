@@ -1,0 +1,187 @@
+"""`grid`: which points are left to do, and collecting their rows."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from efg.builder.rules import Rules
+from efg.errors import InputError, LimitError, listing
+from efg.formats.files import PathLike
+from efg.model.game import Game
+from efg.numbers.expressions import require_known
+from efg.numbers.rationals import rational
+from efg.progress import tick, watch
+from solvers.grids.points import Point, points_of, value_text
+from solvers.grids.result import Grid, GridRow
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from solvers.grids.job import Job
+    from solvers.grids.store import Store
+    from solvers.grids.workers import Workers
+
+
+def grid(
+    game: Rules | Game,
+    over: Mapping[str, object],
+    output: PathLike | None = None,
+    *,
+    settings: Mapping[str, object] | None = None,
+    method: str | None = None,
+    exact: bool = True,
+    tolerance: object = None,
+    strategies: bool = False,
+    executor: Executor | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    time_per_point: float | None = None,
+    time_limit: float | None = None,
+) -> Grid:
+    """Solve the game at every combination of the values in `over`, and add each row to `output`.
+
+    Values are lists, or text such as "0:1/10:1/100"; `settings` fixes other parameters. The work
+    goes to `executor`, to the Dask cluster at `scheduler`, or to `workers` local processes. Points
+    already solved in `output`, a .csv or .jsonl file, are skipped.
+    """
+    from solvers.grids.store import Store
+
+    if not isinstance(game, Rules | Game):
+        raise InputError(f"A grid needs a game or its rules, such as games.banque, not {game!r}.")
+    points = points_of(over, game.parameters)
+    options: dict[str, Any] = {"method": method, "exact": exact}
+    if tolerance is not None:
+        options["tolerance"] = rational(tolerance)
+    job = _job(game, tuple(over), settings or {}, options, strategies, time_per_point)
+    with ExitStack() as stack:
+        stack.enter_context(watch(time_limit=time_limit))
+        crew = stack.enter_context(_workers(executor, workers, scheduler))
+        store = None if output is None else stack.enter_context(Store(Path(output)))
+        done = {} if store is None else _resume(store, job, crew, points)
+        skipped, stopped = len(done), None
+        try:
+            _collect(job, crew, store, points, done)
+        except LimitError as error:
+            stopped = str(error)
+        except KeyboardInterrupt:
+            stopped = "Interrupted."
+    if stopped and store is not None:
+        stopped += f" The finished rows are in {output}; run the same again to go on."
+    rows = tuple(done[key] for key in map(_key, points) if key in done)
+    stopped = stopped if len(rows) < len(points) else None
+    return Grid(game.title or "Untitled game", tuple(over), rows, len(points), skipped, stopped)
+
+
+def _key(point: Point) -> tuple[str, ...]:
+    return tuple(point.values())
+
+
+def _job(
+    game: Rules | Game,
+    over: tuple[str, ...],
+    settings: Mapping[str, object],
+    options: dict[str, Any],
+    strategies: bool,
+    seconds: float | None,
+) -> Job:
+    from solvers.grids.job import Job
+    from solvers.grids.shipping import pack
+    from solvers.sequence_form.fingerprints import digest
+
+    parameters = game.parameters
+    require_known(settings, parameters)
+    if both := [name for name in over if name in settings]:
+        raise InputError(f"{listing(both)} cannot be both fixed and varied.")
+    _check_options(options, seconds)
+    fixed = {name: parameter.default for name, parameter in parameters.items()}
+    fixed |= game.settings if isinstance(game, Game) else {}
+    fixed |= {name: parameters[name].read(value) for name, value in settings.items()}
+    texts = dict.fromkeys(over, "")
+    texts |= {n: value_text(parameters[n], value) for n, value in fixed.items() if n not in over}
+    identity = digest(repr((game.title, sorted(over), sorted(texts.items()), options, strategies)))
+    parcel = pack(game, {n: v for n, v in fixed.items() if v is not None and n not in over})
+    return Job(parcel, texts, options, strategies, seconds, identity)
+
+
+def _check_options(options: dict[str, Any], seconds: float | None) -> None:
+    """A mistake in the options should be one error, not a failure at every point."""
+    from efg.model.nodes import leaf
+    from solvers.methods import solve
+
+    with watch(time_limit=seconds):
+        pass
+    if options["method"] is not None or "tolerance" in options:
+        solve(Game(["first", "second"], leaf(0, 0)), **options)
+
+
+def _workers(executor: Executor | None, count: int | None, scheduler: str | None) -> Workers:
+    from solvers.grids.workers import DaskWorkers, LocalWorkers, Workers
+
+    if sum(given is not None for given in (executor, count, scheduler)) > 1:
+        raise InputError("Give only one of an executor, a number of workers and a scheduler.")
+    if count is not None and not (isinstance(count, int) and count > 0):
+        raise InputError(f"The number of workers must be a positive integer, not {count!r}.")
+    if executor is not None:
+        return Workers(executor)
+    return LocalWorkers(count) if scheduler is None else DaskWorkers(scheduler)
+
+
+def _resume(
+    store: Store, job: Job, crew: Workers, points: Sequence[Point]
+) -> dict[tuple[str, ...], GridRow]:
+    """The grid's finished rows. Its other rows leave the file, since they are tried again."""
+
+    def point_of(row: GridRow) -> Point:
+        return {name: row.parameters[name] for name in points[0]}
+
+    for row in store.rows:
+        if not row.fingerprint.startswith(job.identity) or set(row.parameters) != set(job.settings):
+            raise store.refusal("holds a grid of a different game, or with other options")
+    # The code has changed since these were solved, but perhaps not the games that it gives.
+    doubtful = {
+        _key(point_of(row)): row
+        for row in store.rows
+        if row.status == "ok" and row.fingerprint.split("-")[1] != job.parcel.digest
+    }
+    marks: dict[tuple[str, ...], str] = {}
+    for result in crew.run(job.recognise, map(point_of, doubtful.values())):
+        tick(f"comparing the rules with {store.path} ({len(marks):,} of {len(doubtful):,} rows)")
+        if result is not None:
+            point, now = result
+            game = doubtful[_key(point)].fingerprint.split("-")[2]
+            if isinstance(now, str) or not now.fingerprint.endswith(game):
+                place = ", ".join(map("=".join, point.items()))
+                raise store.refusal(f"holds a grid of a different game: it differs at {place}")
+            marks[_key(point)] = now.fingerprint
+    wanted, kept = set(map(_key, points)), {}
+    for row in store.rows:
+        if row.status == "ok" or _key(point_of(row)) not in wanted:
+            key = _key(point_of(row))
+            kept[key] = replace(row, fingerprint=marks.get(key, row.fingerprint))
+    store.keep(kept.values())
+    return {key: row for key, row in kept.items() if key in wanted}
+
+
+def _collect(
+    job: Job,
+    crew: Workers,
+    store: Store | None,
+    points: Sequence[Point],
+    done: dict[tuple[str, ...], GridRow],
+) -> None:
+    failures = 0
+    for result in crew.run(job.solve, [point for point in points if _key(point) not in done]):
+        if result is None:
+            tick(f"solving the grid ({len(done):,} of {len(points):,} points, {failures:,} failed)")
+            continue
+        point, row = result
+        if isinstance(row, str):
+            row = job.blank(point, "failed", row)
+        if store is not None:
+            store.add(row)
+        done[_key(point)] = row
+        failures += row.status != "ok"

@@ -1,0 +1,1 @@
+"""Exact linear programming, sparse LU and polyhedra."""

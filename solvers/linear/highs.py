@@ -1,0 +1,103 @@
+"""A floating-point optimum from HiGHS: a proposal, never a proof."""
+
+import threading
+from collections.abc import Mapping, Sequence
+from itertools import accumulate
+from typing import Any
+
+from flint import fmpq
+
+from efg.numbers.text import approximate
+from efg.progress import tick
+from solvers.linear.program import LinearProgram, Optimum
+
+# The interior-point method was faster on programs with more entries than this, in all and per row.
+_MANY_ENTRIES, _LONG_ROW = 40_000, 8
+
+
+def propose(program: LinearProgram) -> Optimum | None:
+    """HiGHS's optimal basic solution, or None if it finds none."""
+    import highspy
+
+    infinity, upper = float("inf"), [approximate(bound) for bound in program.bounds]
+    solver = solver_for(
+        program.columns,
+        [approximate(cost) for cost in program.costs],
+        [(-infinity if j in program.free else 0.0, infinity) for j in range(len(program.costs))],
+        [(bound if i in program.equalities else -infinity, bound) for i, bound in enumerate(upper)],
+    )
+    if solver is None:
+        return None
+    if solver.getNumNz() > max(_MANY_ENTRIES, _LONG_ROW * len(upper)):
+        solver.setOptionValue("solver", "ipm")
+    basis = final_basis(solver)
+    if basis is None or solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        return None
+    solution = solver.getSolution()
+    values, duals = list(solution.col_value), list(solution.row_dual)
+    return Optimum(values, duals, solver.getObjectiveValue(), basis)
+
+
+def solver_for(
+    columns: Sequence[Mapping[int, fmpq]],
+    costs: Sequence[float],
+    column_ranges: Sequence[tuple[float, float]],
+    row_ranges: Sequence[tuple[float, float]],
+) -> Any:
+    """A HiGHS set to maximise, or None if it refuses the numbers."""
+    import highspy
+
+    model = highspy.HighsLp()
+    model.num_col_, model.num_row_ = len(columns), len(row_ranges)
+    model.sense_ = highspy.ObjSense.kMaximize
+    model.col_cost_ = costs
+    model.col_lower_, model.col_upper_ = ([r[end] for r in column_ranges] for end in (0, 1))
+    model.row_lower_, model.row_upper_ = ([r[end] for r in row_ranges] for end in (0, 1))
+    model.a_matrix_.start_ = [0, *accumulate(map(len, columns))]
+    model.a_matrix_.index_ = [i for column in columns for i in column]
+    model.a_matrix_.value_ = [approximate(a) for column in columns for a in column.values()]
+
+    solver = highspy.Highs()
+    solver.setOptionValue("output_flag", False)
+    solver.setOptionValue("small_matrix_value", 1e-12)
+    solver.setOptionValue("primal_feasibility_tolerance", 1e-9)
+    solver.setOptionValue("dual_feasibility_tolerance", 1e-9)
+    return None if solver.passModel(model) == highspy.HighsStatus.kError else solver
+
+
+def final_basis(solver: Any) -> list[int] | None:
+    """Run HiGHS, and list the basic variables that it ends with, as `Optimum` does."""
+    import highspy
+
+    # Rounding can make it cycle, and a sound run takes a few steps for each row.
+    size = solver.getNumRow() + solver.getNumCol()
+    solver.setOptionValue("simplex_iteration_limit", min(10_000 + 20 * size, 2**31 - 1))
+    run_interruptibly(solver)
+    basis = solver.getBasis()
+    if not basis.valid:
+        return None
+    basic = int(highspy.HighsBasisStatus.kBasic)
+    return [j for j, s in enumerate([*basis.col_status, *basis.row_status]) if int(s) == basic]
+
+
+def run_interruptibly(solver: Any) -> None:
+    """Run HiGHS in a thread, so that progress, the time limit and Ctrl-C all work."""
+    finished = threading.Event()
+
+    def run() -> None:
+        try:
+            solver.run()
+            solver.resetGlobalScheduler(False)
+        finally:
+            finished.set()
+
+    solver.HandleUserInterrupt = True
+    # Not highspy's startSolve, which allows one solve at a time in the whole process.
+    threading.Thread(target=run, daemon=True).start()
+    try:
+        while not finished.wait(0.1):
+            tick("solving a linear program in floating point")
+    except BaseException:
+        solver.cancelSolve()
+        finished.wait()
+        raise

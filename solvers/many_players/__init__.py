@@ -1,1 +1,0 @@
-"""Nash equilibria for any number of players."""

@@ -1,0 +1,1 @@
+"""Nash equilibria at fixed values of the parameters."""

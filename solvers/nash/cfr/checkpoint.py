@@ -1,0 +1,62 @@
+"""A run's memory in a NumPy archive, which holds only arrays and so cannot run code."""
+
+import io
+from pathlib import Path
+from zipfile import BadZipFile
+
+import numpy as np
+
+from efg.errors import InputError
+from efg.formats.files import write_file
+from efg.model.game import Game
+from solvers.nash.cfr.kernels import State
+from solvers.nash.cfr.learner import VARIANTS, Memory
+from solvers.sequence_form.fingerprints import fingerprint
+
+CHECKPOINT_VERSION = 1
+
+
+class Checkpoint:
+    """The file in which a run on one game is kept."""
+
+    def __init__(self, path: Path, game: Game) -> None:
+        self.path = path
+        self._game = fingerprint(game)
+
+    def save(self, memory: Memory) -> None:
+        archive = io.BytesIO()
+        np.savez(
+            archive,
+            version=CHECKPOINT_VERSION,
+            game=self._game,
+            variant=memory.variant,
+            iterations=memory.iterations,
+            history=np.array(memory.history),
+            vectors=np.array([memory.best, *memory.state]),
+        )
+        write_file(self.path, archive.getvalue())
+
+    def load(self, size: int) -> Memory | None:
+        """The memory of a game with so many sequences, or None if nothing is saved yet."""
+        if not self.path.exists() or (self.path.is_file() and not self.path.stat().st_size):
+            return None
+        try:
+            with self.path.open("rb") as file, np.lib.npyio.NpzFile(file) as archive:
+                if (version := int(archive["version"])) != CHECKPOINT_VERSION:
+                    raise self._refusal(f"has version {version}, which this efg cannot read")
+                if str(archive["game"]) != self._game:
+                    raise self._refusal("is the checkpoint of a different game")
+                best, *state = vectors = archive["vectors"].astype(np.float64)
+                history = [(int(t), float(regret)) for t, regret in archive["history"]]
+                variant, iterations = str(archive["variant"]), int(archive["iterations"])
+                sound = len(best) == size and np.isfinite(vectors).all() and iterations >= 0
+                if sound and history and variant in VARIANTS:
+                    return Memory(variant, State(*state), best, iterations, history)
+        except InputError:
+            raise
+        except (BadZipFile, EOFError, KeyError, TypeError, ValueError):
+            pass
+        raise self._refusal("is not a CFR checkpoint, or is damaged")
+
+    def _refusal(self, reason: str) -> InputError:
+        return InputError(f"{self.path} {reason}. It is left as it is; name another file.")

@@ -1,0 +1,105 @@
+"""The iteration: its variants, its threads, and the best profile that it has met."""
+
+import math
+import os
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+
+import numpy as np
+from flint import fmpq
+
+from efg.numbers.text import approximate
+from solvers.nash.cfr import kernels
+from solvers.nash.cfr.kernels import Floats, Rule, State
+from solvers.nash.cfr.layout import Layout
+
+# The first is the default; benchmarks/cfr_variants.py compares them.
+VARIANTS = {
+    "blend": Rule(alpha=2.0, negative=0.5, gamma=4.0, optimism=0.3),
+    "cfr+": Rule(alpha=math.inf, negative=0.0, gamma=1.0, optimism=0.0),
+    "discounted": Rule(alpha=1.5, negative=0.5, gamma=2.0, optimism=0.0),
+    "predictive": Rule(alpha=math.inf, negative=0.0, gamma=2.0, optimism=1.0),
+}
+
+# With less work than this in an iteration, waking a thread costs more than the thread saves.
+_TERMS_PER_THREAD = 1_500_000
+
+
+@dataclass
+class Memory:
+    """All that a run needs in order to go on. Regrets here are in the learner's `unit`."""
+
+    variant: str
+    state: State
+    # Weights in proportion to which the best profile so far plays.
+    best: Floats
+    iterations: int = 0
+    # Pairs of an iteration and the least summed regret until then, from iteration 0.
+    history: list[tuple[int, float]] = field(default_factory=list)
+
+    @property
+    def regret(self) -> float:
+        return self.history[-1][1]
+
+
+class Learner:
+    """Alternating updates of the players' regrets, from the uniform profile or from `memory`."""
+
+    def __init__(self, layout: Layout, variant: str, threads: int | None) -> None:
+        self._game, self._spans = layout.arrays, layout.spans
+        self.unit: fmpq = max(layout.scales)
+        self._shares = [approximate(scale / self.unit) for scale in layout.scales]
+        self._values, self._plan = np.zeros(layout.size), np.zeros(layout.size)
+        self.work = len(self._game.payoffs) + 4 * layout.size
+        self.threads = threads or max(1, min(_processors(), self.work // _TERMS_PER_THREAD))
+        self._parts = [layout.split(seat, self.threads) for seat in range(len(layout.spans))]
+        widths = np.diff(self._game.starts)
+        uniform = np.concatenate([[1.0], np.repeat(1 / widths, widths)])
+        state = State(np.zeros(layout.size), uniform, np.zeros(layout.size), np.zeros(layout.size))
+        kernels.normalize(self._game, uniform, state.plan)
+        self.memory = Memory(variant, state, uniform.copy())
+        self.memory.history.append((0, self._regret(uniform)))
+
+    def advance(self, count: int, pool: Executor) -> None:
+        """Run so many iterations. The result does not depend on the number of threads."""
+        memory = self.memory
+        shared = self._game, memory.state, self._values, VARIANTS[memory.variant]
+        if all(len(parts) < 2 for parts in self._parts):
+            kernels.advance(*shared, self._spans, memory.iterations, count)
+            memory.iterations += count
+            return
+        for _ in range(count):
+            for first, *rest in filter(None, self._parts):
+                jobs = [
+                    pool.submit(kernels.advance, *shared, part, memory.iterations, 1)
+                    for part in rest
+                ]
+                kernels.advance(*shared, first, memory.iterations, 1)
+                for job in jobs:
+                    job.result()
+            memory.iterations += 1
+
+    def measure(self) -> None:
+        """Keep the average or the current profile if it is the best so far."""
+        memory, least = self.memory, self.memory.regret
+        best = memory.best
+        for weights in (memory.state.average, memory.state.behavior):
+            if (regret := self._regret(weights)) < least:
+                least, best = regret, weights.copy()
+        memory.best = best
+        if memory.history[-1][0] == memory.iterations:
+            memory.history[-1] = memory.iterations, least
+        else:
+            memory.history.append((memory.iterations, least))
+
+    def _regret(self, weights: Floats) -> float:
+        kernels.normalize(self._game, weights, self._plan)
+        return sum(
+            share * kernels.regret_of(self._game, self._plan, self._values, span)
+            for share, span in zip(self._shares, self._spans, strict=True)
+        )
+
+
+def _processors() -> int:
+    usable = getattr(os, "sched_getaffinity", None)
+    return len(usable(0)) if usable else os.cpu_count() or 1

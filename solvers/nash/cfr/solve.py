@@ -1,0 +1,212 @@
+"""When to stop iterating, and what to return."""
+
+import math
+import time
+from collections.abc import Iterator
+from concurrent.futures import Executor, ThreadPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+
+from flint import fmpq
+
+from efg.errors import InputError, LimitError, listing
+from efg.formats.files import PathLike
+from efg.model.game import Game
+from efg.model.profiles import profile_of
+from efg.numbers.rationals import rational, to_flint
+from efg.numbers.text import approximate
+from efg.progress import collector_paused, overtime, seconds_left, tick, watch
+from solvers.nash.cfr.checkpoint import Checkpoint
+from solvers.nash.cfr.layout import Layout
+from solvers.nash.cfr.learner import VARIANTS, Learner
+from solvers.results.solution import Equilibrium, Solution
+from solvers.verify.nash import certify
+
+# Without a tolerance, the aim is this share of the uniform profile's summed regret.
+DEFAULT_SHARE = 1e-5
+# These two apply only when the caller limits neither time nor iterations.
+DEFAULT_SECONDS = 300
+STALL_ITERATIONS = 200_000
+
+SAVE_SECONDS = 30
+# The work between two looks at the clock: some hundredths of a second.
+_BATCH_TERMS = 30_000_000
+
+
+def cfr(
+    game: Game,
+    *,
+    tolerance: object = None,
+    variant: str | None = None,
+    iterations: int | None = None,
+    checkpoint: PathLike | None = None,
+    threads: int | None = None,
+) -> Solution:
+    """Iterate until the regrets sum to at most `tolerance`, and return the best profile met.
+
+    `iterations` limits the count, those in the checkpoint included. The time limit and Ctrl-C also
+    end the run with its best profile.
+    """
+    goal = _read_options(tolerance, variant, iterations=iterations, threads=threads)
+    # However short the time, there is a profile to return.
+    with overtime(), collector_paused():
+        layout = Layout(game)
+        store = None if checkpoint is None else Checkpoint(Path(checkpoint), game)
+    learner = Learner(layout, variant or next(iter(VARIANTS)), threads)
+    if store is not None:
+        _resume(learner, store, variant, layout.size)
+    if goal is None and iterations is None:
+        goal = to_flint(rational(f"{learner.memory.history[0][1] * DEFAULT_SHARE:.1e}"))
+        goal *= learner.unit
+    run = _Run(game, layout, learner, store, goal, iterations)
+    with ThreadPoolExecutor(learner.threads) as pool:
+        cause = run.iterate(pool)
+    with overtime():
+        run.save()
+        return run.solution(cause)
+
+
+def _read_options(tolerance: object, variant: str | None, **counts: int | None) -> fmpq | None:
+    if variant is not None and variant not in VARIANTS:
+        raise InputError(f'There is no variant "{variant}" of CFR; use one of {listing(VARIANTS)}.')
+    for name, count in counts.items():
+        if count is not None and not (isinstance(count, int) and count > 0):
+            raise InputError(f"The number of {name} must be a positive integer, not {count!r}.")
+    if tolerance is None:
+        return None
+    try:
+        goal = rational(tolerance)
+    except InputError as error:
+        raise InputError(f"The tolerance: {error}") from None
+    if goal < 0:
+        raise InputError(f"The tolerance cannot be negative, and {tolerance} is.")
+    return to_flint(goal)
+
+
+def _resume(learner: Learner, store: Checkpoint, variant: str | None, size: int) -> None:
+    if (memory := store.load(size)) is None:
+        # A file that cannot be written should show now, not after the work.
+        return store.save(learner.memory)
+    if variant not in (None, memory.variant):
+        raise InputError(
+            f'{store.path} was made with the variant "{memory.variant}"; go on with that one, or '
+            "name another file."
+        )
+    learner.memory = memory
+
+
+@dataclass
+class _Run:
+    game: Game
+    layout: Layout
+    learner: Learner
+    store: Checkpoint | None
+    goal: fmpq | None
+    limit: int | None
+    # The last profile that went through the checker, and the weights that it came from.
+    _checked: tuple[object, Equilibrium] | None = None
+    _save_failure: str | None = None
+
+    def iterate(self, pool: Executor) -> str:
+        """Go on until something ends the run, and say what did."""
+        unlimited = self.limit is None and seconds_left() == math.inf
+        try:
+            with watch(time_limit=DEFAULT_SECONDS if unlimited else None):
+                return self._loop(pool, unlimited)
+        except LimitError:
+            default = f"default limit of {DEFAULT_SECONDS} s"
+            cause = f"Stopped at the {default if unlimited else 'time limit'}"
+        except KeyboardInterrupt:
+            cause = "Interrupted"
+        pool.shutdown()
+        self.learner.measure()
+        return cause
+
+    def _loop(self, pool: Executor, unlimited: bool) -> str:
+        learner, memory = self.learner, self.learner.memory
+        aim = 0.0 if self.goal is None else approximate(self.goal / learner.unit)
+        limit, schedule = self.limit or math.inf, _measurements()
+        batch, saved = max(1, _BATCH_TERMS // learner.work), time.monotonic()
+        while True:
+            if memory.regret <= aim and self.goal is not None:
+                if self._reached():
+                    return ""
+                if not memory.regret:
+                    return "Stopped at the precision of floating point"
+                aim = memory.regret / 2
+            if memory.iterations >= limit:
+                return "Stopped at the limit on iterations"
+            if unlimited and _stalled(memory.history):
+                return "The regret stopped falling"
+            due = min(limit, next(t for t in schedule if t > memory.iterations))
+            while memory.iterations < due:
+                regret = self._in_payoffs(memory.regret)
+                tick(f"iterating ({memory.iterations:,} done, summed regret {regret:.3g})")
+                learner.advance(int(min(batch, due - memory.iterations)), pool)
+                if time.monotonic() - saved >= SAVE_SECONDS:
+                    self.save()
+                    saved = time.monotonic()
+            learner.measure()
+
+    def save(self) -> None:
+        """A full disk must not cost the result, so a failure is only noted."""
+        if self.store is not None:
+            try:
+                self.store.save(self.learner.memory)
+                self._save_failure = None
+            except InputError as error:
+                self._save_failure = f"The checkpoint was not saved: {error}"
+
+    def _in_payoffs(self, regret: float) -> float:
+        return approximate(fmpq(*regret.as_integer_ratio()) * self.learner.unit)
+
+    def _best(self) -> Equilibrium:
+        weights = self.learner.memory.best
+        if self._checked is None or self._checked[0] is not weights:
+            with overtime(), collector_paused():
+                tick("checking the best profile in exact arithmetic")
+                profile = profile_of(self.game, self.layout.behaviors(weights))
+                self._checked = weights, certify(profile)
+        return self._checked[1]
+
+    def _reached(self) -> bool:
+        return self.goal is None or sum(self._best().regrets) <= approximate(self.goal)
+
+    def solution(self, cause: str) -> Solution:
+        memory, best = self.learner.memory, self._best()
+        regret = approximate(sum(best.regrets))
+        figures = f"iteration {memory.iterations:,} the regrets sum to {regret:.3g}"
+        if self.goal is None:
+            short = memory.iterations < (self.limit or 0)
+        else:
+            short = not self._reached()
+            figures += f"; the tolerance is {approximate(self.goal):.3g}"
+        notes = [f"Variant {memory.variant}: after {figures}."]
+        if len(self.game.players) > 2 or (self.game.players[1:] and not self.game.constant_sum):
+            notes.append(
+                "Outside two-player constant-sum games CFR need not converge, and a small regret "
+                "does not put a profile or its payoffs near an equilibrium."
+            )
+        return Solution(
+            self.game,
+            "cfr",
+            (best,),
+            stopped=self._save_failure or (f"{cause}: after {figures}." if short else None),
+            notes=tuple(notes),
+            convergence=tuple((t, self._in_payoffs(regret)) for t, regret in memory.history[1:]),
+        )
+
+
+def _measurements() -> Iterator[int]:
+    """A measurement costs two iterations, so they thin out; a resumed run keeps the schedule."""
+    due = 1
+    while True:
+        yield due
+        due += max(min(due, 10), due // 25)
+
+
+def _stalled(history: list[tuple[int, float]]) -> bool:
+    """Whether ten times the iterations brought less than a tenth off the regret."""
+    now, regret = history[-1]
+    earlier = min(regret for t, regret in history if 10 * t <= now)
+    return now >= STALL_ITERATIONS and regret >= 0.9 * earlier

@@ -1,0 +1,1 @@
+"""All equilibria, as extreme points and components."""

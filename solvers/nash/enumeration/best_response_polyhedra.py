@@ -1,0 +1,127 @@
+"""One player's plans, with the other player's best responses to them, as polyhedra."""
+
+from collections.abc import Collection, Sequence
+from functools import cached_property
+from typing import TypeAlias
+
+from efg.model.sequence_form import DecisionPoint, SequenceForm, Vector
+from efg.numbers.rationals import Scalar, exact_sum, to_flint
+from solvers.linear.polyhedra import Constraint, Polyhedron, polyhedron
+
+# A linear function of a plan: {sequence: coefficient}.
+Terms: TypeAlias = dict[int, Scalar]
+# Each player's best sequences.
+Pattern: TypeAlias = tuple[frozenset[int], ...]
+
+
+class Responses:
+    """What the opponent earns against the plans of the player at `seat`."""
+
+    def __init__(self, form: SequenceForm, seat: int) -> None:
+        self.size = form.sizes[seat]
+        self.decision_points, self.replies = (
+            form.decision_points[seat],
+            form.decision_points[1 - seat],
+        )
+        self.earnings: list[Terms] = [{} for _ in range(form.sizes[1 - seat])]
+        for last, payoffs in form.rows.items():
+            if payoffs[1 - seat] != 0:
+                self.earnings[last[1 - seat]][last[seat]] = payoffs[1 - seat]
+
+    def regret(self, reply: int) -> int:
+        """The variable of `lifted` that says how far an opposing sequence is from the best."""
+        return self.size + len(self.replies) + reply - 1
+
+    @cached_property
+    def shortfalls(self) -> list[Terms]:
+        """Minus each opposing sequence's regret. After the plan come the values of the sets."""
+        rows = [dict(terms) for terms in self.earnings]
+        for value, h in enumerate(self.replies, self.size):
+            rows[h.parent][value] = 1
+            for reply in h.sequences:
+                rows[reply][value] = -1
+        return rows
+
+    def lifted(self, unused: Collection[int] = (), best: Collection[int] = ()) -> Polyhedron:
+        """Plans with bounds on the values of the opponent's sets; there must be some.
+
+        The `unused` sequences have no weight, and the opponent's `best` ones no regret.
+        """
+        limits: list[Constraint] = [(row, 0) for row in self.shortfalls[1:]]
+        equations = [*self.flows, *(({s: 1}, 0) for s in unused)]
+        equations += [limits[reply - 1] for reply in best if reply]
+        size = self.size + len(self.replies)
+        free = range(self.size, size)
+        shape = polyhedron(size, inequalities=limits, equations=equations, free=free)
+        assert shape is not None
+        return shape
+
+    def worse_replies(self, plan: Vector) -> list[int]:
+        """The opposing sequences whose last move is not a best one against the plan."""
+        values, worse = [evaluate(terms, plan) for terms in self.earnings], []
+        for h in reversed(self.replies):
+            top = max(values[reply] for reply in h.sequences)
+            worse += [reply for reply in h.sequences if values[reply] < top]
+            values[h.parent] += top
+        return worse
+
+    @cached_property
+    def flows(self) -> list[Constraint]:
+        """The equations of a realization plan."""
+        sets = [(dict.fromkeys(c.sequences, 1) | {c.parent: -1}, 0) for c in self.decision_points]
+        return [({0: 1}, 1), *sets]
+
+    def extreme_plans(self, allowed: Collection[int], best: Collection[int]) -> list[Vector]:
+        """The vertices of the plans within `allowed` to which all of `best` are best responses.
+
+        The vertices of `lifted` would include some that are not extreme as plans. So the regrets
+        are linear here, each for one way to go on, and more are added until no vertex needs one.
+        """
+        equations = [*self.flows, *(({s: 1}, 0) for s in range(self.size) if s not in allowed)]
+        limits: list[Constraint] = []
+        for reply, gain in self.gains(best, [0] * self.size).items():
+            (equations if reply in best else limits).append((gain, 0))
+        while True:
+            shape = polyhedron(self.size, inequalities=limits, equations=equations)
+            plans = shape.vertices() if shape else []
+            broken = {
+                (reply, tuple(sorted(gain.items()))): gain
+                for plan in plans
+                for reply, gain in self.gains(best, plan).items()
+                if evaluate(gain, plan) > 0
+            }
+            if not broken:
+                return plans
+            limits += [(gain, 0) for gain in broken.values()]
+
+    def gains(self, best: Collection[int], plan: Vector) -> dict[int, Terms]:
+        """What each move gains at the sets on the way of `best`, going on as best suits `plan`."""
+        totals, gains = list(self.earnings), {}
+        for h in reversed(self.replies):
+            if h.parent in best:
+                top = next(reply for reply in h.sequences if reply in best)
+                for reply in h.sequences:
+                    if reply != top:
+                        gains[reply] = add(totals[reply], totals[top], -1)
+            else:
+                top = _best_move(h, totals, plan)
+            if h.parent:
+                totals[h.parent] = add(totals[h.parent], totals[top])
+        return gains
+
+
+def nash_subset(sides: Sequence[Responses], pattern: Pattern) -> list[list[Vector]]:
+    """Each player's extreme plans among the equilibria in which these sequences are best."""
+    return [sides[seat].extreme_plans(pattern[seat], pattern[1 - seat]) for seat in (0, 1)]
+
+
+def _best_move(h: DecisionPoint, totals: list[Terms], plan: Vector) -> int:
+    return max(h.sequences, key=lambda reply: evaluate(totals[reply], plan))
+
+
+def add(first: Terms, second: Terms, factor: int = 1) -> Terms:
+    return first | {s: to_flint(first.get(s, 0) + factor * a) for s, a in second.items()}
+
+
+def evaluate(terms: Terms, plan: Sequence[Scalar]) -> Scalar:
+    return exact_sum(to_flint(a * plan[s]) for s, a in terms.items() if plan[s])

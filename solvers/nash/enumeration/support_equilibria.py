@@ -1,0 +1,266 @@
+"""All the equilibria that have one support.
+
+The variables are realization weights, so every condition is affine in each player's own variables.
+Such a function lies between its values at pure plans, and on a polytope it has the sign of its
+Bernstein coefficients. These two facts discard most supports, and prove families to be polytopes.
+"""
+
+import random
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import product
+from math import prod
+
+from flint import fmpq
+
+from efg.model.sequence_form import DecisionPoint, Plans
+from efg.numbers.rationals import Scalar, to_flint
+from efg.progress import tick
+from solvers.algebra.exactify import NOISE, solve_near
+from solvers.algebra.polynomials import (
+    Polynomial,
+    TooLargeError,
+    Values,
+    remaining_terms,
+    value,
+    variables,
+)
+from solvers.algebra.triangular import Chain, chains, fixed_values
+from solvers.linear.polyhedra import polyhedron
+from solvers.nash.enumeration.components import Findings
+from solvers.nash.supports import Support
+
+Point = dict[int, Scalar]
+# Bernstein coefficients, by the vertices that each belongs to.
+Coefficients = dict[tuple[int, ...], Scalar]
+
+_MOST_CORNERS = 256
+_MOST_COEFFICIENTS = 20_000
+
+
+class Cell(Support):
+    """A support whose variables are the realization weights of its sequences."""
+
+    @cached_property
+    def plans(self) -> list[list[Polynomial]]:
+        plans = [list(behavior) for behavior in self.behaviors]
+        for seat, plan in enumerate(plans):
+            for h in self.form.decision_points[seat]:
+                first = (self.actions(seat, h) or h.sequences)[0]
+                plan[first] += plan[h.parent] - 1
+        return plans
+
+    @cached_property
+    def weights(self) -> list[Polynomial]:
+        """The realization weights that vary. All are positive at a profile with this support."""
+        return [weight for plan in self.plans for weight in plan if not weight.is_constant()]
+
+    @cached_property
+    def equations(self) -> list[Polynomial]:
+        return self.ties(self.played)
+
+    @cached_property
+    def margins(self) -> list[Polynomial]:
+        """What each way of leaving the support loses. At an equilibrium none is negative."""
+        margins = []
+        for seat, earnings in enumerate(self.earnings):
+            outcomes = [[earned] for earned in earnings]
+            for h in reversed(self.form.decision_points[seat]):
+                tick("listing deviations")
+                options = [v for s in h.sequences for v in outcomes[s]]
+                if used := self.actions(seat, h):
+                    (kept,) = outcomes[used[0]]
+                    unused = (s for s in h.sequences if s not in used)
+                    margins += [kept - v for s in unused for v in outcomes[s] if v != kept]
+                    options = [kept]
+                sums = (a + b for a in outcomes[h.parent] for b in options)
+                outcomes[h.parent] = list({str(total): total for total in sums}.values())
+        return margins
+
+    @cached_property
+    def payoffs(self) -> list[Polynomial]:
+        pairs = zip(self.plans, self.earnings, strict=True)
+        return [sum(x * e for x, e in zip(*own, strict=True)) for own in pairs]
+
+    def _blocks(self, used: Sequence[int]) -> list[list[int]]:
+        """The variables, grouped by player. A variable beyond the unknowns is a group by itself."""
+        groups: dict[int, list[int]] = {}
+        for i in used:
+            groups.setdefault(self.unknowns[i][0] if i < len(self.unknowns) else -i, []).append(i)
+        return list(groups.values())
+
+    def _pure_plans(self, block: list[int]) -> set[tuple[int, ...]]:
+        """The values that pure plans give to some variables of one player."""
+        seat = self.unknowns[block[0]][0]
+        wanted = {self.unknowns[i][1] for i in block}
+
+        def below(sequence: int) -> set[frozenset[int]]:
+            plans = {frozenset(wanted & {sequence})}
+            for h in self.form.followers[seat][sequence]:
+                plans = {plan | more for plan in plans for more in at(h)}
+            return plans
+
+        def at(h: DecisionPoint) -> set[frozenset[int]]:
+            return {plan for s in self.actions(seat, h) for plan in below(s)}
+
+        return {tuple(int(self.unknowns[i][1] in plan) for i in block) for plan in below(0)}
+
+    def signs(self, polynomial: Polynomial) -> set[int]:
+        """The signs that it may take at profiles with exactly this support."""
+        used = variables(polynomial)
+        blocks = self._blocks(used)
+        affine = all(sum(k[i] for i in b) <= 1 for k in polynomial.monoms() for b in blocks)
+        if not affine or len(used) > 10 or (used and used[-1] >= len(self.unknowns)):
+            return {-1, 0, 1}
+        corners = [self._pure_plans(block) for block in blocks]
+        if prod(map(len, corners)) > _MOST_CORNERS:
+            return {-1, 0, 1}
+        point, found = [0] * self.ring.nvars(), set()
+        for picks in product(*corners):
+            for block, pick in zip(blocks, picks, strict=True):
+                for i, x in zip(block, pick, strict=True):
+                    point[i] = x
+            if height := polynomial(*point):
+                found.add(1 if height > 0 else -1)
+            if len(found) == 2:
+                return {-1, 0, 1}
+        return found or {0}
+
+    def can_vanish(self, polynomial: Polynomial) -> bool:
+        return 0 in self.signs(polynomial)
+
+    def cases(self, *tight: Polynomial) -> Iterator[Chain]:
+        """Triangular systems that cover the equilibria with this support where `tight` are 0."""
+        if all(map(self.can_vanish, self.equations)) and {-1} not in map(self.signs, self.margins):
+            parameters = range(len(self.unknowns), self.ring.nvars())
+            yield from chains([*self.equations, *tight], self.can_vanish, parameters)
+
+    def equilibria(self) -> Findings:
+        """Every equilibrium with exactly this support is in a polytope, or flagged."""
+        findings = Findings()
+        try:
+            for chain in self.cases():
+                self.solve(chain, {}, findings)
+        except TooLargeError:
+            findings.undescribed = True
+        return findings
+
+    def solve(self, chain: Chain, given: Values, findings: Findings) -> None:
+        """Add the equilibria of one case."""
+        implied = [equation for stage in chain for equation in stage.equations]
+        for values in fixed_values(chain, lambda x: 0 < x < 1, given):
+            if points := self._linear_part(implied, values):
+                self._carve(points, findings)
+
+    def _linear_part(self, implied: list[Polynomial], values: Point) -> list[Point]:
+        """The vertices of the polytope that the conditions which are linear by now cut out."""
+        free = [i for i in range(len(self.unknowns)) if i not in values]
+
+        def linear(polynomials: list[Polynomial]) -> Iterator[tuple[Point, Scalar]]:
+            for terms in (remaining_terms(p, values) for p in polynomials):
+                if all(len(rest) < 2 for rest in terms):
+                    yield {free.index(r[0]): -c for r, c in terms.items() if r}, terms.get((), 0)
+
+        bounds = []
+        for terms, bound in linear([*self.weights, *self.margins]):
+            if terms:
+                bounds.append((terms, bound))
+            elif bound < 0:
+                return []
+        equations = list(linear([*self.equations, *implied]))
+        shape = polyhedron(len(free), inequalities=bounds, equations=equations)
+        points = [
+            values | dict(zip(free, x, strict=True)) for x in (shape.vertices() if shape else ())
+        ]
+        if not self._has_support(points):
+            return []
+        steady = {i: points[0][i] for i in free if all(p[i] == points[0][i] for p in points)}
+        return self._linear_part(implied, values | steady) if steady else points
+
+    def _has_support(self, points: Sequence[Point]) -> bool:
+        return bool(points) and all(any(value(w, p) for p in points) for w in self.weights)
+
+    def _bernstein(
+        self, polynomial: Polynomial, points: list[Point], level: Scalar = 0
+    ) -> Coefficients:
+        """The coefficients of polynomial - level at a mixture of the points, in their shares."""
+        moving = [i for i in variables(polynomial) if any(p[i] != points[0][i] for p in points)]
+        blocks, found = self._blocks(moving) or [[]], Coefficients()
+        if len(points) ** len(blocks) > _MOST_COEFFICIENTS:
+            raise TooLargeError("A family of equilibria has too many vertices to be verified.")
+        for picks in product(range(len(points)), repeat=len(blocks)):
+            tick("verifying a family of equilibria")
+            mixed = {i: points[k][i] for k, block in zip(picks, blocks, strict=True) for i in block}
+            key = tuple(sorted(picks))
+            height = to_flint(value(polynomial, points[0] | mixed) - level)
+            found[key] = to_flint(found.get(key, 0) + height)
+        return found
+
+    def _carve(self, points: list[Point], findings: Findings) -> None:
+        """Find the faces of a polytope on which the other conditions hold as well."""
+        curved = [m for m in self.margins if m.total_degree() > 1]
+        curved += [sign * e for e in self.equations if e.total_degree() > 1 for sign in (1, -1)]
+        conditions = [self._bernstein(c, points) for c in curved] if points[1:] else []
+        waiting, seen = [frozenset(range(len(points)))], set()
+        while waiting:
+            face = waiting.pop()
+            corners = [points[k] for k in sorted(face)]
+            if face in seen or not self._has_support(corners):
+                continue
+            tick("verifying a family of equilibria")
+            seen.add(face)
+            own = [{k: c for k, c in cs.items() if c and face.issuperset(k)} for cs in conditions]
+            if broken := next((cs for cs in own if cs and max(cs.values()) < 0), None):
+                # It holds only where the shares of the vertices in each term are not all positive.
+                waiting += [face - {k} for k in min(broken, key=lambda key: len(set(key)))]
+            elif any(c < 0 for cs in own for c in cs.values()):
+                findings.undescribed = True
+                findings.samples += map(self.plans_at, self._samples(corners))
+            else:
+                findings.polytopes.append(vertices := [self.plans_at(p) for p in corners])
+                findings.inner += [(self.plans_at(p), vertices) for p in self._uneven(corners)]
+
+    def _holds(self, point: Point, noise: fmpq) -> bool:
+        return all(value(m, point) >= -noise for m in (*self.weights, *self.margins))
+
+    def _samples(self, corners: list[Point]) -> Iterator[Point]:
+        """Equilibria with this support, sought in a polytope's middle and near its corners."""
+        count = len(corners)
+        for heavy in range(-1, min(count, 8)):
+            start = _mixture(corners, [1 + 4 * count * (k == heavy) for k in range(count)])
+            found = solve_near(
+                self.equations,
+                [float(start[i]) for i in range(len(start))],
+                lambda x: self._holds(dict(enumerate(x)), NOISE),
+                radius=0.05,
+            )
+            point = dict(enumerate(found or ()))
+            if point and self._holds(point, fmpq(0)) and self._has_support([point]):
+                yield point
+
+    def _uneven(self, corners: list[Point]) -> Iterator[Point]:
+        """A point that pays differently, if the vertices all pay the same and the rest does not."""
+        if len(corners) == 1:
+            return
+        totals = self.payoffs
+        if len({tuple(value(total, p) for total in totals) for p in corners}) > 1:
+            return
+        for total in totals:
+            level = value(total, corners[0])
+            if any(self._bernstein(total, corners, level).values()):
+                dice, point = random.Random(0), corners[0]
+                while value(total, point) == level:
+                    point = _mixture(corners, [dice.randint(1, 9) for _ in corners])
+                yield point
+                return
+
+    def plans_at(self, point: Point) -> Plans:
+        return tuple(tuple(value(weight, point) for weight in plan) for plan in self.plans)
+
+
+def _mixture(points: Sequence[Point], shares: Sequence[int]) -> Point:
+    mixed = dict.fromkeys(points[0], fmpq(0))
+    for point, share in zip(points, shares, strict=True):
+        for i, x in point.items():
+            mixed[i] = to_flint(mixed[i] + to_flint(x * fmpq(share, sum(shares))))
+    return mixed

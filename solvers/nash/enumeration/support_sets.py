@@ -1,0 +1,102 @@
+"""Collections of supports: those that an equilibrium may have."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import combinations
+from math import prod
+
+from efg.errors import LimitError
+from efg.model.sequence_form import DecisionPoint, SequenceForm
+from efg.progress import tick
+
+# A support: each player's sequences that are played, the empty one included.
+Played = tuple[frozenset[int], ...]
+
+MOST_SUPPORTS = 20_000
+
+
+@dataclass(frozen=True)
+class Region:
+    """The supports that play only `allowed` sequences, and at each set the `required` ones."""
+
+    allowed: Played
+    required: Played
+    # A player, and two sequences that are not both played.
+    conflicts: frozenset[tuple[int, int, int]] = frozenset()
+
+    @classmethod
+    def whole(cls, form: SequenceForm) -> "Region":
+        allowed = tuple(frozenset(range(size)) for size in form.sizes)
+        return cls(allowed, tuple(frozenset() for _ in allowed))
+
+    def _subsets(self, seat: int, h: DecisionPoint) -> Iterator[tuple[int, ...]]:
+        needed = tuple(s for s in h.sequences if s in self.required[seat])
+        optional = [s for s in h.sequences if s in self.allowed[seat] and s not in needed]
+        for size in range(0 if needed else 1, len(optional) + 1):
+            yield from (needed + more for more in combinations(optional, size))
+
+    def count(self, form: SequenceForm) -> int:
+        """The number of its supports, if there were no conflicts."""
+        total = 1
+        for seat, sets in enumerate(form.decision_points):
+            ways = [1] * form.sizes[seat]
+            for h in reversed(sets):
+                needed = self.required[seat].intersection(h.sequences)
+                open_ = self.allowed[seat].intersection(h.sequences)
+                ways[h.parent] *= prod(ways[s] + (s not in needed) for s in open_) - (not needed)
+            total *= ways[0]
+        return total
+
+    def _compatible(self, seat: int, new: tuple[int, ...], old: set[int]) -> bool:
+        if not self.conflicts:
+            return True
+        tick("listing supports")
+        return not any((seat, s, t) in self.conflicts for s in new for t in old)
+
+    def supports(self, form: SequenceForm) -> Iterator[Played]:
+        """Each of its supports, one at a time."""
+        sets = [(seat, h) for seat, own in enumerate(form.decision_points) for h in own]
+        played = [{0} for _ in form.players]
+        stack: list[Iterator[tuple[int, ...]]] = []
+        while True:
+            if len(stack) == len(sets):
+                yield tuple(map(frozenset, played))
+            else:
+                seat, h = sets[len(stack)]
+                reached = h.parent in played[seat]
+                stack.append(self._subsets(seat, h) if reached else iter([()]))
+            while stack:
+                seat, h = sets[len(stack) - 1]
+                played[seat].difference_update(h.sequences)
+                if (subset := next(stack[-1], None)) is None:
+                    stack.pop()
+                elif self._compatible(seat, subset, played[seat]):
+                    played[seat].update(subset)
+                    break
+            else:
+                return
+
+
+def too_many_supports(most: int = MOST_SUPPORTS) -> LimitError:
+    return LimitError(
+        f"After dominance the game has more than {most:,} supports: too many to list all "
+        "equilibria. With a time limit, the search tries anyway."
+    )
+
+
+def supports_in(
+    regions: Iterable[Region], form: SequenceForm, insist: bool
+) -> dict[Played, list[Region]]:
+    """Each support of some regions, with those that have it."""
+    found: dict[Played, list[Region]] = {}
+    for region in regions:
+        for played in region.supports(form):
+            tick("listing supports")
+            found.setdefault(played, []).append(region)
+            if len(found) > MOST_SUPPORTS * (20 if insist else 1):
+                raise (
+                    LimitError("There are too many supports to try.")
+                    if insist
+                    else too_many_supports()
+                )
+    return found

@@ -1,0 +1,94 @@
+"""The barrier path: equilibria of the game in which each sequence s also earns t·w[s]·log x[s].
+
+For large t there is one. For almost all weights w, a smooth curve leads from it to a Nash
+equilibrium as t falls to 0. On the way the loss from each sequence is t·w[s]/x[s], so the rate at
+which x[s] falls tells whether it is played in the limit, and whether it is a best response.
+"""
+
+import random
+from collections.abc import Iterator
+from contextlib import suppress
+
+import numpy as np
+from flint import arb
+
+from efg.errors import LimitError
+from efg.progress import tick
+from solvers.nash.homotopy.arrays import Arrays
+from solvers.nash.homotopy.predictor_corrector import Array, floats, follow
+from solvers.nash.supports import Guess
+
+_FIRST_T = 300.0
+_ACTIVITY = "following the barrier path"
+
+
+def barrier_path(arrays: Arrays, seed: int, depths: list[float]) -> Iterator[Guess]:
+    """A guess as -log t passes each depth, and one where the path ends if that is sooner."""
+    barrier, waiting, last = _Barrier(arrays, seed), list(depths), None
+    # At the time limit the last point is still worth having; the final tick raises again.
+    with suppress(LimitError):
+        for point, tangent in follow(barrier.equations, barrier.start(), 1 / 16, _ACTIVITY):
+            last = point, tangent
+            if float(point[-1]) >= waiting[0] and tangent[-1] > 0:
+                yield barrier.guess(*last)
+                last = None
+                if not (waiting := [depth for depth in waiting if depth > float(point[-1])]):
+                    return
+    if last is not None:
+        yield barrier.guess(*last)
+    tick(_ACTIVITY)
+
+
+class _Barrier:
+    """The unknowns are the logarithms of the plans, and -log t."""
+
+    def __init__(self, arrays: Arrays, seed: int) -> None:
+        self.arrays = arrays
+        stakes = arrays.gather(
+            arrays.last.ravel(), np.abs(floats(arrays.payoffs)).ravel(), arrays.size
+        )
+        dice, spread = random.Random(seed), min(0.3 + seed, 3)
+        self.weights = np.zeros(arrays.size)
+        for parent, own in reversed(arrays.sets):
+            stakes[parent] += (stake := stakes[own].max())
+            draws = [dice.uniform(-spread, spread) for _ in stakes[own]]
+            self.weights[own] = max(stake, 1e-6) * np.exp(draws)
+
+    def start(self) -> Array:
+        totals, logs = self.weights.copy(), np.zeros(self.arrays.size + 1)
+        for parent, own in reversed(self.arrays.sets):
+            totals[parent] += totals[own].sum()
+        for parent, own in self.arrays.sets:
+            logs[own] = logs[parent] + np.log(totals[own] / totals[own].sum())
+        logs[-1] = -np.log(_FIRST_T * max(1, (self.weights.max(initial=1) / 4)))
+        return np.array(list(map(arb, logs))) if self.arrays.payoffs.dtype == object else logs
+
+    def equations(self, point: Array) -> tuple[Array, Array]:
+        """At each set, the actions have equal values, and their plans add up to the parent's."""
+        size = self.arrays.size
+        plans = np.exp(point[:-1])
+        bonus = self.weights * np.exp(-point[-1] - point[:-1])
+        earnings, slopes = self.arrays.earnings(plans)
+        slopes[np.diag_indices(size)] -= bonus
+        # Each row holds derivatives, and then the value itself.
+        rows = np.column_stack([slopes, -bonus, earnings + bonus])
+        for parent, own in reversed(self.arrays.sets):
+            main = own.start + int(np.argmax(floats(point[own])))
+            rows[parent] += rows[main]
+            rows[own] -= rows[main].copy()
+            total = plans[own].sum()
+            rows[main] = 0
+            rows[main, own] = plans[own] / total
+            rows[main, parent] = -1
+            rows[main, -1] = np.log(total) - point[parent]
+        for root in self.arrays.offsets:
+            rows[root] = 0
+            rows[root, root], rows[root, -1] = 1, point[root]
+        return rows[:, -1], rows[:, :-1]
+
+    def guess(self, point: Array, tangent: Array) -> Guess:
+        rates = self.arrays.split(-tangent[:-1] / tangent[-1])
+        behaviors = self.arrays.behaviors(np.exp(point[:-1]))
+        played = [{s for s, rate in enumerate(own) if rate < 0.12} for own in rates]
+        tied = [{s for s, rate in enumerate(own) if rate < 0.88} for own in rates]
+        return Guess(behaviors, played, tied)

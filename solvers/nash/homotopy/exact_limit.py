@@ -1,0 +1,108 @@
+"""One exact equilibrium of a sequence form with any number of players."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from flint import ctx
+
+from efg.model.sequence_form import SequenceForm, Vector
+from solvers.algebra.polynomials import TooLargeError
+from solvers.nash.homotopy.arrays import Arrays
+from solvers.nash.homotopy.barrier import barrier_path
+from solvers.nash.supports import Candidate, Guess, settle
+from solvers.sequence_form.dominance import undominated
+from solvers.sequence_form.restriction import Restriction
+
+_PATHS = 16
+# Other paths may end at equilibria of lower degree, but after this many the search gives up.
+_MOST_TOO_LARGE = 4
+# Values of -log t at which the barrier path's support is tried.
+_DEPTHS = [14.0, 19.0, 24.0, 29.0]
+_LONG_DEPTHS = [35.0, 50.0, 70.0, 100.0]
+_LONG_BITS = 384
+_MOST_LONG_SEQUENCES = 250
+_FEW_SEQUENCES = 1200
+
+
+class Search:
+    """Tries guesses on a reduced form, and keeps the best floats in case none becomes exact."""
+
+    def __init__(self, whole: SequenceForm) -> None:
+        # With four players, dominance costs more than it saves on a form of moderate size.
+        skip = len(whole.players) > 3 and sum(whole.sizes) <= _FEW_SEQUENCES
+        kept = [set(range(size)) for size in whole.sizes] if skip else undominated(whole)
+        self._reduction = Restriction(whole, kept)
+        self._arrays = Arrays(self._reduction.form)
+        self._closest = self._arrays.behaviors([1.0] * self._arrays.size)
+        self._regret = self._arrays.regret(self._closest)
+        self.too_large = 0
+
+    @property
+    def closest(self) -> list[Vector]:
+        """The floats with the least regret so far."""
+        return self._reduction.lift(self._closest)
+
+    def _note(self, behaviors: Sequence[Vector]) -> None:
+        floats = self._arrays.behaviors([float(p) for own in behaviors for p in own])
+        if (regret := self._arrays.regret(floats)) < self._regret:
+            self._closest, self._regret = floats, regret
+
+    def paths(self) -> Iterator[Iterator[Guess]]:
+        """The guesses from each of several barrier paths."""
+        for seed in range(_PATHS):
+            if self.too_large == _MOST_TOO_LARGE:
+                return
+            yield barrier_path(self._arrays, seed, _DEPTHS)
+            if seed == 2 and not self.too_large and self._arrays.size <= _MOST_LONG_SEQUENCES:
+                yield self._long_path()
+
+    def _long_path(self) -> Iterator[Guess]:
+        with ctx.workprec(_LONG_BITS):
+            long = Arrays(self._reduction.form, long=True)
+        path = barrier_path(long, 0, _LONG_DEPTHS)
+        while True:
+            with ctx.workprec(_LONG_BITS):
+                guess = next(path, None)
+            if guess is None:
+                return
+            yield guess
+
+    def around(self, near: Sequence[Vector], radius: float = 0.5) -> Iterator[Guess]:
+        """Guesses at the support of behaviors of the whole form."""
+        pairs = zip(near, self._reduction.origins, strict=True)
+        behaviors = self._arrays.behaviors([float(own[s]) for own, kept in pairs for s in kept])
+        for least in (1e-4, 1e-9):
+            played = [{s for s, p in enumerate(own) if p > least} for own in behaviors]
+            yield Guess(behaviors, played, played, radius)
+
+    def _candidates(self, guesses: Iterable[Guess]) -> Iterator[tuple[Candidate, float]]:
+        for guess in guesses:
+            self._note(guess.behaviors)
+            if candidate := settle(self._reduction.form, guess):
+                self._note(candidate.support.at(candidate.point))
+                yield candidate, guess.radius
+
+    def approximate(self, guesses: Iterable[Guess]) -> list[Vector] | None:
+        """An equilibrium rounded to floats, if the guesses from one path lead to one."""
+        return self.closest if any(self._candidates(guesses)) else None
+
+    def exact(self, guesses: Iterable[Guess]) -> list[Vector] | None:
+        """The first exact equilibrium that the guesses from one path lead to."""
+        try:
+            for candidate, radius in self._candidates(guesses):
+                if behaviors := candidate.exact(radius):
+                    return self._reduction.lift(behaviors)
+        except TooLargeError:
+            self.too_large += 1
+        return None
+
+
+def exact_behaviors(
+    form: SequenceForm, near: Sequence[Vector] | None = None
+) -> list[Vector] | None:
+    """An exact equilibrium, or None if none was found. The form's payoffs must be rational.
+
+    `near` holds behaviors, exact or floats, whose support is tried first.
+    """
+    search = Search(form)
+    found = None if near is None else search.exact(search.around(near))
+    return found or next(filter(None, map(search.exact, search.paths())), None)

@@ -1,0 +1,1 @@
+"""One equilibrium of two players, by Lemke's algorithm on the sequence form."""

@@ -1,0 +1,68 @@
+"""Lemke's path in floating point: a proposal for its last basis, never a proof."""
+
+from typing import Any
+
+import numpy as np
+from scipy.sparse import csc_array
+from scipy.sparse.linalg import splu
+
+from efg.progress import tick
+from solvers.nash.lemke.lcp import Tracing
+
+_PIVOTS_PER_FACTORING = 24
+_LEAST_PIVOT = 1e-9
+_TIE = 1e-11
+
+
+def float_path(problem: Tracing) -> list[int] | None:
+    """The last basis, or None if rounding led the path astray."""
+    matrix = csc_array(
+        (
+            [float(entry) for column in problem.columns for entry in column.values()],
+            [row for column in problem.columns for row in column],
+            np.cumsum([0, *map(len, problem.columns)]),
+        )
+    )
+    rights = np.array([[*map(float, right)] for right in (problem.right, *problem.nudges)])
+    basis, entering = np.array(problem.start), problem.time
+    seen: set[int] = set()
+    while (key := hash(np.sort(basis).tobytes())) not in seen:
+        seen.add(key)
+        steps = (len(seen) - 1) * _PIVOTS_PER_FACTORING
+        tick(f"following Lemke's path in floating point (step {steps:,})")
+        try:
+            lu = splu(matrix[:, basis])
+        except RuntimeError:
+            return None
+        values, updates = lu.solve(rights.T).T.copy(), list[tuple[int, Any]]()
+        for _ in range(_PIVOTS_PER_FACTORING):
+            column, span = np.zeros(len(basis)), slice(*matrix.indptr[entering : entering + 2])
+            column[matrix.indices[span]] = matrix.data[span]
+            rates = lu.solve(column)
+            for k, update in updates:
+                if rates[k]:
+                    rates -= rates[k] * update
+            position = _leaving(values, rates, basis < problem.time)
+            if position is None:
+                return None
+            leaving, basis[position] = int(basis[position]), entering
+            if leaving == problem.remaining:
+                return [int(j) for j in basis]
+            entering = problem.complement(leaving)
+            update = rates / rates[position]
+            update[position] -= 1 / rates[position]
+            values -= np.outer(values[:, position], update)
+            updates.append((position, update))
+    return None
+
+
+def _leaving(values: Any, rates: Any, bounded: Any) -> int | None:
+    tied = np.flatnonzero(bounded & (rates > _LEAST_PIVOT * max(1, abs(rates).max())))
+    for level in values:
+        if len(tied) < 2:
+            break
+        slack = _TIE * max(1, abs(level).max())
+        tied = tied[level[tied] / rates[tied] <= ((level[tied] + slack) / rates[tied]).min()]
+        if len(tied) and tied[0] == 0:
+            return 0
+    return int(tied[rates[tied].argmax()]) if len(tied) else None

@@ -1,0 +1,1 @@
+"""All equilibria, for every value of a parameter in an interval."""

@@ -1,0 +1,188 @@
+"""The search for equilibria, proved for a whole interval of a parameter.
+
+A case is searched at one rational point. Each branch that ends there does so for a reason that can
+be written in the parameter: multipliers that show it to be empty, or its extreme plans. Where that
+reason stops holding, only that branch is searched again.
+"""
+
+from bisect import insort
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import lru_cache
+
+from efg.model.sequence_form import SequenceForm, Vector
+from efg.numbers.rationals import Scalar, to_flint
+from efg.numbers.text import approximate
+from efg.progress import tick
+from solvers.algebra.germs import CoincidenceError, Germ, Probe, germ, parts
+from solvers.algebra.polynomials import evaluate, in_parameter, univariate
+from solvers.algebra.real_roots import between
+from solvers.linear.polyhedra import Constraint, conflict, polyhedron
+from solvers.nash.enumeration.best_response_patterns import Case, Move, Search
+from solvers.nash.enumeration.best_response_polyhedra import Pattern, Responses, Terms, nash_subset
+from solvers.parametric.families.polynomial_form import map_payoffs
+
+# Moves in the order of their decision, each with whether it is among the best.
+_Path = tuple[tuple[Move, bool], ...]
+# In a condition's terms, this key marks it as strict.
+_STRICT = -1
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Strictly between the ends, these are each player's extreme plans in one Nash subset."""
+
+    low: Scalar
+    high: Scalar
+    pattern: Pattern
+    plans: list[list[Vector]]
+
+
+@dataclass(frozen=True)
+class _Task:
+    """A case on an open interval, and on those of its ends that are `closed`."""
+
+    path: _Path
+    low: Scalar
+    high: Scalar
+    closed: tuple[Scalar, ...]
+
+
+class Covering:
+    """Every equilibrium of a polynomial form is in one of the `stretches` or the `points`."""
+
+    def __init__(
+        self, form: SequenceForm, low: Scalar, high: Scalar, closed: tuple[Scalar, ...]
+    ) -> None:
+        self.tasks, self.high = [_Task((), low, high, closed)], high
+        self.form, self.probe = form, Probe()
+        germs = map_payoffs(form, lambda payoff: to_flint(germ(self.probe, univariate(payoff))))
+        self.sides = Responses(germs, 0), Responses(germs, 1)
+        # A side that does not depend on the parameter goes first: its proofs hold everywhere.
+        self.seats = sorted((0, 1), key=lambda seat: _varies(self.sides[seat].earnings))
+        self.stretches: list[Stretch] = []
+        self.points: dict[Scalar, set[Pattern]] = {}
+        self.search_at = lru_cache(maxsize=256)(self._search_at)
+
+    @property
+    def reached(self) -> Scalar:
+        """The work is done below this value."""
+        return self.tasks[0].low if self.tasks else self.high
+
+    def run(self) -> None:
+        while self.tasks:
+            task = self.tasks[0]
+            sample = between(task.low, task.high)
+            tick(f"proving that no equilibrium is missing near {approximate(sample):.6g}")
+            for path, case in self._endings(task.path, sample):
+                for rest in self._extend(replace(task, path=path), case, sample):
+                    insort(self.tasks, rest, key=lambda waiting: waiting.low)
+            del self.tasks[0]
+
+    def _search_at(self, point: Scalar) -> Search:
+        return Search(map_payoffs(self.form, lambda payoff: evaluate(payoff, [0, point])))
+
+    def _endings(self, path: _Path, point: Scalar) -> Iterator[tuple[_Path, Case | None]]:
+        """At a point, the ends of the branches from a case: all decided, or None if impossible."""
+        search = self.search_at(point)
+        start: Case | None = search.root
+        for move, best in path:
+            start = start and search.decide(start, move, best)
+        stack = [(path, start)]
+        while stack:
+            tick("searching for equilibria")
+            path, case = stack.pop()
+            if case is None or not case.undecided:
+                yield path, case
+                continue
+            move = search.next_move(case)
+            for best in search.options(case, move):
+                stack.append(((*path, (move, best)), search.decide(case, move, best)))
+
+    def _extend(self, task: _Task, case: Case | None, sample: Fraction) -> list[_Task]:
+        """Carry an ending as far from the sample as it holds, and return what is left."""
+        self.probe.move(sample)
+        settled: list[Scalar] = []
+        try:
+            if case is None:
+                low, high, settled = self._stays_empty(task, sample)
+            else:
+                plans = nash_subset(self.sides, case.pattern)
+                low, high = self.probe.span(self.probe.watched, task.low, task.high)
+                self.stretches.append(Stretch(low, high, case.pattern, plans))
+        except CoincidenceError:
+            low = high = sample
+        # An end that this does not settle passes to the neighbour, whose reason may hold there.
+        left = []
+        for near, far in ((low, task.low), (high, task.high)):
+            needed = near not in settled and (near != far or near in task.closed)
+            settled.append(near)
+            if near != far:
+                closed = (near,) * needed + (far,) * (far in task.closed)
+                left.append(_Task(task.path, min(near, far), max(near, far), closed))
+            elif needed:
+                found = {case.pattern for _, case in self._endings(task.path, near) if case}
+                if found:
+                    self.points.setdefault(near, set()).update(found)
+        return left
+
+    def _stays_empty(self, task: _Task, sample: Fraction) -> tuple[Scalar, Scalar, list[Scalar]]:
+        """The interval on which one proof of emptiness holds, and the ends at which it does."""
+        for seat in self.seats:
+            side = self.search_at(sample).sides[seat]
+            limits, equations = _conditions(side, seat, task.path)
+            # The conditions are homogeneous, so "below 0" may be scaled to "at most -1".
+            culprits = conflict(side.size + len(side.replies), *map(_scaled, (limits, equations)))
+            if culprits is not None:
+                break
+        assert culprits is not None
+        if not _varies(self.sides[seat].earnings):
+            return task.low, task.high, [task.low, task.high]
+        limits, equations = _conditions(self.sides[seat], seat, task.path)
+        weights = _multipliers([limits[k] for k in culprits], equations)
+        poles = [below for _, below in map(parts, weights) if len(below) > 1]
+        zeros = [above for above, _ in map(parts, weights[: len(culprits)]) if len(above) > 1]
+        ends = self.probe.span(poles + zeros, task.low, task.high)
+        below = [in_parameter(pole.coeffs()) for pole in poles]
+        return *ends, [end for end in ends if all(evaluate(p, [0, end]) for p in below)]
+
+
+def _varies(functions: list[Terms]) -> bool:
+    return any(isinstance(a, Germ) for terms in functions for a in terms.values())
+
+
+def _conditions(side: Responses, seat: int, path: _Path) -> tuple[list[Terms], list[Terms]]:
+    """A case's linear functions that must be at most 0 or below it, and those that must be 0."""
+    decided = dict(path)
+    limits: list[Terms] = [{0: -1, _STRICT: 1}]
+    equations = [dict(terms) for terms, _ in side.flows[1:]]
+    for s in range(1, side.size):
+        (equations if decided.get((seat, s)) is False else limits).append({s: -1})
+    for reply, terms in enumerate(side.shortfalls[1:], 1):
+        best = decided.get((1 - seat, reply))
+        (equations if best else limits).append(terms | {_STRICT: 1} if best is False else terms)
+    return limits, equations
+
+
+def _scaled(conditions: list[Terms]) -> list[Constraint]:
+    return [
+        ({j: a for j, a in terms.items() if j != _STRICT}, -terms.get(_STRICT, 0))
+        for terms in conditions
+    ]
+
+
+def _multipliers(limits: list[Terms], equations: list[Terms]) -> Vector:
+    """Weights under which the conditions cancel, so that they cannot all hold (Motzkin, 1936).
+
+    Those of the limits come first. They are not negative, and sum to 1 on the strict ones.
+    """
+    conditions = [*limits, *equations, *({j: -a for j, a in e.items()} for e in equations)]
+    rows: dict[int, Terms] = {_STRICT: {}}
+    for k, terms in enumerate(conditions):
+        for variable, coefficient in terms.items():
+            rows.setdefault(variable, {})[k] = coefficient
+    sums = [(row, int(variable == _STRICT)) for variable, row in reversed(rows.items())]
+    if (shape := polyhedron(len(conditions), equations=sums)) is None:
+        raise CoincidenceError
+    return [shape.value(k) for k in range(len(conditions))]

@@ -1,0 +1,1 @@
+"""Following one solution as a parameter moves."""

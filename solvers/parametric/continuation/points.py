@@ -1,0 +1,70 @@
+"""One exact equilibrium at a point, if possible the one that continues a neighbour's."""
+
+import random
+from collections.abc import Sequence
+from fractions import Fraction
+
+from flint import fmpq
+
+from efg.model.sequence_form import SequenceForm, Vector
+from efg.numbers.algebraic import Algebraic
+from solvers.algebra.elimination import UnsolvedError
+from solvers.algebra.exactify import NOISE
+from solvers.algebra.newton import BITS
+from solvers.algebra.real_roots import close_rational
+from solvers.nash.lemke.pivoting import lemke
+from solvers.nash.lp import minimax
+from solvers.parametric.continuation.faces import Face, Spot
+from solvers.parametric.families.polynomial_form import form_at
+from solvers.sequence_form.dominance import playable
+from solvers.sequence_form.restriction import Restriction
+
+_ROUNDS = 8
+
+
+def equilibrium_at(
+    form: SequenceForm, place: Sequence[Fraction], support: Sequence[set[int]] | None = None
+) -> Spot:
+    """For a polynomial form. Given a support, solve within it, and add better replies as needed."""
+    numbers = form_at(form, place)
+    kept = [set(own) for own in support or ()]
+    for _ in range(_ROUNDS if kept else 0):
+        for own, sets in zip(kept, form.decision_points, strict=True):
+            own.update(c.sequences[0] for c in sets if own.isdisjoint(c.sequences))
+        restriction = Restriction(numbers, kept)
+        if (behaviors := _solve(restriction.form)) is None:
+            break
+        spot = spot_of(numbers, place, restriction.lift(behaviors))
+        if not any(better := Face(form, spot, spot.played).better_replies()):
+            return spot
+        kept = [
+            playable(c, a | b) for c, a, b in zip(form.decision_points, kept, better, strict=True)
+        ]
+    if (behaviors := _solve(numbers)) is None:
+        raise UnsolvedError
+    return spot_of(numbers, place, behaviors)
+
+
+def random_support(form: SequenceForm, seed: int) -> list[set[int]]:
+    """A pure profile. Grown from one, an equilibrium tends to mix little, and so to be simple."""
+    dice = random.Random(seed)
+    return [{0, *(dice.choice(h.sequences) for h in own)} for own in form.decision_points]
+
+
+def _solve(form: SequenceForm) -> list[Vector] | None:
+    if not any(form.decision_points):
+        return [[fmpq(1)] for _ in form.players]
+    if len(form.players) > 2:
+        from solvers.nash.homotopy.exact_limit import exact_behaviors
+
+        return exact_behaviors(form)
+    return minimax(form) if len(form.players) == 1 or form.constant_sum else lemke(form)
+
+
+def spot_of(form: SequenceForm, place: Sequence[Fraction], behaviors: Sequence[Vector]) -> Spot:
+    exact = not any(isinstance(p, Algebraic) for behavior in behaviors for p in behavior)
+    plans = [
+        form.plan(seat, [close_rational(p, BITS + 64) for p in own])
+        for seat, own in enumerate(behaviors)
+    ]
+    return Spot(tuple(place), plans, fmpq(0) if exact else NOISE)

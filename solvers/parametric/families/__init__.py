@@ -1,0 +1,1 @@
+"""Games and solutions that depend on parameters."""

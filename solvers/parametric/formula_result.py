@@ -1,0 +1,203 @@
+"""What `formula` returns."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from efg.errors import InputError, UnsupportedError, listing
+from efg.model.game import Game
+from efg.model.infosets import InfoSet
+from efg.model.summaries import settings_text
+from efg.numbers.expressions import Parameter
+from efg.numbers.text import Number, display, number, number_to_json
+from efg.progress import tick
+from solvers.algebra.closed_forms import ClosedForm, Form, ratio, sympy_text
+from solvers.algebra.curves import Curve
+from solvers.algebra.polynomials import Polynomial, by_powers, curve_ring
+from solvers.parametric.continuation.sign_conditions import essential, range_of
+from solvers.parametric.continuation.validity import Candidate, Condition
+from solvers.parametric.families.pieces import Branch
+from solvers.parametric.output.json_format import branch_to_json, end_to_json
+from solvers.parametric.output.text import branch_lines, form_text, subject
+
+FORMULA_VERSION = 1
+_FEW_CONDITIONS = 8
+
+
+@dataclass(frozen=True)
+class Inequality:
+    """`form` must be at least 0. `meaning` says what fails otherwise."""
+
+    form: Form
+    meaning: str
+    # Whether it sets an end of one of the formula's `ranges`.
+    binding: bool = False
+
+    def to_json(self) -> dict[str, Any]:
+        inequality = f"{sympy_text(self.form)} >= 0"
+        return {"inequality": inequality, "meaning": self.meaning, "binding": self.binding}
+
+
+def inequalities(
+    candidate: Candidate,
+    conditions: Iterable[Condition],
+    parameters: Sequence[Parameter],
+    sample: Sequence[Fraction],
+    premises: Iterable[tuple[Polynomial, str]] = (),
+) -> Iterator[Inequality]:
+    """The premises and conditions, simplified, less those that hold throughout the ranges."""
+    needs = [([polynomial], meaning) for polynomial, meaning in premises]
+    needs += [([c.numerator, c.denominator], _meaning(candidate, c)) for c in conditions]
+    seen: set[str] = set()
+    for factors, meaning in needs:
+        tick("simplifying the conditions")
+        polynomial = essential(candidate.curve, factors, parameters, sample)
+        if not polynomial.is_constant() and str(polynomial) not in seen:
+            seen.add(str(polynomial))
+            yield Inequality(ratio(candidate.curve, polynomial, polynomial**0), meaning)
+
+
+def _meaning(candidate: Candidate, condition: Condition) -> str:
+    h = candidate.form.owners[condition.seat][condition.sequence]
+    infoset, action = h.infoset, h.actions[condition.sequence - h.sequences.start]
+    if condition.is_weight:
+        return f"{infoset.player}'s probability of {action} on {infoset.label} is not negative"
+    after = " after a deviation" if condition.avoided else ""
+    return f"{infoset.player} gains nothing by {action} on {infoset.label}{after}"
+
+
+@dataclass(frozen=True, repr=False)
+class Formula:
+    """A solution in closed form, proved wherever the game is defined and all `conditions` hold.
+
+    `ranges` says how far each parameter can move from `point` while the others stay; an end is
+    None if there is none.
+    """
+
+    game: Game = field(compare=False)
+    point: Mapping[str, Fraction]
+    branch: Branch
+    conditions: tuple[Inequality, ...]
+    ranges: Mapping[str, tuple[Number | None, Number | None]]
+    team: tuple[str, ...] | None = None
+
+    @property
+    def payoffs(self) -> tuple[Form, ...]:
+        return self.branch.payoffs
+
+    @property
+    def value(self) -> Form | None:
+        return self.branch.value
+
+    def __getitem__(self, key: InfoSet | tuple[str | int, object] | str) -> Any:
+        return self.branch[key]
+
+    def holds(self, /, **values: object) -> bool:
+        """Whether the conditions hold with these parameters moved from `point`."""
+        return self._failure(self._moved(values)) is None
+
+    def at(self, /, **values: object) -> Branch:
+        """The solution in exact numbers, with these parameters moved from `point`."""
+        place = self._moved(values)
+        if failure := self._failure(place):
+            raise InputError(f"The formula does not hold there: it needs that {failure}.")
+        return self.branch.at(**place)
+
+    def _moved(self, values: Mapping[str, object]) -> dict[str, Number]:
+        for name in values.keys() - self.point.keys():
+            raise InputError(f'The formula is in {listing(self.point)}, not in "{name}".')
+        read = {name: self.game.parameters[name].read(value) for name, value in values.items()}
+        return {name: number(value) for name, value in {**self.point, **read}.items()}
+
+    def _failure(self, place: Mapping[str, Number]) -> str | None:
+        try:
+            for condition in self.conditions:
+                if condition.form(**place) < 0:
+                    return condition.meaning
+            self.branch.at(**place)
+        except InputError:
+            return "its values are real and finite"
+        return None
+
+    def limit(self, name: str) -> Branch:
+        """The rational formulas' limits as a parameter grows without bound."""
+        names = tuple(self.point)
+        if name not in names:
+            raise InputError(f'The formula is in {listing(names)}, not in "{name}".')
+        axis, rest = names.index(name) + 1, Curve.flat([n for n in names if n != name])
+        images = list(curve_ring(len(rest.names)).gens())
+        images.insert(axis, images[0] * 0)
+
+        def at_infinity(form: ClosedForm) -> Form:
+            above, below = by_powers(form.numerator, axis), by_powers(form.denominator, axis)
+            if len(above) > len(below) or not form.is_rational:
+                raise UnsupportedError(f"{form_text(form, False)} has no rational limit in {name}.")
+            top = above[-1] if len(above) == len(below) else above[-1] * 0
+            return ratio(
+                rest, *(p.compose(*images, ctx=images[0].context()) for p in (top, below[-1]))
+            )
+
+        return self.branch.map(at_infinity)
+
+    def _limits(self) -> Iterator[tuple[str, Branch]]:
+        """Those for counts, such as of decks, that have no upper bound."""
+        for name in self.point:
+            parameter = self.game.parameters[name]
+            if parameter.integer and range_of(parameter)[1] is None:
+                with suppress(UnsupportedError):
+                    yield name, self.limit(name)
+
+    def summary(self, *, full: bool = False) -> str:
+        """What `efg formula` prints; `full` gives every move and every condition."""
+        settings = list(settings_text(self.game).items())
+        what = f"the value of {' and '.join(self.team)}" if self.team else "a Nash equilibrium"
+        around = ", ".join(f"{name}={value}" for name, value in self.point.items())
+        title = f"{subject(self.game.title, settings)}: {what} around {around}"
+        blocks = [[title, *branch_lines(self.game.players, self.branch, full)]]
+        few = full or len(self.conditions) <= _FEW_CONDITIONS
+        shown = [c for c in self.conditions if few or c.binding]
+        lines = [f"{form_text(c.form, full)} ≥ 0  ({c.meaning})" for c in shown]
+        if hidden := len(self.conditions) - len(shown):
+            lines.append(f"and {hidden:,} more; see --full")
+        blocks.append([f"Proved wherever the game is defined{' and' if lines else '.'}", *lines])
+        ranges = [
+            f"{name} from {'-∞' if low is None else display(low)} "
+            f"to {'∞' if high is None else display(high)}"
+            for name, (low, high) in self.ranges.items()
+        ]
+        blocks += [["Moving one parameter at a time, it holds for", *ranges]] if lines else []
+        for name, limit in self._limits():
+            caution = (
+                "" if self.ranges[name][1] is None else ", though it ceases to hold on the way"
+            )
+            lines = branch_lines(self.game.players, limit, False)
+            blocks.append([f"Its limit as {name} → ∞{caution}", *lines])
+        return "\n\n".join("\n  ".join(block) for block in blocks)
+
+    def __str__(self) -> str:
+        return self.summary()
+
+    def __repr__(self) -> str:
+        return f"<Formula for {self.game.title or 'a game'} in {', '.join(self.point)}>"
+
+    def to_json(self) -> dict[str, Any]:
+        """What `efg formula --json` prints."""
+        return {
+            "version": FORMULA_VERSION,
+            "players": list(self.game.players),
+            "parameters": settings_text(self.game),
+            "point": {name: number_to_json(value) for name, value in self.point.items()},
+            "team": self.team and list(self.team),
+            **branch_to_json(self.branch),
+            "conditions": [condition.to_json() for condition in self.conditions],
+            "ranges": {
+                name: {
+                    side: None if end is None else end_to_json(end)
+                    for side, end in zip(("from", "to"), ends, strict=True)
+                }
+                for name, ends in self.ranges.items()
+            },
+            "limits": {name: branch_to_json(limit) for name, limit in self._limits()},
+        }

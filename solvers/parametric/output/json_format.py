@@ -1,0 +1,253 @@
+"""Sweeps in JSON. Formulas are text for SymPy; reading uses their coefficients, never the text."""
+
+import json
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any, TypeVar
+
+from efg.errors import InputError
+from efg.formats.files import PathLike, read_text
+from efg.model.game import Game
+from efg.model.infosets import InfoSet
+from efg.numbers.rationals import rational, to_flint
+from efg.numbers.text import Number, exact_text, number, number_to_json
+from solvers.algebra.closed_forms import ClosedForm, Form, ratio, sympy_text
+from solvers.algebra.curves import Curve
+from solvers.algebra.polynomials import Polynomial, by_powers, curve_ring, univariate
+from solvers.algebra.real_roots import bounds, minimal_polynomial
+from solvers.parametric.families.pieces import Branch, Lottery, Piece, Piecewise, Strategy
+
+SWEEP_VERSION = 1
+
+_Sweep = TypeVar("_Sweep", bound=Piecewise)
+
+
+def end_to_json(end: Number) -> dict[str, Any]:
+    """A NUMBER with its minimal polynomial and an interval that holds no other root."""
+    interval = [exact_text(bound) for bound in bounds(end)]
+    # Python's JSON refuses integers of more than 4,300 digits.
+    polynomial = [c if c.bit_length() < 14_000 else exact_text(c) for c in minimal_polynomial(end)]
+    return {**number_to_json(end), "polynomial": polynomial, "interval": interval}
+
+
+def branch_to_json(branch: Branch) -> dict[str, Any]:
+    """Actions that are never played are left out."""
+    return {
+        **({"payoffs": [*map(sympy_text, branch.payoffs)]} if branch.payoffs else {}),
+        **({} if branch.value is None else {"value": sympy_text(branch.value)}),
+        "strategy": _strategy_to_json(branch.strategy),
+        "lotteries": [
+            {
+                "members": list(lottery.members),
+                "plans": [
+                    {"probability": sympy_text(weight), "strategy": _strategy_to_json(plan)}
+                    for weight, plan in zip(lottery.weights, lottery.plans, strict=True)
+                ],
+            }
+            for lottery in branch.lotteries
+        ],
+    }
+
+
+def _strategy_to_json(strategy: Strategy) -> list[dict[str, Any]]:
+    return [
+        {
+            "player": infoset.player,
+            "infoset": infoset.label,
+            "actions": {a: sympy_text(p) for a, p in zip(infoset.actions, row, strict=True) if p},
+        }
+        for infoset, row in strategy.items()
+    ]
+
+
+def _stored_branch(branch: Branch) -> dict[str, Any]:
+    definitions: dict[str, Any] = {}
+
+    def define(form: ClosedForm) -> Form:
+        entry = {"numerator": _grid(form.numerator), "denominator": _grid(form.denominator)}
+        if not form.is_rational:
+            curve = form.curve
+            cuts = [exact_text(cut) for cut in curve.cuts]
+            root = {"polynomial": _grid(curve.modulus), "indices": [*curve.indices], "cuts": cuts}
+            definitions[sympy_text(form)] = {**entry, "root": root}
+        return definitions.setdefault(sympy_text(form), entry)
+
+    branch.map(define)
+    return {**branch_to_json(branch), "component": branch.component, "definitions": definitions}
+
+
+def _grid(polynomial: Polynomial) -> list[list[str]]:
+    """Coefficients by the power of the root, and then by that of the parameter."""
+    return [[*map(str, univariate(part).coeffs())] for part in by_powers(polynomial, 0)]
+
+
+def sweep_to_json(sweep: Piecewise) -> dict[str, Any]:
+    return {
+        "version": SWEEP_VERSION,
+        "title": sweep.title,
+        "players": list(sweep.players),
+        "parameters": dict(sweep.settings),
+        "parameter": sweep.parameter,
+        "from": end_to_json(sweep.low),
+        "to": end_to_json(sweep.high),
+        "team": sweep.team and list(sweep.team),
+        "coordination": sweep.coordination,
+        "all": sweep.all_equilibria,
+        "complete": sweep.complete,
+        "stopped": sweep.stopped,
+        "notes": list(sweep.notes),
+        "infosets": [
+            {
+                "player": s.player,
+                "infoset": s.label,
+                "actions": [*s.actions],
+                "names": dict(s.named),
+            }
+            for s in sweep.infosets
+        ],
+        "pieces": [
+            {
+                "from": end_to_json(piece.low),
+                "to": end_to_json(piece.high),
+                "changes": list(piece.changes),
+                "jump": piece.jump,
+                **branches[0],
+                **({"equilibria": branches} if sweep.all_equilibria else {}),
+            }
+            for piece in sweep.pieces
+            for branches in [[*map(_stored_branch, piece.branches)]]
+        ],
+    }
+
+
+def read_sweep(kind: type[_Sweep], path: PathLike, game: Game | None) -> _Sweep:
+    text = read_text(path)
+    try:
+        data = json.loads(text)
+        if not isinstance(data, dict) or not {"version", "parameter", "pieces"} <= data.keys():
+            raise InputError("it is not a sweep")
+        if data["version"] != SWEEP_VERSION:
+            raise InputError(
+                f"its version is {data['version']}, and this efg reads {SWEEP_VERSION}"
+            )
+        return _Reader(data, game).sweep(kind)
+    except KeyError as error:
+        raise InputError(f"Cannot open {path}: {error} is missing or unknown.") from None
+    except (ValueError, TypeError, AttributeError, IndexError, ZeroDivisionError) as error:
+        raise InputError(f"Cannot open {path}: {str(error).rstrip('.')}.") from None
+    except RecursionError:
+        raise InputError(f"Cannot open {path}: it nests too deeply.") from None
+
+
+class _Reader:
+    def __init__(self, data: Mapping[str, Any], game: Game | None) -> None:
+        self.data, self.names = data, (str(data["parameter"]),)
+        self.players = tuple(map(str, data["players"]))
+        self.infosets: dict[tuple[str, str], InfoSet] = {}
+        counts = dict.fromkeys(self.players, 0)
+        for entry in data["infosets"]:
+            player, label = entry["player"], entry["infoset"]
+            place = self.players.index(player), counts[player]
+            named = tuple(entry["names"].items())
+            self.infosets[player, label] = InfoSet(
+                player, label, (*entry["actions"],), *place, named
+            )
+            counts[player] += 1
+        self.game = game and self._matching(game)
+        self._numbers: dict[str, Form] = {}
+
+    def _matching(self, game: Game) -> Game:
+        for name, value in self.data["parameters"].items():
+            if (own := str(game.settings.get(name))) != value:
+                raise InputError(f"it has {name}={value}, and the game has {name}={own}")
+        if game.infosets() != tuple(self.infosets.values()):
+            raise InputError("it is of a game with other information sets or actions")
+        return game.symbolic(*self.names)
+
+    def sweep(self, kind: type[_Sweep]) -> _Sweep:
+        data = self.data
+        pieces = tuple(
+            Piece(
+                *self._ends(piece),
+                tuple(map(self._branch, piece.get("equilibria") or [piece])),
+                tuple(map(str, piece["changes"])),
+                bool(piece["jump"]),
+            )
+            for piece in data["pieces"]
+        )
+        low, high = self._ends(data)
+        ends = [low, *(end for piece in pieces for end in (piece.low, piece.high)), high]
+        if any(a > b for a, b in pairwise(ends)):
+            raise InputError("its pieces are out of order")
+        return kind(
+            str(data["title"]),
+            self.players,
+            tuple(self.infosets.values()),
+            dict(data["parameters"]),
+            self.names[0],
+            low,
+            high,
+            pieces,
+            team=data["team"] and tuple(data["team"]),
+            coordination=data["coordination"],
+            all_equilibria=bool(data["all"]),
+            stopped=data["stopped"],
+            notes=tuple(map(str, data["notes"])),
+            game=self.game,
+        )
+
+    def _ends(self, data: Mapping[str, Any]) -> tuple[Number, Number]:
+        return self._number(data["from"]["exact"]), self._number(data["to"]["exact"])
+
+    def _number(self, text: str) -> Any:
+        if text not in self._numbers:
+            self._numbers[text] = number(text)
+        return self._numbers[text]
+
+    def _branch(self, data: Mapping[str, Any]) -> Branch:
+        forms = {text: self._form(entry) for text, entry in data["definitions"].items()}
+
+        def form(text: str) -> Form:
+            return forms[text] if text in forms else self._number(text)
+
+        def strategy(entries: Sequence[Mapping[str, Any]]) -> Strategy:
+            return {
+                infoset: tuple(form(entry["actions"].get(a, "0")) for a in infoset.actions)
+                for entry in entries
+                for infoset in [self.infosets[entry["player"], entry["infoset"]]]
+            }
+
+        lotteries = tuple(
+            Lottery(
+                tuple(side["members"]),
+                tuple(form(plan["probability"]) for plan in side["plans"]),
+                tuple(strategy(plan["strategy"]) for plan in side["plans"]),
+            )
+            for side in data["lotteries"]
+        )
+        payoffs = tuple(map(form, data.get("payoffs", ())))
+        value = form(data["value"]) if "value" in data else None
+        component = int(data["component"])
+        return Branch(strategy(data["strategy"]), payoffs, value, lotteries, component, self.game)
+
+    def _form(self, data: Mapping[str, Any]) -> Form:
+        curve = Curve.flat(self.names)
+        if root := data.get("root"):
+            modulus, cuts = _polynomial(root["polynomial"]), tuple(map(self._number, root["cuts"]))
+            indices = tuple(map(int, root["indices"]))
+            if (
+                modulus.degrees()[0] < 2
+                or min(indices) < 0
+                or len(cuts) not in (0, len(indices) + 1)
+            ):
+                raise InputError("a root is badly defined")
+            curve = Curve(self.names, modulus, indices, cuts)
+        return ratio(curve, _polynomial(data["numerator"]), _polynomial(data["denominator"]))
+
+
+def _polynomial(grid: Sequence[Sequence[str]]) -> Polynomial:
+    terms: dict[tuple[int, int], Fraction] = {
+        (i, j): rational(text) for i, row in enumerate(grid) for j, text in enumerate(row)
+    }
+    return curve_ring().from_dict({powers: to_flint(c) for powers, c in terms.items() if c})

@@ -1,0 +1,162 @@
+"""Sweeps and branches as text for people."""
+
+from collections.abc import Iterator, Sequence
+
+from efg.model.infosets import InfoSet
+from efg.model.summaries import SCREEN_ROWS
+from efg.numbers.text import Number, approximate, display, exact_text
+from efg.text.tables import Table
+from solvers.algebra.closed_forms import ClosedForm, Form
+from solvers.parametric.families.pieces import Branch, Piece, Piecewise
+from solvers.parametric.output.changes import plan_text
+from solvers.results.base import Block, Heading
+
+_DETAILED_PIECES = 4
+_LONGEST = 240
+_LONGEST_CHANGE = 64
+
+
+def form_text(form: Form, full: bool) -> str:
+    text = str(form) if isinstance(form, ClosedForm) else exact_text(form)
+    if full or len(text) <= _LONGEST:
+        return text
+    return f"{text[: _LONGEST // 3]} … ({len(text):,} characters; see --full)"
+
+
+def mixed_actions(branch: Branch) -> Iterator[tuple[InfoSet, str, Form]]:
+    """The actions played with a probability other than 0 or 1; of two, one tells all."""
+    for infoset, row in branch.strategy.items():
+        if 1 not in row:
+            for action, probability in zip(infoset.actions, row, strict=True):
+                if probability != 0 and (len(row) > 2 or action != infoset.base_action):
+                    yield infoset, action, probability
+
+
+def quantities(
+    players: Sequence[str], branch: Branch, *, pure: bool = False
+) -> Iterator[tuple[str, Form]]:
+    """The branch's payoffs and mixing probabilities, named; with `pure`, its sure moves too."""
+    if branch.value is not None:
+        yield "value", branch.value
+    for player, payoff in zip(players, branch.payoffs, strict=False):
+        yield f"payoff of {player}", payoff
+    for lottery in branch.lotteries:
+        for weight, plan in zip(lottery.weights, lottery.plans, strict=True):
+            yield f"{' and '.join(lottery.members)} use [{plan_text(plan, lottery, pure)}]", weight
+    moves = list(mixed_actions(branch))
+    if pure:
+        moves += [(s, s.actions[row.index(1)], 1) for s, row in branch.strategy.items() if 1 in row]
+    for infoset, action, probability in moves:
+        name = dict(infoset.named).get(action)
+        place = f"{infoset.player}, {action} on {infoset.label}"
+        yield f"{place} ({name})" if name else place, probability
+
+
+def branch_lines(
+    players: Sequence[str], branch: Branch, full: bool, *, sure: bool = True
+) -> list[str]:
+    """One line a formula, and the sure moves if they are few or `full` asks."""
+    lines = [f"{name} = {form_text(form, full)}" for name, form in quantities(players, branch)]
+    if not full and len(lines) > SCREEN_ROWS // 2:
+        lines[SCREEN_ROWS // 2 :] = [f"and {len(lines) - SCREEN_ROWS // 2:,} more; see --full"]
+    always: dict[str, dict[str, list[str]]] = {}
+    for infoset, row in branch.strategy.items():
+        if 1 in row:
+            moves = always.setdefault(infoset.player, {})
+            moves.setdefault(infoset.actions[row.index(1)], []).append(infoset.label)
+    if sure and (full or len(branch.strategy) <= SCREEN_ROWS // 2):
+        lines += [
+            f"{player}, always {action} on {'; '.join(labels)}"
+            for player, moves in always.items()
+            for action, labels in moves.items()
+        ]
+    for lottery in branch.lotteries if full else ():
+        shared = [
+            f"{s.player} {s.label}: {s.actions[row.index(1)]}"
+            for s, row in lottery.plans[0].items()
+            if all(plan.get(s) == row for plan in lottery.plans)
+        ]
+        lines += [f"in every plan, {'; '.join(shared)}"] if shared else []
+    return lines
+
+
+def subject(title: str, settings: Sequence[tuple[str, object]]) -> str:
+    details = ", ".join(f"{name}={value}" for name, value in settings)
+    return (title or "Untitled game") + (f" ({details})" if details else "")
+
+
+def sweep_heading(sweep: Piecewise) -> str:
+    if sweep.team:
+        what = f"the value of the {sweep.coordination} team of {' and '.join(sweep.team)}"
+    else:
+        what = "all extreme Nash equilibria" if sweep.all_equilibria else "a Nash equilibrium"
+    return (
+        f"{subject(sweep.title, list(sweep.settings.items()))}: {what} for {sweep.parameter} "
+        f"from {_end(sweep.low)} to {_end(sweep.high)}"
+    )
+
+
+def _end(number: Number) -> str:
+    text = exact_text(number)
+    return text if len(text) <= 12 else f"{approximate(number):.10g}"
+
+
+def sweep_blocks(sweep: Piecewise, full: bool) -> Iterator[Block]:
+    count = len(sweep.pieces)
+    state = "Complete" if sweep.complete else "Incomplete"
+    proof = "1 piece, proved" if count == 1 else f"{count} pieces, each proved"
+    head = [f"{state}: {proof} on its whole interval."]
+    if not count:
+        head[0] = "Incomplete: no piece was proved."
+    head += [f"Not covered: from {_end(a)} to {_end(b)}" for a, b in sweep.gaps[:6]]
+    yield from (Heading(sweep_heading(sweep)), head)
+    numbered = list(enumerate(sweep.pieces, 1))
+    if full or sum(len(piece.branches) for piece in sweep.pieces) <= _DETAILED_PIECES:
+        yield from (_piece_lines(sweep, n, piece, full) for n, piece in numbered)
+    else:
+        yield _overview(sweep, numbered)
+    yield from sweep.notes
+
+
+def _piece_lines(sweep: Piecewise, number: int, piece: Piece, full: bool) -> list[str]:
+    name = sweep.parameter
+    lines = []
+    if number > 1 and sweep.pieces[number - 2].high == piece.low:
+        lines.append(f"At {name} = {display(piece.low, longest=10**9 if full else 160)}:")
+        changes = piece.changes if full else piece.changes[: SCREEN_ROWS // 4]
+        lines += [f"  {change}." for change in changes]
+        if len(changes) < len(piece.changes):
+            lines.append(f"  And {len(piece.changes) - len(changes)} more; see --full.")
+        lines.append("")
+    span = f"{_end(piece.low)} ≤ {name} ≤ {_end(piece.high)}"
+    lines.append(
+        f"Piece {number}: {f'{name} = {_end(piece.low)}' if piece.low == piece.high else span}"
+    )
+    for k, branch in enumerate(piece.branches, 1):
+        indent = "    " if piece.branches[1:] else "  "
+        if piece.branches[1:]:
+            lines.append(f"  Equilibrium {k}, in component {branch.component}")
+        lines += [indent + line for line in branch_lines(sweep.players, branch, full)]
+    return lines
+
+
+def _overview(sweep: Piecewise, numbered: list[tuple[int, Piece]]) -> Table:
+    counted = ("equilibria",) if sweep.all_equilibria else ()
+
+    def row(number: int, piece: Piece) -> tuple[str, ...]:
+        first, *more = piece.changes or ("",)
+        if len(first) > _LONGEST_CHANGE:
+            first = first[: _LONGEST_CHANGE - 1] + "…"
+        count = (str(len(piece.branches)),) if counted else ()
+        change = first + (f" (+{len(more)})" if more else "")
+        return (str(number), _end(piece.low), _end(piece.high), *count, change)
+
+    rows = [row(*entry) for entry in numbered]
+    if len(rows) > SCREEN_ROWS:
+        rows[SCREEN_ROWS // 2 : -SCREEN_ROWS // 2] = [("…",) * len(rows[0])]
+    return Table(
+        "Pieces",
+        ("piece", "from", "to", *counted, "what changes at its start"),
+        tuple(rows),
+        ("--full prints every piece with exact ends and formulas; -o FILE saves them",),
+    )

@@ -1,1 +1,0 @@
-"""Results as plots, tables, notebook output and reports."""

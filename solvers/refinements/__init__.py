@@ -1,0 +1,1 @@
+"""Equilibria that rest on no empty threat."""

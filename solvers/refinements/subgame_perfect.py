@@ -1,0 +1,130 @@
+"""Backward induction over subgames, for any number of players.
+
+A *stage* is a subgame in which the smaller subgames have been replaced by their payoffs. A profile
+that is an equilibrium of every stage is subgame perfect.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from efg.model.game import Game
+from efg.model.nodes import Chance, Decision, Leaf, Node
+from efg.model.profiles import Profile
+from efg.model.traversal import distinct_nodes, fold
+from efg.numbers.algebraic import Algebraic
+from efg.numbers.rationals import Scalar, from_flint, to_flint
+from efg.progress import overtime, tick
+from solvers.refinements.irrational_stages import Solver, in_floats, solve_irrational, with_payoffs
+from solvers.results.solution import Solution
+from solvers.verify.nash import certify
+
+# The probabilities at each (player, set).
+Moves = dict[tuple[str, str], Sequence[Scalar]]
+
+_METHOD = "backward induction"
+
+
+def solve_by_subgames(game: Game, solve: Solver) -> Solution:
+    """One subgame-perfect equilibrium. `solve` gets each stage, with only the players who move."""
+    game.require_values()
+    roots = subgame_roots(game)
+    if roots <= {game.root}:
+        solution = solve(game)
+        note = "The game has no proper subgame, so every Nash equilibrium is subgame perfect."
+        return replace(solution, notes=(*solution.notes, note))
+    induction = _Induction(game.players, roots, solve)
+    fold(game.root, induction.reduce)
+    rows = [[induction.moves[p, s.label] for s in game.infosets(p)] for p in game.players]
+    with overtime():
+        equilibrium = certify(Profile.from_distributions(game, rows))
+    claim = "proved to be an equilibrium of" if equilibrium.exact else "an approximation in"
+    note = f"Subgame perfection: the profile is {claim} each of the {len(roots):,} subgames."
+    return Solution(game, _METHOD, (equilibrium,), stopped=induction.stopped, notes=(note,))
+
+
+def subgame_roots(game: Game) -> set[Node]:
+    """The nodes, with a decision at or below them, whose subtrees cut no information set."""
+    _ = game.sequence_form  # Without perfect recall, or in a tree too large to walk, this raises.
+    spans: dict[tuple[str, str], tuple[int, int]] = {}
+    stack, position = [game.root], 0
+    while stack:
+        node = stack.pop()
+        if isinstance(node, Decision):
+            key, position = (node.player, node.infoset), position + 1
+            spans[key] = spans.get(key, (position,))[0], position
+        stack += [child for child in node.children if child.decisions]
+    roots = set()
+
+    def span(node: Node, below: list[tuple[int, int]]) -> tuple[int, int]:
+        """The first and last position of any set that has a node in the subtree."""
+        if not node.decisions:
+            return position, 0
+        if isinstance(node, Decision):
+            below = [*below, spans[node.player, node.infoset]]
+        first, last = min(low for low, _ in below), max(high for _, high in below)
+        if last - first + 1 == node.decisions:
+            roots.add(node)
+        return first, last
+
+    fold(game.root, span)
+    return roots
+
+
+class _Induction:
+    def __init__(self, players: Sequence[str], roots: set[Node], solve: Solver) -> None:
+        self.players, self.roots, self.solve = players, roots, solve
+        self.moves: Moves = {}
+        self.stopped: str | None = None
+
+    def reduce(self, node: Node, children: list[Node]) -> Node:
+        """The subtree with its subgames solved, and replaced by leaves."""
+        if isinstance(node, Leaf):
+            return node
+        stage = replace(node, children=tuple(children))
+        if node.decisions and node not in self.roots:
+            return stage
+        tick(f"solving subgames ({len(self.moves):,} sets done)")
+        if isinstance(stage, Decision) and stage.decisions == 1:
+            seat = self.players.index(stage.player)
+            gains = [fold(child, self._expectation)[seat] for child in children]
+            best = gains.index(max(gains))
+            self.moves[stage.player, stage.infoset] = [int(n == best) for n in range(len(gains))]
+        elif stage.decisions:
+            self._solve_stage(stage)
+        payoffs = fold(stage, self._expectation)
+        return Leaf(tuple(map(from_flint, payoffs)))
+
+    def _solve_stage(self, stage: Node) -> None:
+        nodes = list(distinct_nodes(stage))
+        moving = {node.player for node in nodes if isinstance(node, Decision)}
+        movers = [player for player in self.players if player in moving]
+        seats = [self.players.index(player) for player in movers]
+        stage = with_payoffs(stage, lambda payoffs: [payoffs[seat] for seat in seats])
+        payoffs = [node.payoffs[seat] for node in nodes if isinstance(node, Leaf) for seat in seats]
+        if irrational := list(dict.fromkeys(p for p in payoffs if isinstance(p, Algebraic))):
+            profile, stopped = solve_irrational(movers, stage, irrational, self.solve)
+        else:
+            solution = self.solve(Game(movers, stage))
+            profile, stopped = solution.profile, solution.stopped
+            if not solution.exact:
+                profile = in_floats(profile)
+        self.stopped = self.stopped or stopped
+        for infoset in profile.game.infosets():
+            self.moves[infoset.player, infoset.label] = [*profile[infoset].values()]
+
+    def _expectation(self, node: Node, below: list[list[Scalar]]) -> list[Scalar]:
+        if isinstance(node, Leaf):
+            return [to_flint(payoff) for payoff in node.payoffs]
+        odds = (
+            node.probabilities
+            if isinstance(node, Chance)
+            else self.moves[node.player, node.infoset]
+        )
+        totals = [to_flint(0)] * len(self.players)
+        for probability, payoffs in zip(odds, below, strict=True):
+            weight = to_flint(Fraction(probability) if type(probability) is float else probability)
+            if weight:
+                pairs = zip(totals, payoffs, strict=True)
+                totals = [to_flint(total + to_flint(weight * p)) for total, p in pairs]
+        return totals

@@ -1,0 +1,1 @@
+"""Results as plots, tables and whole pages."""

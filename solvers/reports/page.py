@@ -1,0 +1,98 @@
+"""The HTML of a report: sections on one page that needs no other file."""
+
+import base64
+import hashlib
+import html
+import json
+from collections.abc import Iterable, Iterator, Mapping
+from importlib.resources import files
+
+from efg.drawing.chart import Chart
+from efg.drawing.html import coloured, element
+from efg.drawing.picture import Picture
+from efg.errors import UnsupportedError
+from efg.numbers.text import approximate
+from efg.text.markup import printable
+from efg.text.tables import Table, table_html
+from solvers.parametric.output.charts import sweep_chart
+from solvers.parametric.output.frames import frames, piece_table
+from solvers.parametric.sweep_result import Sweep
+
+
+def page(title: str, sections: Mapping[str, Iterable[str]]) -> str:
+    """A document with a heading and a link for each section. Its policy lets it load nothing."""
+    digest = base64.b64encode(hashlib.sha256(_asset("slider.js").encode()).digest()).decode()
+    policy = f"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"
+    links = "".join(f'<a href="#{name.lower()}">{name}</a>' for name in sections)
+    return "\n".join(
+        [
+            '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
+            f'<meta http-equiv="Content-Security-Policy" content="{policy}">',
+            '<meta name="viewport" content="width=device-width, initial-scale=1">',
+            f"<title>{html.escape(printable(title))}</title>",
+            f"<style>\n{_asset('page.css')}</style>\n</head>\n<body>",
+            f"{element('h1', title)}\n<nav>{links}</nav>",
+            *(
+                f'<section id="{name.lower()}"><h2>{name}</h2>\n' + "\n".join(parts) + "</section>"
+                for name, parts in sections.items()
+            ),
+            "</body>\n</html>\n",
+        ]
+    )
+
+
+def _asset(name: str) -> str:
+    return files("solvers.reports").joinpath(name).read_text("utf-8")
+
+
+def figure(picture: Picture) -> str:
+    label = html.escape(printable(picture.title))
+    return f'<figure aria-label="{label}">{picture.svg()}</figure>'
+
+
+def folded(summary: str, table: Table) -> str:
+    return f"<details>{element('summary', summary)}{table_html(table)}</details>"
+
+
+def sweep_section(sweep: Sweep) -> Iterator[str]:
+    """The chart, and a slider that moves a cursor over it and shows the solution there."""
+    proof = "Each piece is proved on its whole interval, in exact arithmetic."
+    cover = "The pieces cover the range." if sweep.complete else "The pieces leave gaps."
+    yield from (element("p", text) for text in (f"{proof} {cover}", *sweep.notes))
+    try:
+        yield _explorer(sweep, sweep_chart(sweep))
+    except UnsupportedError as error:
+        yield element("p", str(error))
+    yield folded(f"The pieces ({len(sweep.pieces):,})", piece_table(sweep))
+
+
+def _explorer(sweep: Sweep, chart: Chart) -> str:
+    stops = list(frames(sweep))
+    # One palette for all frames, so that a colour keeps its meaning as the slider moves.
+    grids = list(dict.fromkeys(table for frame in stops for table in frame.customary))
+    plain = list(dict.fromkeys(table for frame in stops for table in frame.tables))
+    numbers = {table: number for number, table in enumerate([*plain, *grids])}
+    tables = [*map(table_html, plain), *coloured(grids)]
+    described = [
+        {
+            "caption": printable(frame.caption),
+            "piece": frame.piece,
+            "place": round(chart.cursor(approximate(frame.point))[0], 5),
+            "tables": [numbers[table] for table in (*frame.customary, *frame.tables)],
+        }
+        for frame in stops
+    ]
+    # Without a <, nothing in the data can end its element.
+    data = json.dumps({"frames": described, "tables": tables}).replace("<", "\\u003c")
+    _, top, height = chart.cursor(0)
+    cursor = f'<div id="cursor" style="top:{top:.2%};height:{height:.2%}"></div>'
+    name = html.escape(printable(sweep.parameter))
+    return (
+        f'<div id="explorer"><div><div id="plot">{chart.svg()}{cursor}</div><div id="controls">'
+        '<button id="previous">Previous piece</button>'
+        f'<input id="slider" type="range" aria-label="{name}" max="{len(stops) - 1}" value="0">'
+        '<button id="next">Next piece</button><output id="position"></output></div></div>'
+        '<div id="frame"><noscript>The slider needs JavaScript.</noscript></div></div>'
+        f'<script id="frames" type="application/json">{data}</script>'
+        f"<script>{_asset('slider.js')}</script>"
+    )

@@ -1,0 +1,43 @@
+"""`tabulate`: a result's tables, for a paper or a page."""
+
+from collections.abc import Sequence
+
+from efg.drawing.picture import format_of
+from efg.errors import InputError
+from efg.formats.files import PathLike, write_file
+from efg.model.profiles import Profile
+from efg.model.summaries import strategy_tables
+from efg.text.tables import Table
+from solvers.parametric.output.frames import piece_table
+from solvers.parametric.sweep_result import Sweep
+from solvers.results.solution import Equilibrium, Solution
+from solvers.results.team_solution import TeamSolution
+from solvers.teams.characteristic_function import Coalitions
+
+TABLE_FORMATS = (".md", ".tex")
+
+
+def tabulate(
+    result: object, path: PathLike | None = None, *, full: bool = False
+) -> tuple[Table, ...]:
+    """The tables of a solution, profile, sweep or coalitions; saved as .md or .tex at `path`.
+
+    `full` lists every information set.
+    """
+    found: Sequence[Table]
+    match result:
+        case Profile():
+            found = strategy_tables(result, full=full)
+        case Solution() | Equilibrium():
+            found = strategy_tables(result.profile, full=full)
+        case TeamSolution() | Coalitions():
+            found = result.tables(full=full)
+        case Sweep():
+            found = [piece_table(result)]
+        case _:
+            raise InputError(f"There are no tables of a {type(result).__name__}.")
+    tables = tuple(found)
+    if path is not None:
+        markup = Table.markdown if format_of(path, TABLE_FORMATS) == ".md" else Table.latex
+        write_file(path, "\n\n".join(map(markup, tables)) + "\n")
+    return tables

@@ -1,0 +1,1 @@
+"""What solvers return, and the one way to show it."""

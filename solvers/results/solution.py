@@ -1,0 +1,205 @@
+"""What `solve` returns."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from efg.drawing.chart import Chart, Curve, Panel
+from efg.drawing.picture import Picture
+from efg.drawing.tree import draw
+from efg.drawing.tree_layout import ROWS
+from efg.errors import UnsupportedError
+from efg.formats.profile_json import strategy_to_json
+from efg.model.game import Game
+from efg.model.profiles import Profile
+from efg.model.summaries import (
+    SCREEN_ROWS,
+    brief,
+    differences,
+    heading,
+    payoff_table,
+    settings_text,
+    strategy_tables,
+)
+from efg.numbers.text import Number, number_to_json
+from efg.text.tables import Omitted, Table, cut
+from solvers.results.base import Block, Heading, Heatmaps, PageOnly, Result
+
+SOLUTION_VERSION = 1
+_EQUILIBRIA_IN_A_NOTEBOOK = 4
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    """A profile with the checker's figures. Those with the same `component` belong together."""
+
+    profile: Profile
+    payoffs: tuple[Number, ...]
+    regrets: tuple[Number, ...]
+    component: int = 0
+
+    @property
+    def exact(self) -> bool:
+        """Whether exact arithmetic proved every regret to be zero."""
+        return self.profile.exact and all(regret == 0 for regret in self.regrets)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "payoffs": [number_to_json(payoff) for payoff in self.payoffs],
+            "regrets": [number_to_json(regret) for regret in self.regrets],
+            "component": self.component,
+            "strategy": strategy_to_json(self.profile),
+        }
+
+
+@dataclass(frozen=True)
+class Solution(Result):
+    """The equilibria that a method found. `complete` is true only if it proved none is missing.
+
+    `stopped` says why the work ended short of what was asked, if it did.
+    """
+
+    game: Game
+    method: str
+    equilibria: tuple[Equilibrium, ...]
+    complete: bool = False
+    stopped: str | None = None
+    notes: tuple[str, ...] = ()
+    # Maximal Nash subsets, as positions in `equilibria`: their realization plans mix freely.
+    subsets: tuple[tuple[int, ...], ...] = ()
+    # Whether only pure equilibria were sought; `complete` then speaks of those alone.
+    pure: bool = False
+    # For an iterative method: (iteration, least sum of regrets so far).
+    convergence: tuple[tuple[int, float], ...] = ()
+
+    @property
+    def exact(self) -> bool:
+        """Whether every equilibrium listed is proved."""
+        found = self.complete or bool(self.equilibria)
+        return found and all(equilibrium.exact for equilibrium in self.equilibria)
+
+    @property
+    def profile(self) -> Profile:
+        """The profile of the first equilibrium."""
+        return self._first.profile
+
+    @property
+    def payoffs(self) -> tuple[Number, ...]:
+        """The payoffs of the first equilibrium."""
+        return self._first.payoffs
+
+    @property
+    def value(self) -> tuple[Number, ...] | None:
+        """Nash and Shapley's value: the payoffs, if it is proved that all equilibria share them."""
+        shared = len({equilibrium.payoffs for equilibrium in self.equilibria}) == 1
+        players = len(self.game.players)
+        minimax = self.exact and (players == 1 or (players == 2 and self.game.constant_sum))
+        return self.payoffs if shared and (minimax or (self.complete and not self.pure)) else None
+
+    @property
+    def _first(self) -> Equilibrium:
+        if not self.equilibria:
+            raise UnsupportedError("This solution lists no equilibrium.")
+        return self.equilibria[0]
+
+    @property
+    def verdict(self) -> str:
+        """What is proved, in words."""
+        count, components = len(self.equilibria), len({e.component for e in self.equilibria})
+        claims = []
+        if count and self.exact:
+            claims.append("Certificate: every regret is exactly 0, by exact best responses.")
+        elif count:
+            claims.append("Not certified: this is an approximation, with its true regrets.")
+        if self.complete or count != 1:
+            extent = "proved that none is missing" if self.complete else "others may exist"
+            kind = "Pure equilibria" if self.pure else "Equilibria"
+            claims.append(f"{kind} listed: {count:,}, in {components:,} component(s); {extent}.")
+        return "\n".join(claims)
+
+    def _blocks(self, full: bool) -> Iterator[Block]:
+        yield from (Heading(heading(self.game)), f"Method: {self.method}. {self.verdict}")
+        if len(self.equilibria) > 1 and not full:
+            yield self._listing()
+            yield PageOnly(lambda: equilibrium_blocks(self, most=_EQUILIBRIA_IN_A_NOTEBOOK))
+        else:
+            yield from equilibrium_blocks(self, full=full)
+        yield from self.notes
+        yield PageOnly(self._pictures)
+
+    def _pictures(self) -> Iterator[Picture]:
+        if self.convergence:
+            yield convergence_chart(self)
+        if len(self.equilibria) == 1 and self.game.root.size <= ROWS:
+            yield draw(self.game, profile=self.profile)
+
+    def _listing(self) -> Table:
+        """One row per equilibrium, with the moves that tell them apart."""
+        shown, more = cut(self.equilibria, SCREEN_ROWS)
+        moves = differences([equilibrium.profile for equilibrium in shown])
+        rows = tuple(
+            (str(e.component), ", ".join(map(brief, e.payoffs)), text)
+            for e, text in zip(shown, moves, strict=True)
+        )
+        return Table(
+            "Equilibria",
+            ("component", f"payoffs ({', '.join(self.game.players)})", "where they differ"),
+            rows,
+            (Omitted("; ".join([*more, "the strategies are abridged"])),),
+        )
+
+    def to_json(self) -> dict[str, Any]:
+        """What `efg solve --json` prints."""
+        return {
+            "version": SOLUTION_VERSION,
+            "players": list(self.game.players),
+            "parameters": settings_text(self.game),
+            "method": self.method,
+            "exact": self.exact,
+            "complete": self.complete,
+            "stopped": self.stopped,
+            "notes": list(self.notes),
+            "pure": self.pure,
+            "value": self.value and [number_to_json(payoff) for payoff in self.value],
+            "subsets": [list(subset) for subset in self.subsets],
+            "convergence": [list(point) for point in self.convergence],
+            "equilibria": [equilibrium.to_json() for equilibrium in self.equilibria],
+        }
+
+
+def equilibrium_blocks(
+    solution: Solution, *, most: int | None = None, full: bool = False
+) -> Iterator[Block]:
+    """The payoffs, regrets and strategies of the first `most` equilibria."""
+    shown, more = cut(solution.equilibria, most)
+    for number, equilibrium in enumerate(shown, 1):
+        table = payoff_table(solution.game, equilibrium.payoffs, equilibrium.regrets)
+        title = f"Equilibrium {number}, in component {equilibrium.component}"
+        yield replace(table, title=title) if len(solution.equilibria) > 1 else table
+        tables = strategy_tables(equilibrium.profile, full=full)
+        yield from tables[:1]
+        yield Heatmaps(tuple(tables[1:]))
+    yield from more
+
+
+def convergence_chart(solution: Solution) -> Picture:
+    """The sum of the regrets against the iteration, on logarithmic axes."""
+    if not solution.convergence:
+        raise UnsupportedError(
+            "There are no iterations to plot: the method was not CFR, or uniform play already met "
+            "the tolerance."
+        )
+    last, regret = solution.convergence[-1]
+    points = tuple((float(n), total) for n, total in solution.convergence if total > 0)
+    limits = _decades([total for _, total in points] or [1.0])
+    panel = Panel("sum of the players' regrets", (Curve("", (points,)),), limits, logarithmic=True)
+    note = f"The least sum so far: {regret:.3g} after {last:,} iteration{'s' * (last != 1)}."
+    title = f"{heading(solution.game)}: convergence of CFR"
+    return Chart(title, (note,), "iteration", (1, max(last, 10)), (panel,), logarithmic=True)
+
+
+def _decades(values: Sequence[float]) -> tuple[float, float]:
+    """Powers of ten around the values, so that the axis has at least two labels."""
+    low, high = (math.floor(math.log10(extreme(values))) for extreme in (min, max))
+    return 10.0**low, 10.0 ** min(high + 1, 308)

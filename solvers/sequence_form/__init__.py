@@ -1,0 +1,1 @@
+"""Work on the sequence form that solvers share: best responses, dominance, restriction."""

@@ -1,0 +1,214 @@
+"""Iterated dominance at information sets: Lemma 1 of Ethier and Lee (2023), for any game.
+
+The gain of one action over another is multilinear in the opposing plans. Its least value is found
+by backward induction for one opponent, and by listing the pure plans of the others while they are
+few. Beyond that, and for the player's own later moves, a lower bound is used: so a dominated action
+may stay, but no other is ever removed.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterable
+from functools import reduce
+from heapq import heapify, heappop, heappush
+from itertools import chain, permutations
+from math import prod
+from operator import mul
+from typing import TypeAlias
+
+from flint import fmpq, fmpz
+
+from efg.model.sequence_form import DecisionPoint, SequenceForm
+from efg.progress import tick
+
+# A multilinear function of some players' plans: {their sequences: coefficient}.
+_Terms: TypeAlias = dict[tuple[int, ...], fmpq]
+
+_MOST_PLANS = 64
+_ZERO = fmpq(0)
+
+
+def undominated(form: SequenceForm, *, strict: bool = False) -> list[set[int]]:
+    """For each player, the sequences whose last action survives iterated dominance.
+
+    An action goes if another does better against every opposing strategy that reaches its set, so
+    an equilibrium of what survives is one of the whole game. With `strict`, every opposing strategy
+    must reach the set, so no equilibrium is lost either.
+    """
+    return _Elimination(form, strict).run()
+
+
+class _Elimination:
+    def __init__(self, form: SequenceForm, strict: bool) -> None:
+        self.form = form
+        self.strict = strict
+        self.kept = [set(range(size)) for size in form.sizes]
+        # The number of kept actions of each set, by its first sequence.
+        self.widths = [
+            {c.sequences.start: len(c.sequences) for c in own} for own in form.decision_points
+        ]
+        seats = range(len(form.players))
+        # The player with most sequences comes last, where the minimum needs no listing of plans.
+        self.others = [
+            sorted((other for other in seats if other != seat), key=form.sizes.__getitem__)
+            for seat in seats
+        ]
+
+    def run(self) -> list[set[int]]:
+        seats = range(len(self.kept))
+        waiting = list(seats)
+        while waiting:
+            seat = waiting.pop(0)
+            if self._sweep(seat):
+                waiting += [other for other in seats if other != seat and other not in waiting]
+        return self.kept
+
+    def _alive(self, seat: int, h: DecisionPoint) -> list[int]:
+        return [s for s in h.sequences if s in self.kept[seat]]
+
+    def _sweep(self, seat: int) -> bool:
+        """Try each of the player's sets, the last first. True if an action was removed."""
+        form, others, before = self.form, self.others[seat], len(self.kept[seat])
+        live = [
+            playable(sets, kept) for sets, kept in zip(form.decision_points, self.kept, strict=True)
+        ]
+        # Bounds on what each sequence earns from there on, whatever the player does later.
+        low: list[_Terms] = [{} for _ in range(form.sizes[seat])]
+        for last, payoffs in form.rows.items():
+            if all(map(set.__contains__, live, last)):
+                low[last[seat]][tuple(last[other] for other in others)] = payoffs[seat]
+        high = [dict(terms) for terms in low]
+        weights = self._uniform_weights(others, {key for terms in low for key in terms})
+        for done, h in enumerate(reversed(form.decision_points[seat])):
+            if h.parent not in live[seat]:
+                continue
+            if not done % 64:
+                tick(f"removing dominated actions of {form.players[seat]} (set {done + 1:,})")
+            alive = self._alive(seat, h)
+            if alive[1:]:
+                # Most pairs fail against uniform play already, which is quick to see.
+                floor, ceiling = (
+                    {s: _mean(bound[s], weights) for s in alive} for bound in (low, high)
+                )
+                for worse, better in permutations(reversed(alive), 2):
+                    if (
+                        floor[better] > ceiling[worse]
+                        and {worse, better} <= self.kept[seat]
+                        and self._dominates(_difference(low[better], high[worse]), others)
+                    ):
+                        self.kept[seat].remove(worse)
+                        self.widths[seat][h.sequences.start] -= 1
+            if h.parent:
+                alive = self._alive(seat, h)
+                _add_extreme(low[h.parent], [low[s] for s in alive], min)
+                _add_extreme(high[h.parent], [high[s] for s in alive], max)
+        return len(self.kept[seat]) < before
+
+    def _uniform_weights(self, seats: list[int], keys: set[tuple[int, ...]]) -> _Terms:
+        """The weight of each key when these players pick evenly among their kept actions."""
+        plans = []
+        for seat in seats:
+            plan = [fmpq(1)] * self.form.sizes[seat]
+            for h in self.form.decision_points[seat]:
+                share = plan[h.parent] / self.widths[seat][h.sequences.start]
+                for sequence in h.sequences:
+                    plan[sequence] = share
+            plans.append(plan)
+        return {key: prod(map(list.__getitem__, plans, key)) for key in keys}
+
+    def _dominates(self, gain: _Terms, others: list[int]) -> bool:
+        least = self._least(gain, others)
+        if least != 0 or self.strict:
+            return bool(least > 0)
+        # The terms' plans have a positive sum just when the set is reached. Taking off a multiple
+        # of it, smaller than any positive gain of pure plans, exposes a tie at a reached set.
+        margin = fmpq(1, reduce(fmpz.lcm, (term.q for term in gain.values())) * len(gain))
+        return bool(self._least({key: t - margin for key, t in gain.items()}, others) >= 0)
+
+    def _least(self, terms: _Terms, seats: list[int]) -> fmpq:
+        """A lower bound on the function over these players' plans; exact for one player."""
+        if not seats or not terms:
+            return terms.get((), _ZERO)
+        seat, *rest = seats
+        if not rest:
+            return self._least_linear(seat, {key[0]: term for key, term in terms.items()})
+        groups: dict[int, _Terms] = {}
+        for key, term in terms.items():
+            groups.setdefault(key[0], {})[key[1:]] = term
+        plans = self._plans(seat, groups)
+        if plans is None:
+            return self._least_linear(seat, {s: self._least(g, rest) for s, g in groups.items()})
+        return min(self._least(_sum(groups[s] for s in p if s in groups), rest) for p in plans)
+
+    def _least_linear(self, seat: int, values: dict[int, fmpq]) -> fmpq:
+        """Backward induction over just the sets on the way to the non-zero values."""
+        owners, widths = self.form.owners[seat], self.widths[seat]
+        queue = [-s for s in values if s]
+        heapify(queue)
+        while queue:
+            sequence = -heappop(queue)
+            h, worst, met = owners[sequence], values[sequence], 1
+            start = h.sequences.start
+            while queue and -queue[0] >= start:
+                worst, met = min(worst, values[-heappop(queue)]), met + 1
+            if worst < _ZERO or (worst and met == widths[start]):
+                if h.parent in values:
+                    worst += values[h.parent]
+                elif h.parent:
+                    heappush(queue, -h.parent)
+                values[h.parent] = worst
+        return values.get(0, _ZERO)
+
+    def _plans(self, seat: int, sequences: Iterable[int]) -> list[tuple[int, ...]] | None:
+        """The player's pure plans as far as they touch these sequences; None if too many."""
+        above: dict[int, DecisionPoint] = {}
+        for sequence in sequences:
+            while sequence:
+                h = self.form.owners[seat][sequence]
+                above[h.sequences.start], sequence = h, h.parent
+        plans: list[tuple[int, ...]] = [(0,)]
+        for _, h in sorted(above.items()):
+            moves = [(s,) for s in self._alive(seat, h)]
+            plans = [p + move for p in plans for move in (moves if h.parent in p else [()])]
+            if len(plans) > _MOST_PLANS:
+                return None
+        return plans
+
+
+def playable(sets: Iterable[DecisionPoint], kept: set[int]) -> set[int]:
+    """The sequences that use only kept actions."""
+    live = {0}
+    for h in sets:
+        if h.parent in live:
+            live.update(s for s in h.sequences if s in kept)
+    return live
+
+
+def _sum(parts: Iterable[_Terms]) -> _Terms:
+    total: _Terms = {}
+    for part in parts:
+        for key, term in part.items():
+            total[key] = total[key] + term if key in total else term
+    return total
+
+
+def _mean(terms: _Terms, weights: _Terms) -> fmpq:
+    return sum(map(mul, terms.values(), map(weights.__getitem__, terms)), _ZERO)
+
+
+def _add_extreme(total: _Terms, parts: list[_Terms], pick: Callable[[fmpq, fmpq], fmpq]) -> None:
+    """Add the parts' least or greatest coefficient of each term; a missing one counts as 0."""
+    extreme, counts = dict(parts[0]), Counter(chain(*parts))
+    for part in parts[1:]:
+        for key, term in part.items():
+            extreme[key] = pick(extreme[key], term) if key in extreme else term
+    for key, term in extreme.items():
+        if counts[key] < len(parts):
+            term = pick(term, _ZERO)
+        total[key] = total[key] + term if key in total else term
+
+
+def _difference(first: _Terms, second: _Terms) -> _Terms:
+    difference = dict(first)
+    for key, term in second.items():
+        difference[key] = first[key] - term if key in first else -term
+    return difference

@@ -1,0 +1,23 @@
+"""Short digests by which a stored result knows its game again."""
+
+import hashlib
+from itertools import chain, islice
+
+from efg.model.game import Game
+from efg.progress import tick
+
+
+def digest(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:16]
+
+
+def fingerprint(game: Game) -> str:
+    """The same for games with the same players, sets, actions and expected payoffs."""
+    form = game.sequence_form
+    sets = ((c.infoset.label, c.parent, c.actions) for own in form.decision_points for c in own)
+    rows = ((last, *map(str, payoffs)) for last, payoffs in form.rows.items())
+    parts, result = chain(form.players, form.sizes, sets, rows), ""
+    while batch := list(islice(parts, 65536)):
+        tick("taking the game's fingerprint")
+        result = digest(result + ascii(batch))
+    return result

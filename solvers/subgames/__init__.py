@@ -1,1 +1,0 @@
-"""Subgame-perfect equilibria."""

@@ -1,0 +1,218 @@
+"""`coalitions`: what every set of players can guarantee, and how all might share the total."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import combinations
+from typing import Any
+
+from efg.errors import LimitError, UnsupportedError
+from efg.model.game import Game
+from efg.model.summaries import SCREEN_ROWS, brief, heading, settings_text
+from efg.numbers.rationals import rational
+from efg.numbers.text import display, number_to_json
+from efg.text.tables import Omitted, Table
+from solvers.results.team_solution import TeamSolution
+from solvers.results.team_strategy import TeamStrategy
+from solvers.teams.double_oracle import CorrelatedSearch
+from solvers.teams.lineup import Lineup, team_seats
+from solvers.teams.shapley_core import Shares, cheapest_stable, core_vertices, shapley_value
+from solvers.teams.solve import INTERRUPTED, limited, solve_correlated, solve_independent
+
+COALITIONS_VERSION = 1
+MAX_PLAYERS = 10
+# A core of more players can have millions of extreme points.
+_MOST_PLAYERS_FOR_VERTICES = 6
+# For all coalitions together: the rows of linear programs spent on whether they need correlation.
+_EFFORT = 120_000
+
+
+@dataclass(frozen=True)
+class Coalition:
+    """`strategy` guarantees the members `value` in all, and `opposition` holds them to it.
+
+    `needs_correlation` says whether independent play falls short; None if a short search left it
+    open. Where it is False, `strategy` is independent.
+    """
+
+    members: tuple[str, ...]
+    value: Fraction
+    strategy: TeamStrategy
+    opposition: TeamStrategy
+    needs_correlation: bool | None
+
+    @property
+    def name(self) -> str:
+        return _name(self.members)
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "members": list(self.members),
+            "value": number_to_json(self.value),
+            "needs_correlation": self.needs_correlation,
+            "team_strategy": self.strategy.to_json(),
+            "opposition": self.opposition.to_json(),
+        }
+
+
+@dataclass(frozen=True)
+class Coalitions:
+    """The characteristic function, by size of coalition, with its Shapley value and core.
+
+    `core` holds the core's extreme points, or None for more than six players. `core_point` is one
+    point of it, or None if it is empty. Then `balanced` proves that: it weighs coalitions so that
+    each player counts once, and their weighted values exceed the value of all players together.
+    """
+
+    game: Game
+    coalitions: tuple[Coalition, ...]
+    shapley: Shares
+    core: tuple[Shares, ...] | None
+    core_point: Shares | None
+    balanced: tuple[tuple[Coalition, Fraction], ...]
+
+    def __getitem__(self, members: str | int | Iterable[str | int]) -> Coalition:
+        """The coalition of these players, given as for `solve_team`."""
+        names = tuple(self.game.players[seat] for seat in team_seats(self.game, members))
+        return next(coalition for coalition in self.coalitions if coalition.members == names)
+
+    def __iter__(self) -> Iterator[Coalition]:
+        return iter(self.coalitions)
+
+    def value(self, members: str | int | Iterable[str | int]) -> Fraction:
+        """v(S), which is 0 for an empty list."""
+        members = members if isinstance(members, str | int) else list(members)
+        return Fraction(0) if members == [] else self[members].value
+
+    def summary(self, *, full: bool = False) -> str:
+        """What `efg coalitions` prints; `full` adds every coalition's optimal strategy."""
+        proof = "Certificate: every value is proved from both sides, in exact arithmetic."
+        return "\n\n".join(map(str, [f"{heading(self.game)}\n{proof}", *self.tables(full=full)]))
+
+    def tables(self, *, full: bool = False) -> list[Table]:
+        shown = self.coalitions if full else self.coalitions[: SCREEN_ROWS + 7]
+        needs = {True: "yes", False: "no", None: "undecided"}
+        rows = [
+            (
+                c.name,
+                display(c.value, longest=30),
+                needs[c.needs_correlation] if c.members[1:] else "",
+                c.strategy.sketch(),
+            )
+            for c in shown
+        ]
+        more = f"and {hidden:,} more; " if (hidden := len(self.coalitions) - len(shown)) else ""
+        notes = () if full else (Omitted(f"{more}the optimal strategies are left out"),)
+        columns = ("coalition", "value", "needs correlation", "mixes")
+        shares = tuple(zip(self.game.players, map(display, self.shapley), strict=True))
+        return [
+            Table("What each coalition can guarantee", columns, tuple(rows), notes),
+            Table("Shapley value", ("player", "share"), shares),
+            self._core_table(full),
+            *(table for c in self.coalitions if full for table in c.strategy.tables(full=True)),
+        ]
+
+    def _core_table(self, full: bool) -> Table:
+        if self.core_point is None:
+            claims = sum(coalition.value * weight for coalition, weight in self.balanced)
+            return Table(
+                "The core is empty",
+                ("coalition", "weight"),
+                tuple((coalition.name, brief(weight)) for coalition, weight in self.balanced),
+                (
+                    f"so weighted, each player counts once, and the values sum to {brief(claims)}; "
+                    f"all together have only {brief(self.coalitions[-1].value)}",
+                ),
+            )
+        points = self.core or (self.core_point,)
+        shown = points if full else points[: SCREEN_ROWS // 2]
+        return Table(
+            "The core's extreme points"
+            if self.core
+            else "The core is not empty: one of its points",
+            ("", *self.game.players),
+            tuple((str(k), *map(brief, point)) for k, point in enumerate(shown, 1)),
+            (f"and {len(points) - len(shown):,} more",) if len(shown) < len(points) else (),
+        )
+
+    def __str__(self) -> str:
+        return self.summary()
+
+    def to_json(self) -> dict[str, Any]:
+        """What `efg coalitions --json` prints."""
+
+        def shares(point: Shares) -> list[dict[str, Any]]:
+            return [number_to_json(share) for share in point]
+
+        return {
+            "version": COALITIONS_VERSION,
+            "players": list(self.game.players),
+            "parameters": settings_text(self.game),
+            "exact": True,
+            "coalitions": [coalition.to_json() for coalition in self.coalitions],
+            "shapley": shares(self.shapley),
+            "core": {
+                "empty": self.core_point is None,
+                "vertices": None if self.core is None else [shares(point) for point in self.core],
+                "point": self.core_point and shares(self.core_point),
+                "balanced": [
+                    {"members": list(coalition.members), "weight": number_to_json(weight)}
+                    for coalition, weight in self.balanced
+                ],
+            },
+        }
+
+
+def coalitions(game: Game, *, time_limit: float | None = None) -> Coalitions:
+    """v(S) for every coalition S, with optimal strategies, the Shapley value and the core.
+
+    v(S) is the sum of payoffs that S can guarantee as a correlated team, whatever the rest do.
+    """
+    count = len(game.players)
+    if count > MAX_PLAYERS:
+        raise UnsupportedError(
+            f"With {count} players there are too many coalitions (2^{count} - 1); the limit is "
+            f"{MAX_PLAYERS} players. Solve the teams you need with efg solve --team, or solve_team."
+        )
+    teams = [team for size in range(count) for team in combinations(range(count), size + 1)]
+    effort = _EFFORT / max(len(teams) - count - 1, 1)
+    with limited(game, time_limit):
+        found = {}
+        for team in teams:
+            lineup = Lineup(game, team)
+            found[team] = _coalition(lineup, *solve_correlated(lineup), effort)
+        worth = {team: coalition.value for team, coalition in found.items()}
+        point, weights = cheapest_stable(worth)
+        stable = sum(point) == worth[teams[-1]]
+        core: tuple[Shares, ...] | None = None if stable else ()
+        if stable and count <= _MOST_PLAYERS_FOR_VERTICES:
+            core = core_vertices(worth)
+    return Coalitions(
+        game,
+        tuple(found.values()),
+        shapley_value(worth),
+        core,
+        point if stable else None,
+        () if stable else tuple((found[team], weight) for team, weight in weights.items()),
+    )
+
+
+def _coalition(
+    lineup: Lineup, solution: TeamSolution, search: CorrelatedSearch, effort: float
+) -> Coalition:
+    if not solution.exact:
+        raise LimitError(f"No exact value for {_name(solution.team)}. {solution.stopped}")
+    strategy = solution.strategy
+    suffices: bool | None = True
+    if strategy.lottery is not None:
+        alone = solve_independent(lineup, solution, search, effort, until_decided=True)
+        if alone.stopped == INTERRUPTED:
+            raise KeyboardInterrupt
+        if suffices := alone.equilibrium_exists:
+            strategy = alone.strategy
+    needs = None if suffices is None else not suffices
+    return Coalition(solution.team, rational(solution.value), strategy, solution.opposition, needs)
+
+
+def _name(members: Iterable[str]) -> str:
+    return "{" + ", ".join(members) + "}"

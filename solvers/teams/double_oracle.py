@@ -1,0 +1,80 @@
+"""The correlated value by generating joint plans: a double oracle, in floats and then exactly."""
+
+from dataclasses import dataclass
+
+from flint import fmpq
+
+from efg.model.sequence_form import Vector
+from efg.numbers.rationals import Scalar
+from efg.numbers.text import approximate
+from efg.progress import tick
+from solvers.nash.lp import minimax
+from solvers.teams.oracle import best_plan
+from solvers.teams.team_game import Contest, Plan
+
+_NEGLIGIBLE = 1e-9
+
+
+@dataclass(frozen=True)
+class Play:
+    """A side's pool of joint plans, or None, and its realization plan in the pooled form."""
+
+    pool: tuple[Plan, ...] | None
+    plan: Vector
+
+
+class CorrelatedSearch:
+    """`run` solves the contest. If it is stopped, `plays` holds the best strategies so far."""
+
+    def __init__(self, contest: Contest) -> None:
+        self.contest = contest
+        self.pools = contest.first_pools()
+        self.plays: list[Play] = []
+        self.value: Scalar = None
+        payoffs = (x for terms in contest.payoffs[0].values() for x in terms.values())
+        self.scale = max(map(abs, payoffs), default=0) or fmpq(1)
+        self._guarantees = [-float("inf")] * 2
+
+    def run(self) -> "CorrelatedSearch":
+        if any(len(side) > 1 for side in self.contest.sides):
+            while self._improve(exact=False):
+                pass
+        while self._improve(exact=True):
+            pass
+        return self
+
+    def _improve(self, exact: bool) -> bool:
+        """Solve the pooled game, and add each side's best plan if it gains. True if one did."""
+        contest = self.contest
+        tick(f"generating joint plans ({sum(len(pool or ()) for pool in self.pools):,} so far)")
+        form = contest.pooled(self.pools)
+        plays = [
+            Play(tuple(pool) if pool else None, form.plan(side, [*map(_exactly, behavior)]))
+            for side, (pool, behavior) in enumerate(
+                zip(self.pools, minimax(form, exact=exact), strict=True)
+            )
+        ]
+        ours, theirs = (play.plan for play in plays)
+        value = sum(
+            (x * ours[i] * theirs[j] for (i, j), (x, _) in form.rows.items() if ours[i]), fmpq(0)
+        )
+        self.plays = self.plays or list(plays)
+        grown = False
+        for side, sign in enumerate((1, -1)):
+            pool, rival, best = self.pools[side], plays[1 - side], value
+            if pool is not None:
+                terms = contest.facing(1 - side, rival.pool, rival.plan)
+                best, plan = best_plan(contest, side, terms, exact=exact)
+                least = 0 if exact else self.scale * _exactly(_NEGLIGIBLE)
+                if sign * (best - value) > least and plan not in pool:
+                    pool.append(plan)
+                    grown = True
+            if (guarantee := approximate(-sign * best / self.scale)) > self._guarantees[1 - side]:
+                self._guarantees[1 - side], self.plays[1 - side] = guarantee, rival
+        if exact and not grown:
+            self.plays, self.value = plays, value
+        return grown
+
+
+def _exactly(value: Scalar) -> Scalar:
+    return fmpq(*value.as_integer_ratio()) if isinstance(value, float) else value

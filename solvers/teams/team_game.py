@@ -1,0 +1,151 @@
+"""A team against the rest, as a zero-sum game between two sides.
+
+Side 0 is the team, which maximises the sum of its members' payoffs; side 1 minimises it.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import TypeAlias
+
+from efg.model.infosets import InfoSet
+from efg.model.sequence_form import DecisionPoint, Rows, SequenceForm
+from efg.numbers.rationals import Scalar, exact_sum, to_flint
+
+# One sequence for each member of a side.
+Key: TypeAlias = tuple[int, ...]
+# A multilinear function of the members' realization plans.
+Terms: TypeAlias = dict[Key, Scalar]
+# A joint pure plan: for each member, the sequences played, 0 included.
+Plan: TypeAlias = tuple[frozenset[int], ...]
+# For each side, the joint plans that it is held to, or None for its one member's sequence form.
+Pools: TypeAlias = Sequence[Sequence[Plan] | None]
+
+
+def team_form(form: SequenceForm, team: Sequence[int]) -> SequenceForm:
+    """The form in which each member earns the team's total, and each other player minus that.
+
+    What `undominated` removes from it is no better for its side against any pure plans of partners
+    and opponents, hence against any lottery over them. So it keeps both team values.
+    """
+    rows: Rows = {}
+    for last, payoffs in form.rows.items():
+        total = exact_sum(payoffs[seat] for seat in team)
+        loss = -total
+        rows[last] = tuple([total if seat in team else loss for seat in range(len(payoffs))])
+    return replace(form, rows=rows, constant_sum=False)
+
+
+def add_term(terms: dict[Key, Scalar], key: Key, value: Scalar) -> None:
+    value = to_flint(value)
+    terms[key] = to_flint(terms[key] + value) if key in terms else value
+
+
+class Contest:
+    """The two sides of a `team_form`, which may be restricted.
+
+    `sides` holds the seats of the players who have a choice to make.
+    """
+
+    def __init__(self, form: SequenceForm, team: Sequence[int]) -> None:
+        self.form = form
+        movers = [seat for seat, sets in enumerate(form.decision_points) if sets]
+        self.sides = (
+            tuple(s for s in movers if s in team),
+            tuple(s for s in movers if s not in team),
+        )
+        # For each side: {its key: {the other side's key: the team's payoff}}.
+        self.payoffs: tuple[dict[Key, Terms], ...] = ({}, {})
+        for last, payoffs in form.rows.items():
+            ours, theirs = (tuple([last[seat] for seat in side]) for side in self.sides)
+            self.payoffs[0].setdefault(ours, {})[theirs] = payoffs[team[0]]
+            self.payoffs[1].setdefault(theirs, {})[ours] = payoffs[team[0]]
+        # The sides whose plans have proved too many to enumerate.
+        self.intricate: set[int] = set()
+        self._columns: dict[tuple[int, Plan], Terms] = {}
+        self._cells: dict[tuple[Plan, Plan], Scalar] = {}
+
+    def first_pools(self) -> list[list[Plan] | None]:
+        """One joint plan for each side that needs a pool: all but those with one member."""
+        return [
+            None if len(seats) == 1 else [tuple(completed(self.form, s, ()) for s in seats)]
+            for seats in self.sides
+        ]
+
+    def column(self, side: int, plan: Plan) -> Terms:
+        """The team's payoff when this side plays the plan, as a function of the other's plans."""
+        if (side, plan) not in self._columns:
+            played = {key: 1 for key in self.payoffs[side] if plays(plan, key)}
+            self._columns[side, plan] = self.against(side, played)
+        return self._columns[side, plan]
+
+    def against(self, side: int, weights: Mapping[Key, Scalar]) -> Terms:
+        """Like `column`, when the side plays each of its keys with this probability."""
+        terms: Terms = {}
+        for own, weight in weights.items():
+            if weight:
+                for key, payoff in self.payoffs[side].get(own, {}).items():
+                    add_term(terms, key, payoff * weight)
+        return terms
+
+    def facing(self, side: int, pool: Sequence[Plan] | None, plan: Sequence[Scalar]) -> Terms:
+        """Like `column`, for the side's realization plan in the `pooled` form."""
+        if pool is None:
+            return self.against(side, {(s,): weight for s, weight in enumerate(plan)})
+        terms: Terms = {}
+        for joint, weight in zip(pool, plan[1:], strict=True):
+            if weight:
+                for key, payoff in self.column(side, joint).items():
+                    add_term(terms, key, payoff * weight)
+        return terms
+
+    def pooled(self, pools: Pools) -> SequenceForm:
+        """A two-player zero-sum form. A side with a pool has one set: plan k is sequence k + 1."""
+        ours, theirs = pools
+        cells: Terms = {}
+        if ours is not None and theirs is not None:
+            for i, plan in enumerate(ours, 1):
+                cells |= {(i, j): self._cell(plan, reply) for j, reply in enumerate(theirs, 1)}
+        elif ours is not None:
+            for i, plan in enumerate(ours, 1):
+                cells |= {(i, *key): payoff for key, payoff in self.column(0, plan).items()}
+        elif theirs is not None:
+            for j, plan in enumerate(theirs, 1):
+                cells |= {(*key, j): payoff for key, payoff in self.column(1, plan).items()}
+        else:
+            cells = {a + b: x for a, terms in self.payoffs[0].items() for b, x in terms.items()}
+        sets = tuple(
+            self.form.decision_points[self.sides[side][0]]
+            if pool is None
+            else (menu(side, len(pool)),)
+            for side, pool in enumerate(pools)
+        )
+        return SequenceForm(_SIDES, sets, {key: (x, -x) for key, x in cells.items()}, True)
+
+    def _cell(self, plan: Plan, reply: Plan) -> Scalar:
+        if (plan, reply) not in self._cells:
+            column = self.column(0, plan).items()
+            self._cells[plan, reply] = exact_sum(x for key, x in column if plays(reply, key))
+        return self._cells[plan, reply]
+
+
+def plays(plan: Plan, key: Key) -> bool:
+    return all(map(frozenset.__contains__, plan, key))
+
+
+def completed(form: SequenceForm, seat: int, wanted: Iterable[int]) -> frozenset[int]:
+    """The pure plan that plays the wanted sequences, and elsewhere the first action."""
+    wanted, played = set(wanted), {0}
+    for h in form.decision_points[seat]:
+        if h.parent in played:
+            played.add(next((s for s in h.sequences if s in wanted), h.sequences[0]))
+    return frozenset(played)
+
+
+_SIDES = ("the team", "the others")
+
+
+def menu(side: int, size: int) -> DecisionPoint:
+    """The one set at which a side picks a plan from its pool."""
+    actions = tuple(f"plan {k + 1}" for k in range(size))
+    infoset = InfoSet(player=_SIDES[side], label="joint plan", actions=actions, seat=side, index=0)
+    return DecisionPoint(infoset, 0, range(1, size + 1), actions)

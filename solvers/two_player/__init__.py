@@ -1,1 +1,0 @@
-"""Two players, whatever the sum of their payoffs."""

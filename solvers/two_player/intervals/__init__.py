@@ -1,1 +1,0 @@
-"""All equilibria of two players, for every value of a parameter in an interval."""

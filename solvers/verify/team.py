@@ -1,0 +1,75 @@
+"""What a side's strategy guarantees, in exact arithmetic. It shares no code with the search.
+
+It reads the strategy as the user gets it, and the whole game, with no action removed.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from efg.model.game import Game
+from efg.model.sequence_form import SequenceForm
+from efg.numbers.rationals import Scalar, exact_sum, from_flint, to_flint
+from efg.numbers.text import Number
+from solvers.results.team_strategy import TeamStrategy
+from solvers.verify.joint_best_response import best_reply
+
+
+def guarantee(game: Game, team: Sequence[str], strategy: TeamStrategy) -> Number:
+    """The team's total payoff when the players outside the strategy best reply to it together.
+
+    That is a lower bound on the value if the strategy is the team's, and else an upper bound.
+    """
+    form = game.sequence_form
+    paid = [game.players.index(name) for name in team]
+    fixed = [game.players.index(name) for name in strategy.members]
+    free = [seat for seat, own in enumerate(form.decision_points) if own and seat not in fixed]
+    sign = -1 if set(fixed) == set(paid) else 1
+    mixture = list(_mixture(form, fixed, strategy))
+    if min(w for w, _ in mixture) < 0 or sum(w for w, _ in mixture) != 1:
+        raise AssertionError("A lottery's probabilities must be non-negative and sum to 1.")
+    mixture = [(to_flint(weight), plans) for weight, plans in mixture]
+    reach: dict[tuple[int, ...], Scalar] = {}
+    earnings: dict[tuple[int, ...], Scalar] = {}
+    for last, payoffs in form.rows.items():
+        own = tuple([last[seat] for seat in fixed])
+        if own not in reach:
+            reach[own] = exact_sum(_product(w, plans, own) for w, plans in mixture) * sign
+        if reach[own]:
+            key = tuple([last[seat] for seat in free])
+            gain = to_flint(sum(payoffs[seat] for seat in paid) * reach[own])
+            earnings[key] = to_flint(earnings.get(key, 0) + gain)
+    best = best_reply(form, free, {key: from_flint(x) for key, x in earnings.items() if x})
+    result: Number = from_flint(sign * best)
+    return result
+
+
+def _product(weight: Scalar, plans: Sequence[Sequence[Scalar]], key: Sequence[int]) -> Scalar:
+    for plan, sequence in zip(plans, key, strict=True):
+        if not plan[sequence]:
+            return 0
+        weight = to_flint(weight * plan[sequence])
+    return weight
+
+
+def _mixture(
+    form: SequenceForm, seats: Sequence[int], strategy: TeamStrategy
+) -> Iterator[tuple[Scalar, list[list[Scalar]]]]:
+    """Probabilities, each with a realization plan for every member."""
+    if strategy.lottery is None:
+        members = zip(seats, strategy.members, strict=True)
+        yield 1, [_realize(form, seat, strategy.behavior[name]) for seat, name in members]
+    for joint in strategy.lottery or ():
+        odds = [{label: {action: 1} for label, action in pure} for pure in joint.moves]
+        yield joint.probability, [_realize(form, s, o) for s, o in zip(seats, odds, strict=True)]
+
+
+def _realize(
+    form: SequenceForm, seat: int, odds: Mapping[str, Mapping[str, Scalar]]
+) -> list[Scalar]:
+    plan: list[Scalar] = [1]
+    for h in form.decision_points[seat]:
+        given = odds.get(h.infoset.label, {})
+        row = [to_flint(given.get(action, 0)) for action in h.actions]
+        if plan[h.parent] and (min(row) < 0 or exact_sum(row) != 1):
+            raise AssertionError(f"The strategy has no distribution at {h.infoset}.")
+        plan += [to_flint(plan[h.parent] * probability) for probability in row]
+    return plan

@@ -1,0 +1,64 @@
+import random
+from fractions import Fraction
+
+import sympy
+from flint import fmpq_poly
+
+import efg
+from efg.numbers.algebraic import real_roots
+from solvers.algebra.closed_forms import on_curve, root_of
+from solvers.algebra.polynomials import curve_ring
+from solvers.algebra.real_roots import roots_between
+
+z, t = curve_ring().gens()
+
+
+def branch(polynomial, start, near, low, high):
+    root = root_of(["t"], polynomial, [Fraction(start)], Fraction(near))
+    return on_curve(root.curve.followed(Fraction(start), Fraction(low), Fraction(high)), root)
+
+
+def test_roots_between_agrees_with_isolating_all_roots():
+    dice = random.Random(0)
+    for _ in range(100):
+        polynomial = fmpq_poly([dice.randint(-9, 9) for _ in range(dice.choice([3, 6, 30]))])
+        polynomial *= fmpq_poly([dice.randint(-3, 3), 3]) ** 2
+        low, high = sorted(Fraction(n, 6) for n in dice.sample(range(-9, 9), 2))
+        expected = [r for r in real_roots(polynomial.coeffs()) if low < r < high]
+        assert roots_between(polynomial, low, high) == expected
+
+
+def test_a_branch_passes_the_birth_of_other_roots_and_ends_at_its_own_fold():
+    # z³ - 3z = t has three real roots for t between -2 and 2.
+    root = branch(z**3 - 3 * z - t, 18, 3, -20, 20)
+    assert root.curve.cuts == (-2, 2, 20) and root.curve.indices == (2, 0)
+    assert [root(-2), root(0), root(2), root(18)] == [1, efg.number("sqrt(3)"), 2, 3]
+    assert root(efg.number("2*sqrt(5)")) == efg.number("sqrt(5)")
+    assert root.derivative()(18) == Fraction(1, 24)
+    assert isinstance(sympy.sympify(root), sympy.Piecewise)
+
+
+def test_signs_are_those_of_the_branch_and_not_of_its_conjugates():
+    curve = branch(z**2 - t, 1, 1, 0, 100).curve
+    start = Fraction(1)
+    assert curve.nonnegative_span([z + 2], start, 0, 100) == (0, 100)
+    assert curve.nonnegative_span([(z - 2) ** 2, 3 - z], start, 0, 100) == (0, 9)
+
+
+def test_a_limit_where_the_denominator_vanishes():
+    root = branch(z**2 - t, 4, 2, 0, 9)
+    quotient = 1 / (root + 1)
+    assert quotient.denominator == t - 1
+    assert quotient(1) == Fraction(1, 2)
+
+
+def test_arithmetic_on_a_cubic_agrees_with_arithmetic_on_its_values():
+    root, dice = branch(3 * t * z**3 - z - t**2, 1, 1, "1/2", 2), random.Random(1)
+    for _ in range(10):
+        a, b, c = (dice.randint(1, 5) for _ in range(3))
+
+        def function(x, a=a, b=b, c=c):
+            return 1 / (x * x * x * x * a + b) - (x + c) / (x * x + a)
+
+        assert function(root)("3/2") == function(root("3/2"))
+        assert function(root) / function(root) == 1

@@ -1,0 +1,124 @@
+import json
+import random
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+import efg
+import solvers
+from efg.model.profiles import profile_of
+from efg.progress import watch
+from solvers.nash.lemke import float_path
+from solvers.nash.lemke import pivoting as lemke
+from solvers.nash.lemke.lcp import Tracing
+from solvers.refinements.irrational_stages import with_payoffs
+from tests.support import catalogue, matrix_game, random_game
+
+PUBLISHED = json.loads((Path(__file__).parents[2] / "games" / "chemin_de_fer.json").read_text())
+
+
+def raked(game):
+    """The house takes a twentieth of every win."""
+    root = with_payoffs(game.root, lambda row: [min(p, p * Fraction(19, 20)) for p in row])
+    return efg.Game(game.players, root)
+
+
+def ends_in_equilibrium(game, problem, basis):
+    plans = problem.plans(basis)
+    behaviors = [game.sequence_form.behavior(seat, plan) for seat, plan in enumerate(plans)]
+    return solvers.check(game, profile_of(game, behaviors)).is_equilibrium
+
+
+def test_lemke_on_random_games_with_many_ties():
+    for seed in range(60):
+        game = random_game(seed, depth=5, payoffs=range(2 + seed % 3))
+        assert solvers.solve(game, method="lemke").exact, seed
+        # Without dominance, and with equal nudges, ties reach the last lexicographic level.
+        problem = Tracing(game.sequence_form, spread=1)
+        assert ends_in_equilibrium(game, problem, lemke.exact_path(problem)), seed
+        problem = Tracing(game.sequence_form, seed)
+        assert ends_in_equilibrium(game, problem, float_path.float_path(problem)), seed
+
+
+def test_lemke_on_matrices_of_zeros_and_ones():
+    for seed in range(150):
+        dice = random.Random(seed)
+        size = range(3 + seed % 4)
+        game = matrix_game([[(dice.randint(0, 1), dice.randint(0, 1)) for _ in size] for _ in size])
+        problem = Tracing(game.sequence_form, spread=1)
+        with watch(time_limit=20):
+            assert ends_in_equilibrium(game, problem, lemke.exact_path(problem)), seed
+
+
+@pytest.mark.parametrize("method", ["lemke", "foster"])
+def test_tiny_and_huge_payoffs(method):
+    tiny, huge = Fraction(1, 10**400), 10**400
+    game = matrix_game([[(tiny, 0), (0, huge)], [(0, 1), (2 * tiny, 0)]])
+    profile = solvers.solve(game, method=method).profile
+    assert profile["Ann", "row"]["r1"] == Fraction(1, huge + 1)
+    assert profile["Bob", "column"]["c1"] == Fraction(2, 3)
+
+
+def test_leduc_poker_with_a_rake():
+    assert solvers.solve(raked(catalogue("leduc", ranks=2)), time_limit=60).exact
+
+
+@pytest.mark.slow
+def test_full_leduc_poker_with_a_rake():
+    solution = solvers.solve(raked(catalogue("leduc")), time_limit=200)
+    assert (solution.method, solution.exact) == ("lemke", True)
+
+
+@pytest.mark.parametrize("proposal", [lambda problem: None, lambda problem: problem.start[::-1]])
+def test_a_failed_proposal_is_not_believed(monkeypatch, proposal):
+    monkeypatch.setattr(lemke, "_FLOATS_FROM", 0)
+    monkeypatch.setattr(float_path, "float_path", proposal)
+    assert solvers.solve(raked(catalogue("kuhn"))).exact
+
+
+def additive_game(seed, moves=2):
+    """Chance shows Bob one of a few signals, by odds that depend on Ann's hidden move."""
+    dice = random.Random(seed)
+    actions = [range(dice.randint(1, 3)) for _ in range(dice.randint(1, 5))]
+
+    def signal():
+        weights = [dice.randint(n == 0, 2) for n in range(len(actions))]
+        replies = [
+            {a: efg.leaf(dice.randint(0, 3), dice.randint(0, 3)) for a in o} for o in actions
+        ]
+        return efg.chance(
+            {
+                n: (Fraction(weight, sum(weights)), efg.decision("Bob", n, replies[n]))
+                for n, weight in enumerate(weights)
+            }
+        )
+
+    return efg.decision("Ann", "move", {move: signal() for move in range(moves)})
+
+
+@pytest.mark.parametrize("players", [("Ann", "Bob"), ("Bob", "Ann")])
+def test_foster_on_random_additive_games(players):
+    for seed in range(150):
+        game = efg.Game(players, additive_game(seed, 2 if seed % 5 else 4))
+        assert solvers.solve(game, method="foster").exact, seed
+
+
+def test_foster_names_its_obstacle():
+    with pytest.raises(efg.UnsupportedError, match=r"never moves twice.*lemke"):
+        solvers.solve(catalogue("leduc", ranks=2), method="foster")
+
+
+@pytest.mark.parametrize(
+    "model",
+    ["A1", "B2", "B3", *(pytest.param(m, marks=pytest.mark.slow) for m in ("A2", "A3", "B1"))],
+)
+@pytest.mark.parametrize("method", ["lemke", "foster"])
+def test_casino_chemin_de_fer(model, method):
+    solution = solvers.solve(catalogue("chemin-de-fer", model=model, alpha="1/20"), method=method)
+    assert solution.exact
+    # Under replacement the cards tell nothing more than their total.
+    key = ("A1", None) if model[0] == "A" else (model, 6)
+    rows = [r for r in PUBLISHED if (r["model"], r["decks"], r["alpha"]) == (*key, "1/20")]
+    assert rows or model == "B1"
+    assert all(solution.payoffs == tuple(map(Fraction, row["payoffs"])) for row in rows)

@@ -1,0 +1,94 @@
+"""Sweeps of all equilibria, against the enumeration at single points."""
+
+import random
+from fractions import Fraction
+from itertools import product
+
+import pytest
+from flint import fmpq
+
+import efg
+import games
+import solvers
+from solvers.algebra.real_roots import between
+from solvers.nash.enumeration.many_players import all_equilibria
+from solvers.nash.enumeration.subdivision import conflicts
+from solvers.parametric.all_equilibria import many_players as intervals
+from tests.solvers.nash.samples import inspection
+
+
+def three_coins(payoffs):
+    @efg.game(players=["A", "B", "C"])
+    def rules(play, t="1/2"):
+        return payoffs(t, *(int(play.choose(p, ["0", "1"], to=[])) for p in "ABC"))
+
+    return rules()
+
+
+def random_coins(seed):
+    dice = random.Random(seed)
+    table = {
+        cell: [(dice.randint(-9, 9), dice.randint(-9, 9)) for _ in cell]
+        for cell in product(range(2), repeat=3)
+    }
+    return three_coins(lambda t, *cell: [a + b * t for a, b in table[cell]])
+
+
+def assert_agrees_with_points(game, sweep):
+    assert sweep.complete
+    for piece in sweep.pieces:
+        point = (
+            piece.low
+            if piece.low == piece.high
+            else between(piece.low, between(piece.low, piece.high))
+        )
+        if isinstance(point, Fraction):
+            expected = solvers.solve_all(game.at(t=point)).equilibria
+            found = [branch.at(point) for branch in piece.branches]
+            assert {(b.profile, b.payoffs, b.component) for b in found} == {
+                (e.profile, e.payoffs, e.component) for e in expected
+            }
+
+
+@pytest.mark.parametrize("seed", [2, 3, 4, 5])
+def test_small_games(seed):
+    game = random_coins(seed)
+    assert_agrees_with_points(game, solvers.sweep(game, "t", 0, 1, all_equilibria=True))
+
+
+def test_a_family_throughout_and_one_at_a_single_value():
+    game = three_coins(lambda t, x, y, z: [x * (2 * t - 1), y, 0])
+    sweep = solvers.sweep(game, "t", 0, 1, all_equilibria=True)
+    half = Fraction(1, 2)
+    shape = [(piece.low, piece.high, len(piece.branches)) for piece in sweep.pieces]
+    assert shape == [(0, half, 2), (half, half, 4), (half, 1, 2)]
+    assert_agrees_with_points(game, sweep)
+
+
+def test_a_curved_family_stops_the_sweep():
+    game = three_coins(lambda t, x, y, z: [0, 0, z * (4 * x * y - 1 - t)])
+    sweep = solvers.sweep(game, "t", 0, 1, all_equilibria=True)
+    assert not sweep.complete and "curved" in sweep.stopped
+
+
+def test_a_game_of_banques_shape(monkeypatch):
+    monkeypatch.setattr(intervals, "_FEW_SUPPORTS", 0)
+    game = inspection(0, signals=3)
+    assert_agrees_with_points(game, solvers.sweep(game, "t", 0, 1, all_equilibria=True))
+
+
+@pytest.mark.slow
+def test_banque_has_three_branches_around_17_in_200():
+    sweep = solvers.sweep(games.banque(), "theta", "0.085", "0.0865", all_equilibria=True)
+    assert sweep.complete and [len(piece.branches) for piece in sweep.pieces] == [3, 2, 1]
+    assert float(sweep.pieces[1].low) == pytest.approx(0.086196777, abs=1e-9)
+    at_start = {branch.at("0.085").payoffs for branch in sweep.pieces[0].branches}
+    assert at_start == {e.payoffs for e in all_equilibria(games.banque(theta="0.085")).equilibria}
+
+
+def test_boxes_that_never_part_two_curves():
+    # Leaving action 1 gains x - 1/2 + t, and leaving action 2 gains 1/2 - x, at corners (x, t).
+    gains = [(1, [fmpq(k, 2) for k in (-1, 1, 1, 3)]), (2, [fmpq(k, 2) for k in (1, 1, -1, -1)])]
+    box = [(fmpq(0), fmpq(1))] * 2
+    assert set(conflicts(gains, box, open_ends=[0])) == {(1, 2), (2, 1)}
+    assert not set(conflicts(gains, box, open_ends=[]))

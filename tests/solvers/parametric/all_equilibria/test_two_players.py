@@ -1,0 +1,128 @@
+import random
+from fractions import Fraction
+
+import pytest
+
+import efg
+import games
+import solvers
+from efg.progress import watch
+from games.papers.chemin_de_fer import BREAKPOINTS
+from solvers.algebra.closed_forms import form_at
+from solvers.refinements.irrational_stages import with_payoffs
+from tests.solvers.nash.enumeration.test_two_players import by_component, plans_of
+from tests.support import matrix_game, random_game
+
+t = efg.Parameter("t")
+
+
+def sweep_all(game, low=0, high=1):
+    return solvers.sweep(game, *game.unset, low, high, all_equilibria=True)
+
+
+def listed_at(result, point):
+    groups = {}
+    for branch in result.piece_at(point).branches:
+        plans = plans_of(branch.at(point).profile)
+        groups.setdefault(branch.component, set()).add(tuple(p for plan in plans for p in plan))
+    return sorted(map(sorted, groups.values()))
+
+
+def assert_agrees_with_single_points(game):
+    result = sweep_all(game)
+    assert result.complete
+    points = {Fraction(n, d) for d in (4, 6, 7) for n in range(d + 1)}
+    points |= {end for end in result.breakpoints if isinstance(end, Fraction)}
+    for piece in result.pieces:
+        for end, side in ((piece.low, 1), (piece.high, -1)):
+            if 0 < (near := Fraction(float(end) + side * 1e-7)) < 1:
+                points.add(near)
+    for point in points:
+        solution = solvers.solve_all(game.at(t=point))
+        assert listed_at(result, point) == by_component(solution), point
+        payoffs = [b.payoffs for b in result.piece_at(point).branches]
+        expected = {equilibrium.payoffs for equilibrium in solution.equilibria}
+        assert {tuple(form_at(p, point) for p in row) for row in payoffs} == expected
+    return result
+
+
+def random_family(seed):
+    dice = random.Random(seed)
+    most, size = (2, 9)[seed % 2], range(2 + seed % 3)
+
+    def payoff():
+        return dice.randint(0, most) + dice.randint(-most, most) * t ** dice.randint(0, 2)
+
+    return matrix_game([[(payoff(), payoff()) for _ in size] for _ in size])
+
+
+@pytest.mark.parametrize("seeds", [range(6), pytest.param(range(6, 60), marks=pytest.mark.slow)])
+def test_random_matrices_agree_with_single_points(seeds):
+    families = [game for game in map(random_family, seeds) if game.unset]
+    results = [assert_agrees_with_single_points(game) for game in families]
+    assert any(not isinstance(end, Fraction) for result in results for end in result.breakpoints)
+
+
+@pytest.mark.parametrize("players", [1, 2])
+def test_random_trees_agree_with_single_points(players):
+    payoffs = [0, 1, 2 * t, 1 - t, t * t + Fraction(1, 2)]
+    for seed in range(5):
+        game = random_game(seed, players, depth=3, payoffs=range(5), branches=(2,))
+        root = with_payoffs(game.root, lambda row: [efg.number(payoffs[int(n)]) for n in row])
+        assert_agrees_with_single_points(efg.Game(game.players, root))
+
+
+def test_an_equilibrium_that_exists_at_one_irrational_point():
+    game = matrix_game([[(1, 1), (0, 0)], [(0, 0), (-((2 * t**2 - 1) ** 2), 1)]])
+    result = sweep_all(game)
+    root = efg.number("sqrt(1/2)")
+    assert [(p.low, p.high, len(p.branches)) for p in result.pieces] == [
+        (0, root, 1),
+        (root, root, 3),
+        (root, 1, 1),
+    ]
+    payoffs = {branch.payoffs for branch in result.piece_at(root).branches}
+    assert payoffs == {(1, 1), (0, 1), (0, Fraction(1, 2))}
+
+
+def test_a_pole_at_an_end():
+    game = matrix_game([[(1 / t, 0), (0, 1)], [(0, 1), (1, 0)]])
+    (piece,) = sweep_all(game).pieces
+    assert piece["Bob", "column"]["c1"]("1/2") == Fraction(1, 3)
+
+
+def test_an_interruption_keeps_the_part_that_is_done():
+    game, steps = random_family(5), []
+    with watch(progress=steps.append):
+        whole = sweep_all(game)
+    rounds = [step for step in steps if step.startswith("proving")]
+
+    def interrupt(activity):
+        if activity.startswith("proving") and len(rounds) < 3:
+            raise KeyboardInterrupt
+        del rounds[: activity.startswith("proving")]
+
+    with watch(progress=interrupt):
+        part = sweep_all(game)
+    assert not part.complete
+    assert 0 < part.pieces[-1].high < 1
+    assert part.pieces[:-1] == whole.pieces[: len(part.pieces) - 1]
+
+
+@pytest.mark.parametrize(
+    "decks", [3, *(pytest.param(d, marks=pytest.mark.slow) for d in (1, 6, 9))]
+)
+def test_theorem_1(decks):
+    result = sweep_all(games.chemin_de_fer.symbolic("alpha", model="B2", decks=decks), 0, "1/10")
+    assert result.complete
+    assert all(len(piece.branches) == 1 + (piece.low == piece.high) for piece in result.pieces)
+    points = [f"{float(piece.low):.7f}" for piece in result.pieces if piece.low == piece.high]
+    assert ", ".join(points) == BREAKPOINTS["B2"].get(decks, "")
+
+
+@pytest.mark.slow
+def test_model_b3_is_unique_but_at_its_breakpoint():
+    result = sweep_all(games.chemin_de_fer.symbolic("alpha"), 0, "1/10")
+    assert result.complete
+    assert result.breakpoints == (efg.number("(84325687 - sqrt(6246646053635809))/92945476"),)
+    assert [len(piece.branches) for piece in result.pieces] == [1, 2, 1]

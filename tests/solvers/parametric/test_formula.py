@@ -1,0 +1,76 @@
+import json
+import random
+from fractions import Fraction
+
+import pytest
+import sympy
+
+import efg
+import solvers
+from tests.solvers.parametric.samples import random_family, zero_sum_family
+
+
+def diagonal(x, y):
+    """Optimal play mixes while x and y have one sign."""
+    n = efg.Parameter("y", minimum=1, integer=True)
+    return zero_sum_family(lambda t: [[t, 0], [0, n]], name="x").at(x=x, y=y)
+
+
+def test_formula_conditions_ranges_and_limit():
+    formula = solvers.formula(diagonal(2, 3), ["y", "x"])
+    assert str(formula.payoffs[0]) == "x*y/(x + y)"
+    assert formula.ranges == {"x": (0, None), "y": (1, None)}
+    assert formula.holds(x=5, y=1) and not formula.holds(x=-1) and not formula.holds(x=-3)
+    assert formula.at(x=6).payoffs == (2, -2)
+    assert str(formula.limit("y").payoffs[0]) == "x"
+    with pytest.raises(efg.InputError, match="does not hold there"):
+        formula.at(x=-1)
+    with pytest.raises(efg.InputError, match='not in "z"'):
+        formula.holds(z=1)
+
+
+def test_a_point_on_a_boundary_gets_the_formula_of_one_side():
+    formula = solvers.formula(diagonal(0, 3), "x,y")
+    assert formula.holds() and 0 in formula.ranges["x"]
+    assert formula.at().payoffs == (0, 0)
+
+
+@pytest.mark.parametrize(("players", "team"), [(2, None), (3, None), (3, "2,3")])
+def test_wherever_the_conditions_hold_the_checker_agrees(players, team):
+    outcomes = set()
+    for seed in range(8):
+        rules, dice = random_family(seed, players), random.Random(seed)
+        formula = solvers.formula(rules(), "t", team=team)
+        low, high = formula.ranges["t"]
+        for point in (Fraction(dice.randint(1, 100), 101) for _ in range(4)):
+            outcomes.add(holds := formula.holds(t=point))
+            assert holds or not low <= point <= high
+            if holds and team:
+                assert solvers.solve_team(rules(t=point), team).value == formula.at(t=point).value
+            elif holds:
+                assert solvers.check(rules(t=point), formula.at(t=point).profile).is_equilibrium
+    assert outcomes == {True, False}
+
+
+def test_the_command(cli):
+    result = cli("formula", "three-person-poker", "-p", "a=1/2", "--in", "a,b", "--json")
+    data = json.loads(result.stdout)
+    assert sympy.sympify(data["payoffs"][2]).subs({"a": 1, "b": 3}) == sympy.Rational(1, 16)
+    conditions = [sympy.sympify(c["inequality"]) for c in data["conditions"]]
+    assert all(c.subs({"a": 1, "b": 2}) for c in conditions)
+    assert not all(c.subs({"a": 1, "b": 1}) for c in conditions)
+
+
+@pytest.mark.parametrize(
+    ("game", "names", "message"),
+    [
+        ("three-person-poker", "a,c", 'no parameter "c"'),
+        ("three-person-poker", "a,a", "once"),
+        ("three-person-poker", "", "once"),
+        ("kuhn", "cards", "needs a value"),
+        ("kuhn", "players", "cannot stay symbolic"),
+    ],
+)
+def test_bad_input(cli, game, names, message):
+    result = cli("formula", game, "--in", names)
+    assert result.exit_code == 2 and message in result.stderr

@@ -1,0 +1,98 @@
+import json
+import re
+from dataclasses import replace
+
+import pytest
+
+import efg
+import solvers
+from tests.efg.drawing.samples import driver, hostile
+from tests.support import catalogue
+
+
+def slider_data(page):
+    return json.loads(re.search(r'type="application/json">(.*?)</script>', page)[1])
+
+
+def test_a_page_has_the_solution_its_certificate_and_the_tree(cli, tmp_path):
+    result = cli("report", "kuhn", "-o", tmp_path / "kuhn.html", "--json")
+    assert json.loads(result.stdout)["exact"]
+    page = (tmp_path / "kuhn.html").read_text("utf-8")
+    assert all(text in page for text in ("-1/18", "every regret is exactly 0", "bet (1/3)</text>"))
+    assert "<script" not in page
+    assert not re.search(r'(src|href)="[^#]|url\([^#]|@import', page)
+
+
+def test_the_slider_stops_in_every_piece_with_the_right_numbers():
+    written = solvers.report(catalogue("three-person-poker"), over={"a": (0, 1)})
+    data = slider_data(written.html)
+    assert {frame["piece"] for frame in data["frames"]} == set(range(len(written.sweep.pieces)))
+    places = [frame["place"] for frame in data["frames"]]
+    assert places == sorted(places)
+    [half] = [frame for frame in data["frames"] if frame["caption"].startswith("a = 1/2 ")]
+    # Player 3 gets a²/(4(a + b)) = 1/24.
+    assert "<td>0.041666667</td>" in data["tables"][half["tables"][0]]
+
+
+def test_a_game_that_cannot_be_solved_still_gets_a_page(cli, tmp_path):
+    efg.write(driver(), tmp_path / "driver.efg")
+    result = cli("report", tmp_path / "driver.efg", "-o", tmp_path / "driver.html")
+    assert result.exit_code == 3
+    assert "perfect recall" in result.stderr
+    page = (tmp_path / "driver.html").read_text("utf-8")
+    assert "Not solved." in page
+    assert "Driver: exit</text>" in page
+
+
+def test_an_approximation_is_not_called_certified():
+    game = catalogue("kuhn")
+    page = solvers.report(game, solution=solvers.solve(game, tolerance="1e-3")).html
+    assert "Not certified" in page
+    assert "convergence of CFR" in page
+
+
+@pytest.mark.parametrize("kept", [0, 1])
+def test_an_incomplete_sweep_says_so(kept):
+    game = catalogue("three-person-poker")
+    whole = solvers.sweep(game, "a", 0, 1)
+    written = solvers.report(game, over=replace(whole, pieces=whole.pieces[:kept], stopped="Halt."))
+    assert written.stopped == "Halt."
+    assert "Halt." in written.html
+
+
+def test_teams_and_coalitions():
+    game = catalogue("three-person-poker")
+    page = solvers.report(game, team="1,3", coalitions=solvers.coalitions(game)).html
+    assert all(text in page for text in ("Lottery of Player 1, Player 3", "5/88", "triangle"))
+    assert "--full" not in page
+
+
+def test_labels_stay_text():
+    page = solvers.report(hostile(), over={"t": "1:2"}).html
+    assert page.count("<script") == page.count("</script") == 2
+    assert "<img" not in page
+    assert not re.search("[\x00\x1b]", page)
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("-o page.pdf", ".html"),
+        ("-o page.html --over a=1", "one range"),
+        ("-o page.html --over z=0:1", '"z"'),
+        ("-o page.html --over a=1:0", "empty"),
+        ("-o page.html --team 7", "no player"),
+        ("-o page.html --all --float", "only one"),
+        ("-o page.html --coordination independent", "--team"),
+    ],
+)
+def test_bad_input_writes_nothing(words, message, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    result = cli("report", "three-person-poker", *words.split())
+    assert (result.exit_code, list(tmp_path.iterdir())) == (2, [])
+    assert message in result.stderr
+
+
+def test_a_solution_of_another_game_is_refused():
+    with pytest.raises(efg.InputError, match="another game"):
+        solvers.report(hostile(t=2), solution=solvers.solve(hostile()))

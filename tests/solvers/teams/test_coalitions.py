@@ -1,0 +1,91 @@
+import json
+import random
+from fractions import Fraction
+from itertools import combinations, permutations
+
+import pytest
+
+import efg
+from solvers import coalitions
+from solvers.teams.shapley_core import cheapest_stable, core_vertices, shapley_value
+from tests.solvers.teams.samples import against_every_reply, simultaneous
+from tests.support import catalogue, matrix_game, random_game
+
+
+def test_three_person_poker_is_as_in_nash_and_shapley():
+    found = coalitions(catalogue("three-person-poker"))
+    alone = [Fraction(-1, 12), Fraction(-5, 88), Fraction(1, 64)]
+    assert [c.value for c in found] == [*alone, *(-value for value in alone[::-1]), 0]
+    assert [c.members for c in found if c.needs_correlation is not False] == [found["1,3"].members]
+    assert found["1,3"].needs_correlation and found["1,3"].strategy.lottery
+    assert found[1].strategy.profile["α"] == found["2,3"].strategy.profile["ξ"] == Fraction(2, 3)
+    assert found.shapley == tuple(value - sum(alone) / 3 for value in alone)
+    assert found.core == () and found.core_point is None
+    assert sum(c.value * weight for c, weight in found.balanced) > 0
+    assert found.value([]) == 0 and found.value(["Player 3"]) == alone[2]
+
+
+def test_without_a_constant_sum_a_coalition_gets_what_it_can_guarantee():
+    found = coalitions(matrix_game([[(3, 3), (0, 5)], [(5, 0), (1, 1)]]))
+    assert [c.value for c in found] == [1, 1, 6]
+    assert found.shapley == (3, 3) and found.core == ((1, 5), (5, 1))
+    assert "extreme points" in str(found)
+
+
+def test_one_player():
+    found = coalitions(simultaneous([3], lambda pick: (pick,)))
+    assert found.value(1) == 2 and found.shapley == (2,) and found.core == ((2,),)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_random_games(seed):
+    game = random_game(seed, players=3, depth=3)
+    found = coalitions(game)
+    for c in found:
+        assert min(against_every_reply(game, c.members, c.strategy)) == c.value
+        assert max(against_every_reply(game, c.members, c.opposition)) == c.value
+    assert (found.core == ()) == (found.core_point is None) == bool(found.balanced)
+    assert found.summary(full=True) and json.dumps(found.to_json())
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_shares_of_random_characteristic_functions(seed):
+    dice, seats = random.Random(seed), range(4)
+    teams = [team for size in seats for team in combinations(seats, size + 1)]
+    worth = {team: Fraction(dice.randint(-2, 9) + len(team) ** 2, 3) for team in teams}
+
+    def before(order, seat, extra):
+        return worth.get(tuple(sorted(order[: order.index(seat) + extra])), 0)
+
+    gains = [sum(before(o, s, 1) - before(o, s, 0) for o in permutations(seats)) for s in seats]
+    assert shapley_value(worth) == tuple(gain / 24 for gain in gains)
+    (point, weights), corners = cheapest_stable(worth), core_vertices(worth)
+    assert all(sum(w for team, w in weights.items() if seat in team) == 1 for seat in seats)
+    assert sum(w * worth[team] for team, w in weights.items()) == sum(point)
+    assert bool(corners) == (sum(point) == worth[teams[-1]])
+    for shares in (point, *corners):
+        assert all(sum(shares[seat] for seat in team) >= worth[team] for team in teams)
+    assert all(sum(corner) == worth[teams[-1]] for corner in corners)
+
+
+def test_a_core_of_many_players_is_shown_by_one_point():
+    found = coalitions(efg.Game(list("ABCDEFG"), efg.leaf(*range(7))))
+    assert found.core is None and found.core_point == found.shapley == tuple(range(7))
+    assert "not empty" in str(found) and len(str(found).splitlines()) < 60
+
+
+def test_too_many_coalitions():
+    with pytest.raises(efg.UnsupportedError, match="too many coalitions"):
+        coalitions(efg.Game([f"P{n}" for n in range(40)], efg.leaf(*[0] * 40)))
+
+
+def test_the_command(cli):
+    data = json.loads(cli("coalitions", "three-person-poker", "--json").stdout)
+    values = {tuple(c["members"]): c["value"]["exact"] for c in data["coalitions"]}
+    assert len(values) == 7 and values["Player 1", "Player 3"] == "5/88"
+    assert data["core"]["empty"] and data["shapley"][2]["exact"] == "181/3168"
+    assert (
+        "Lottery of Player 1, Player 3" in cli("coalitions", "three-person-poker", "--full").stdout
+    )
+    stopped = cli("coalitions", "kuhn", "-p", "players=4", "--time-limit", "0.01")
+    assert stopped.exit_code == 3 and "time limit" in stopped.stderr
