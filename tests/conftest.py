@@ -1,4 +1,7 @@
+from fractions import Fraction
+
 import pytest
+from flint import fmpq
 from hypothesis import HealthCheck, settings
 from typer.testing import CliRunner
 
@@ -12,6 +15,14 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def _loud_equality(fraction, other, equal=Fraction.__eq__):
+    assert type(other) is not fmpq, "A Fraction met an fmpq; they compare unequal, silently."
+    return equal(fraction, other)
+
+
+Fraction.__eq__ = _loud_equality
 
 
 @pytest.fixture(scope="session")

@@ -15,6 +15,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import add
 from typing import TypeAlias
 
 from flint import fmpq
@@ -23,7 +24,7 @@ from efg.errors import LimitError, UnsupportedError, where
 from efg.model.infosets import InfoSet
 from efg.model.nodes import Chance, Decision, History, Leaf, Node
 from efg.model.traversal import MAX_NODES, fold, walk
-from efg.numbers.expressions import Expression, value_at
+from efg.numbers.expressions import value_at
 from efg.numbers.rationals import Scalar, to_flint
 from efg.progress import tick
 
@@ -86,10 +87,10 @@ class SequenceForm:
                 after[h.parent].append(h)
         return followers
 
-    def at(self, settings: Mapping[str, Scalar]) -> SequenceForm:
+    def at(self, settings: Mapping[str, object]) -> SequenceForm:
         """A symbolic form with these parameters set."""
         rows = {
-            key: tuple(to_flint(value_at(payoff, settings)) for payoff in payoffs)
+            key: tuple(value_at(payoff, settings) for payoff in payoffs)
             for key, payoffs in self.rows.items()
         }
         return replace(self, rows=rows)
@@ -100,7 +101,7 @@ class SequenceForm:
         for h in self.decision_points[seat]:
             reach = plan[h.parent]
             for s in h.sequences:
-                plan[s] = to_flint(reach * plan[s])
+                plan[s] *= reach
         return plan
 
     def behavior(self, seat: int, plan: Sequence[Scalar]) -> Vector:
@@ -111,7 +112,7 @@ class SequenceForm:
             uniform = fmpq(1, len(h.sequences))
             for s in h.sequences:
                 if reach != 0:
-                    behavior[s] = to_flint(plan[s] / reach)
+                    behavior[s] = plan[s] / reach
                 else:
                     behavior[s] = float(uniform) if isinstance(reach, float) else uniform
         return behavior
@@ -155,7 +156,7 @@ def build_sequence_form(
         elif weight:
             row = averages.weighted(node, weight)
             if (total := totals.get(last)) is not None:
-                row = tuple([to_flint(a + b) for a, b in zip(total, row, strict=True)])
+                row = tuple(map(add, total, row))
             totals[last] = row
     decision_points = tuple(
         tuple(
@@ -168,18 +169,7 @@ def build_sequence_form(
     return SequenceForm(players, decision_points, rows, constant_sum)
 
 
-def _times(a: Scalar, b: Scalar) -> Scalar:
-    product = a * b
-    return product if type(product) is fmpq else to_flint(product)
-
-
 def _add_scaled(total: Vector | None, weight: Scalar, payoffs: Vector) -> Vector:
-    """total + weight * payoffs. Expressions that cancel give Fraction, which fmpq cannot add."""
-    if isinstance(weight, Expression) or Expression in map(type, payoffs):
-        terms = [_times(weight, payoff) for payoff in payoffs]
-        if total is None:
-            return terms
-        return [to_flint(a + b) for a, b in zip(total, terms, strict=True)]
     if total is None:
         return [weight * payoff for payoff in payoffs]
     return [a + weight * payoff for a, payoff in zip(total, payoffs, strict=True)]
@@ -208,7 +198,7 @@ class _Averages:
         """The weight of each of the node's branches."""
         for probability in node.probabilities:
             if (key := (id(weight), id(probability))) not in self._products:
-                self._products[key] = _times(weight, to_flint(probability)), weight
+                self._products[key] = weight * to_flint(probability), weight
             yield self._products[key][0]
 
     def weighted(self, node: Node, weight: Scalar) -> tuple[Scalar, ...]:
@@ -228,7 +218,7 @@ class _Averages:
             weights[child] = weights[child] + probability if child in weights else probability
         total = None
         for child, weight in weights.items():
-            total = _add_scaled(total, to_flint(weight), self._known[child])
+            total = _add_scaled(total, weight, self._known[child])
         assert total is not None
         return total
 

@@ -11,12 +11,12 @@ from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cache, cached_property, lru_cache
 from itertools import count
-from typing import Any
+from typing import Any, TypeAlias
 
 from flint import arb, ctx, fmpq, fmpq_mat, fmpq_mpoly_ctx, fmpq_poly, fmpz, fmpz_poly
 
 from efg.errors import InputError
-from efg.numbers.rationals import Scalar, from_flint, rational, to_flint
+from efg.numbers.rationals import Extension, Scalar, rational, to_flint
 
 _RATIONALS = (int, Fraction, fmpq, fmpz)
 
@@ -35,10 +35,12 @@ class NumberField:
     def __reduce__(self) -> tuple[Any, ...]:
         return _field, (self.coefficients, self.index)
 
-    def element(self, polynomial: fmpq_poly) -> Scalar:
-        """The polynomial's value at the generator: an Algebraic, or a Fraction if rational."""
+    def element(self, polynomial: fmpq_poly, *, in_flint: bool = True) -> Any:
+        """The polynomial's value at the generator, as a Scalar unless `in_flint` is false."""
         polynomial %= self.modulus
-        return Algebraic(self, polynomial) if polynomial.degree() > 0 else rational(polynomial[0])
+        if polynomial.degree() > 0:
+            return Algebraic(self, polynomial, in_flint)
+        return polynomial[0] if in_flint else rational(polynomial[0])
 
     @property
     def generator(self) -> Algebraic:
@@ -70,9 +72,9 @@ def _primitive(polynomial: fmpq_poly) -> tuple[int, ...]:
     return tuple(int(c // content) for c in whole.coeffs())
 
 
-def real_roots(coefficients: Iterable[Scalar]) -> list[Scalar]:
+def real_roots(coefficients: Iterable[Scalar | Fraction]) -> list[Exact]:
     """The distinct real roots, ascending, of the polynomial with this constant term and so on."""
-    roots: list[Scalar] = []
+    roots: list[Exact] = []
     for factor, _ in fmpq_poly([to_flint(c) for c in coefficients]).factor()[1]:
         if factor.degree() == 1:
             roots.append(rational(-factor[0] / factor[1]))
@@ -82,7 +84,7 @@ def real_roots(coefficients: Iterable[Scalar]) -> list[Scalar]:
     return sorted(roots)
 
 
-def square_root(value: Scalar) -> Scalar:
+def square_root(value: Exact) -> Exact:
     """The non-negative square root of a rational or algebraic number."""
     if value < 0:
         raise InputError(f"The square root of {value} is not a real number.")
@@ -92,19 +94,30 @@ def square_root(value: Scalar) -> Scalar:
     return next(root for root in real_roots(in_squares) if root > 0 and root * root == value)
 
 
-class Algebraic:
+class Algebraic(Extension):
     """An irrational real algebraic number. Results that are rational come back as Fraction.
 
     It mixes with int and Fraction, and with float as they do. It converts with `float` and
     `sympy.sympify`, and prints as text that SymPy reads.
     """
 
-    def __init__(self, field: NumberField, polynomial: fmpq_poly) -> None:
+    def __init__(self, field: NumberField, polynomial: fmpq_poly, _in_flint: bool = False) -> None:
         self.field = field
         self.polynomial = polynomial
+        self._in_flint = _in_flint
+
+    def _marked(self, in_flint: bool) -> Algebraic:
+        twin = object.__new__(Algebraic)
+        # The minimal polynomial is costly, so it goes along if it is known.
+        vars(twin).update(vars(self), _in_flint=in_flint)
+        return twin
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, (self.field, [rational(c) for c in self.polynomial.coeffs()])
+        return _restore, (
+            self.field,
+            [rational(c) for c in self.polynomial.coeffs()],
+            self._in_flint,
+        )
 
     @cached_property
     def minimal_polynomial(self) -> tuple[int, ...]:
@@ -163,44 +176,46 @@ class Algebraic:
         field, mine, theirs = _join(self.field, other.field)
         return field, _compose(self, mine, field), _compose(other, theirs, field)
 
-    def _apply(self, operation: Callable[[Any, Any], Any], other: object) -> Scalar:
+    def _apply(self, operation: Callable[[Any, Any], Any], other: object) -> Any:
         if isinstance(other, float):
             return operation(float(self), other)
-        both = self._align(other)
-        return NotImplemented if both is None else both[0].element(operation(*both[1:]))
+        if (aligned := self._align(other)) is None:
+            return NotImplemented
+        field, mine, theirs = aligned
+        return field.element(operation(mine, theirs), in_flint=self._in_flint_with(other))
 
-    def __add__(self, other: object) -> Scalar:
+    def __add__(self, other: object) -> Any:
         return self._apply(operator.add, other)
 
-    def __sub__(self, other: object) -> Scalar:
+    def __sub__(self, other: object) -> Any:
         return self._apply(operator.sub, other)
 
-    def __mul__(self, other: object) -> Scalar:
+    def __mul__(self, other: object) -> Any:
         return self._apply(operator.mul, other)
 
     __radd__ = __add__
     __rmul__ = __mul__
 
     def __neg__(self) -> Algebraic:
-        return Algebraic(self.field, -self.polynomial)
+        return Algebraic(self.field, -self.polynomial, self._in_flint)
 
     def __abs__(self) -> Algebraic:
         return -self if self < 0 else self
 
-    def __rsub__(self, other: object) -> Scalar:
+    def __rsub__(self, other: object) -> Any:
         return (-self).__add__(other)
 
-    def __truediv__(self, other: Scalar) -> Scalar:
-        return self.__mul__(1 / from_flint(other))
+    def __truediv__(self, other: Any) -> Any:
+        return self.__mul__(1 / (rational(other) if isinstance(other, int | fmpz) else other))
 
-    def __rtruediv__(self, other: object) -> Scalar:
+    def __rtruediv__(self, other: object) -> Any:
         _, inverse, _ = self.polynomial.xgcd(self.field.modulus)
-        return Algebraic(self.field, inverse).__mul__(other)
+        return Algebraic(self.field, inverse, self._in_flint).__mul__(other)
 
-    def __pow__(self, exponent: int) -> Scalar:
+    def __pow__(self, exponent: int) -> Any:
         if exponent < 0:
             return (1 / self) ** -exponent
-        return self.field.element(self.polynomial**exponent)
+        return self.field.element(self.polynomial**exponent, in_flint=self._in_flint)
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Algebraic):
@@ -213,7 +228,7 @@ class Algebraic:
     def __hash__(self) -> int:
         return hash((self.minimal_polynomial, self.root_index))
 
-    def _compare(self, other: Scalar) -> int:
+    def _compare(self, other: Any) -> int:
         if isinstance(other, float):
             return (float(self) > other) - (float(self) < other)
         if not isinstance(other, (Algebraic, *_RATIONALS)):
@@ -229,16 +244,16 @@ class Algebraic:
                 return 0
             bits *= 2
 
-    def __lt__(self, other: Scalar) -> bool:
+    def __lt__(self, other: Any) -> bool:
         return self._compare(other) < 0
 
-    def __le__(self, other: Scalar) -> bool:
+    def __le__(self, other: Any) -> bool:
         return self._compare(other) <= 0
 
-    def __gt__(self, other: Scalar) -> bool:
+    def __gt__(self, other: Any) -> bool:
         return self._compare(other) > 0
 
-    def __ge__(self, other: Scalar) -> bool:
+    def __ge__(self, other: Any) -> bool:
         return self._compare(other) >= 0
 
     def __repr__(self) -> str:
@@ -255,8 +270,12 @@ class Algebraic:
         return sympy.rootof(polynomial, self.root_index, radicals=polynomial.degree() == 2)
 
 
-def _restore(field: NumberField, coefficients: list[Fraction]) -> Algebraic:
-    return Algebraic(field, fmpq_poly([to_flint(c) for c in coefficients]))
+# An exact real number as users get it.
+Exact: TypeAlias = Fraction | Algebraic
+
+
+def _restore(field: NumberField, coefficients: list[Fraction], in_flint: bool = False) -> Algebraic:
+    return Algebraic(field, fmpq_poly([to_flint(c) for c in coefficients]), in_flint)
 
 
 def _quadratic_text(polynomial: Sequence[int], index: int) -> str:
@@ -311,7 +330,8 @@ def _join(first: NumberField, second: NumberField) -> tuple[NumberField, fmpq_po
             c for c in candidates if isinstance(c, Algebraic) and c.ball(bits).overlaps(target)
         ]
         bits *= 2
-    field: NumberField = candidates[0].field
+    assert isinstance(candidates[0], Algebraic)
+    field = candidates[0].field
     b = -field.element(by_t) / field.element(at_k.derivative())
     a = field.generator - k * b
     # Staying in a field that already holds both keeps long computations in one field.
@@ -336,7 +356,7 @@ def _in_terms_of(generator: Algebraic, number: Algebraic) -> fmpq_poly:
     return fmpq_poly(fmpq_mat(columns).transpose().solve(target).entries())
 
 
-def in_one_field(values: Sequence[Scalar]) -> list[Scalar]:
+def in_one_field(values: Sequence[Any]) -> list[Any]:
     """The same numbers, with the irrational ones moved into a common field."""
     field: NumberField | None = None
     for value in values:

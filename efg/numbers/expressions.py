@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Sized
 from contextlib import contextmanager
 from contextvars import ContextVar
 from fractions import Fraction
 from functools import reduce
-from typing import Any, NoReturn
+from math import prod
+from typing import Any, NoReturn, TypeAlias
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 
 from efg.errors import InputError, UnsupportedError, listing
-from efg.numbers.rationals import Scalar, from_flint, rational, to_flint
+from efg.numbers.rationals import Extension, Scalar, from_flint, rational, to_flint, total_of
 
 _in_rules: ContextVar[bool] = ContextVar("in_rules", default=False)
 
@@ -28,20 +28,28 @@ def branching_forbidden() -> Iterator[None]:
         _in_rules.reset(token)
 
 
-class Expression:
+class Expression(Extension):
     """A non-constant ratio of polynomials in parameters. Constant results come back as Fraction.
 
     It converts with `sympy.sympify`, and prints as text that SymPy reads.
     """
 
-    __slots__ = ("_known", "denominator", "numerator")
+    __slots__ = ("_in_flint", "_known", "denominator", "numerator")
 
     def __init__(
-        self, numerator: fmpq_mpoly, denominator: fmpq_mpoly, known: Mapping[str, Parameter]
+        self,
+        numerator: fmpq_mpoly,
+        denominator: fmpq_mpoly,
+        known: Mapping[str, Parameter],
+        _in_flint: bool = False,
     ) -> None:
         self.numerator = numerator
         self.denominator = denominator
         self._known = known
+        self._in_flint = _in_flint
+
+    def _marked(self, in_flint: bool) -> Expression:
+        return Expression(self.numerator, self.denominator, self._known, in_flint)
 
     def __getstate__(self) -> dict[str, Any]:
         """FLINT's polynomials cannot be pickled, so their terms are."""
@@ -68,14 +76,14 @@ class Expression:
     def _names(self) -> list[str]:
         return sorted(self._known)
 
-    def at(self, values: Mapping[str, Scalar]) -> Scalar:
+    def at(self, values: Mapping[str, object]) -> Any:
         """The value with these parameters set; the others stay symbolic."""
         point = [to_flint(values.get(name, self._known[name])) for name in self._names]
         above, below = (_evaluate(p, point) for p in (self.numerator, self.denominator))
         if not isinstance(below, Expression) and below == 0:
             settings = ", ".join(f"{n} = {values[n]}" for n in self._names if n in values)
             raise InputError(f"{self} divides by zero at {settings}.")
-        return from_flint(above / below)
+        return above / below if self._in_flint else from_flint(above / below)
 
     def _align(self, other: object) -> tuple[Any, Any, Any, Any, Mapping[str, Parameter]] | None:
         """Both operands as numerator and denominator in one polynomial ring."""
@@ -93,48 +101,51 @@ class Expression:
         a, b, c, d = (_move(parts[i], (self, other)[i // 2]._names, known) for i in range(4))
         return a, b, c, d, known
 
-    def __add__(self, other: object) -> Scalar:
+    def __add__(self, other: object) -> Any:
         if (both := self._align(other)) is None:
             return NotImplemented
         a, b, c, d, known = both
-        return _ratio(a + c, b, known) if b == d else _ratio(a * d + c * b, b * d, known)
+        above, below = (a + c, b) if b == d else (a * d + c * b, b * d)
+        return _ratio(above, below, known, self._in_flint_with(other))
 
-    def __mul__(self, other: object) -> Scalar:
+    def __mul__(self, other: object) -> Any:
         if (both := self._align(other)) is None:
             return NotImplemented
         a, b, c, d, known = both
-        return _ratio(a * c, b * d, known)
+        return _ratio(a * c, b * d, known, self._in_flint_with(other))
 
-    def __truediv__(self, other: object) -> Scalar:
+    def __truediv__(self, other: object) -> Any:
         if (both := self._align(other)) is None:
             return NotImplemented
         a, b, c, d, known = both
-        return _ratio(a * d, b * c, known)
+        return _ratio(a * d, b * c, known, self._in_flint_with(other))
 
     __radd__ = __add__
     __rmul__ = __mul__
 
     def __neg__(self) -> Expression:
-        return Expression(-self.numerator, self.denominator, self._known)
+        return Expression(-self.numerator, self.denominator, self._known, self._in_flint)
 
     def __pos__(self) -> Expression:
         return self
 
-    def __sub__(self, other: Scalar) -> Scalar:
+    def __sub__(self, other: Any) -> Any:
         return self.__add__(-other)
 
-    def __rsub__(self, other: object) -> Scalar:
+    def __rsub__(self, other: object) -> Any:
         return (-self).__add__(other)
 
-    def __rtruediv__(self, other: object) -> Scalar:
-        return _ratio(self.denominator, self.numerator, self._known).__mul__(other)
+    def __rtruediv__(self, other: object) -> Any:
+        return _ratio(self.denominator, self.numerator, self._known, self._in_flint).__mul__(other)
 
-    def __pow__(self, exponent: int) -> Scalar:
+    def __pow__(self, exponent: int) -> Any:
         if not isinstance(exponent, int):
             self._refuse()
         if exponent < 0:
             return (1 / self) ** -exponent
-        return _ratio(self.numerator**exponent, self.denominator**exponent, self._known)
+        return _ratio(
+            self.numerator**exponent, self.denominator**exponent, self._known, self._in_flint
+        )
 
     def __eq__(self, other: object) -> bool:
         if (both := self._align(other)) is None:
@@ -181,12 +192,16 @@ class Expression:
         return above / below
 
 
+# A payoff or probability as a game holds it.
+Quantity: TypeAlias = Fraction | Expression
+
+
 def ring_of(names: Sized) -> fmpq_mpoly_ctx:
     """The ring for these names in sorted order. FLINT's own names must be ASCII, so it numbers."""
     return fmpq_mpoly_ctx.get(("x", len(names)))
 
 
-def value_at(value: Scalar, settings: Mapping[str, Scalar]) -> Scalar:
+def value_at(value: object, settings: Mapping[str, object]) -> Any:
     """A number or expression with these parameters set."""
     return value.at(settings) if isinstance(value, Expression) else value
 
@@ -197,26 +212,27 @@ def _move(polynomial: fmpq_mpoly, names: list[str], known: Mapping[str, Paramete
     return polynomial.compose(*(generators[name] for name in names), ctx=ring)
 
 
-def _ratio(above: fmpq_mpoly, below: fmpq_mpoly, known: Mapping[str, Parameter]) -> Scalar:
+def _ratio(
+    above: fmpq_mpoly, below: fmpq_mpoly, known: Mapping[str, Parameter], in_flint: bool
+) -> Any:
     if not below.is_one():
         if below.is_zero():
             raise ZeroDivisionError("division by zero")
         common = above.gcd(below) * below.leading_coefficient()
         above, below = above / common, below / common
     if above.is_constant() and below.is_one():
-        return Fraction(0) if above.is_zero() else rational(above.leading_coefficient())
-    return Expression(above, below, known)
+        constant = fmpq(0) if above.is_zero() else above.leading_coefficient()
+        return constant if in_flint else rational(constant)
+    return Expression(above, below, known, in_flint)
 
 
-def _evaluate(polynomial: fmpq_mpoly, point: list[Scalar]) -> Scalar:
+def _evaluate(polynomial: fmpq_mpoly, point: list[Scalar]) -> Any:
     if all(isinstance(value, fmpq) for value in point):
         return polynomial(*point)
-    total: Scalar = fmpq(0)
-    for powers, coefficient in polynomial.terms():
-        factors = (value ** int(n) for value, n in zip(point, powers, strict=True) if n)
-        term = reduce(lambda a, b: to_flint(operator.mul(a, to_flint(b))), factors, coefficient)
-        total = to_flint(total + term)
-    return total
+    return total_of(
+        prod((x ** int(n) for x, n in zip(point, powers, strict=True) if n), start=coefficient)
+        for powers, coefficient in polynomial.terms()
+    )
 
 
 def _text(polynomial: fmpq_mpoly, names: list[str]) -> str:

@@ -1,4 +1,11 @@
-"""Rational numbers: reading them as the user meant them, and moving them in and out of FLINT."""
+"""Rational numbers: reading them as the user meant them, and moving them in and out of FLINT.
+
+Games and results hold Fraction; solvers compute with FLINT's fmpq, which is far faster. The two do
+not mix, and even compare unequal. So a number crosses once, by `to_flint` on its way into a solver
+and by `from_flint` on its way out. In between it is a `Scalar`, and arithmetic keeps it one.
+"""
+
+from __future__ import annotations
 
 import math
 import numbers
@@ -7,14 +14,54 @@ from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 from flint import fmpq, fmpz
 
 from efg.errors import InputError
 
-# An element of whichever field a computation runs in: fmpq, Algebraic, Expression or float.
-Scalar: TypeAlias = Any
+
+class FieldElement(Protocol):
+    """An exact number inside a solver, such as an fmpq. A Fraction does not fit this type."""
+
+    def __add__(self, other: Scalar, /) -> Scalar: ...
+    def __radd__(self, other: Scalar, /) -> Scalar: ...
+    def __sub__(self, other: Scalar, /) -> Scalar: ...
+    def __rsub__(self, other: Scalar, /) -> Scalar: ...
+    def __mul__(self, other: Scalar, /) -> Scalar: ...
+    def __rmul__(self, other: Scalar, /) -> Scalar: ...
+    def __truediv__(self, other: Scalar, /) -> Scalar: ...
+    def __rtruediv__(self, other: Scalar, /) -> Scalar: ...
+    def __pow__(self, exponent: int, /) -> Scalar: ...
+    def __neg__(self) -> Scalar: ...
+    def __abs__(self) -> Scalar: ...
+    def __float__(self) -> float: ...
+    def __lt__(self, other: Scalar, /) -> bool: ...
+    def __le__(self, other: Scalar, /) -> bool: ...
+    def __gt__(self, other: Scalar, /) -> bool: ...
+    def __ge__(self, other: Scalar, /) -> bool: ...
+
+
+Scalar: TypeAlias = FieldElement | float
+
+
+class Extension:
+    """An element of a field that extends the rationals: an Algebraic or an Expression.
+
+    Arithmetic on it may cancel to a rational. That is an fmpq if either operand is `_in_flint` or
+    an fmpq, and otherwise a Fraction.
+    """
+
+    __slots__ = ()
+    _in_flint: bool
+
+    def _marked(self, in_flint: bool) -> Any:
+        """The same value on the other side of the boundary."""
+        raise NotImplementedError
+
+    def _in_flint_with(self, other: object) -> bool:
+        return self._in_flint or type(other) is fmpq or getattr(other, "_in_flint", False)
+
 
 MAX_DIGITS = 100_000
 MAX_EXPONENT = 10_000
@@ -44,26 +91,27 @@ def rational(value: object) -> Fraction:
     raise InputError(f"{value!r} is not a rational number.")
 
 
-def to_flint(value: Scalar) -> Scalar:
-    """Make a number fit for a hot loop: rationals become fmpq, and others stay as they are."""
-    # Not isinstance, which is slow for Fraction, and this runs for every term of a sum.
+def to_flint(value: Any) -> Scalar:
+    """A number on its way into a solver. Rationals become fmpq; floats stay as they are."""
+    # Not isinstance, which is slow for Fraction, and this runs for every payoff of a game.
     kind = type(value)
     if kind is Fraction or kind is int or kind is bool:
-        return fmpq(value.numerator, value.denominator)
-    return value
+        value = fmpq(value.numerator, value.denominator)
+    elif isinstance(value, Extension) and not value._in_flint:
+        value = value._marked(True)
+    return value  # type: ignore[no-any-return]
 
 
-def from_flint(value: Scalar) -> Scalar:
-    """Make a number fit for users: rationals become Fraction, and others stay as they are."""
+def from_flint(value: object) -> Any:
+    """A number on its way to the user: a Fraction, an Algebraic, an Expression or a float."""
+    if isinstance(value, Extension):
+        return value._marked(False) if value._in_flint else value
     return rational(value) if isinstance(value, fmpq | fmpz | int) else value
 
 
-def exact_sum(terms: Iterable[Scalar]) -> Scalar:
-    """Like `sum`, for fmpq mixed with numbers whose sums may come back as Fraction."""
-    total = fmpq(0)
-    for term in terms:
-        total = to_flint(total + term)
-    return total
+def total_of(terms: Iterable[Scalar]) -> Scalar:
+    """The sum; that of no terms is an fmpq too, so that dividing it gives no float."""
+    return sum(terms, fmpq(0))
 
 
 def simplest_between(low: Fraction, high: Fraction) -> Fraction:

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 from efg.errors import InputError
 from efg.numbers.algebraic import Algebraic, real_roots, square_root
 from efg.numbers.expressions import Expression, Parameter
-from efg.numbers.rationals import MAX_DIGITS, Scalar, rational, to_flint
+from efg.numbers.rationals import MAX_DIGITS, from_flint, rational, to_flint
 
 # What results hold. A float is always an approximation.
 Number: TypeAlias = Fraction | Algebraic | float
@@ -17,13 +17,15 @@ _MAX_DEGREE = 256
 _TOKEN = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|[A-Za-z]+|\*\*|\S", re.ASCII)
 
 
-def number(value: object) -> Scalar:
+def number(value: object) -> Any:
     """Read a value exactly: 0.05, "5%", "1/20", "(1 + sqrt(5))/2", a parameter or SymPy's forms.
 
     The result is a Fraction, an Algebraic or an Expression. Text is parsed, never evaluated.
     """
-    if isinstance(value, Fraction | Algebraic | Expression):
+    if isinstance(value, Fraction):
         return value
+    if isinstance(value, Algebraic | Expression):
+        return from_flint(value)
     if isinstance(value, str) and "(" in value:
         return _Parser(value).parse()
     sympy = sys.modules.get("sympy")
@@ -32,7 +34,7 @@ def number(value: object) -> Scalar:
     return rational(value)
 
 
-def approximate(value: Scalar) -> float:
+def approximate(value: Any) -> float:
     """The nearest float, or the largest one where the value is beyond their range."""
     try:
         return float(value)
@@ -40,13 +42,13 @@ def approximate(value: Scalar) -> float:
         return sys.float_info.max if value > 0 else -sys.float_info.max
 
 
-def exact_text(value: Scalar) -> str:
+def exact_text(value: Any) -> str:
     """Text for an exact value, which both `number` and SymPy read."""
     # FLINT prints integers of any length; Python stops at 4,300 digits.
     return str(to_flint(value))
 
 
-def display(value: Scalar, *, longest: int = 80) -> str:
+def display(value: Any, *, longest: int = 80) -> str:
     """A value for people: its exact form beside a decimal, or a decimal if that is too long."""
     if isinstance(value, float):
         return f"{value:.10g}"
@@ -57,13 +59,13 @@ def display(value: Scalar, *, longest: int = 80) -> str:
     return decimal if len(text) > longest else f"{text} {decimal}"
 
 
-def number_to_json(value: Scalar) -> dict[str, Any]:
+def number_to_json(value: Any) -> dict[str, Any]:
     """A value as {"exact": text or null, "float": approximation}."""
     exact = None if isinstance(value, float) else exact_text(value)
     return {"exact": exact, "float": approximate(value)}
 
 
-def number_from_json(data: object) -> Scalar:
+def number_from_json(data: object) -> Any:
     """Read what `number_to_json` writes, or a bare number or text. Inexact ones stay floats."""
     if isinstance(data, dict):
         if data.get("exact") is not None:
@@ -75,7 +77,7 @@ def number_from_json(data: object) -> Scalar:
     raise InputError(f"{str(data)[:60]} is not a number.")
 
 
-def _from_sympy(value: Any) -> Scalar:
+def _from_sympy(value: Any) -> Any:
     if value.is_Rational or value.is_Float:
         return rational(value)
     if value.is_Symbol:
@@ -101,7 +103,7 @@ class _Parser:
         self.text = text
         self.tokens = ["", *reversed(_TOKEN.findall(text))]
 
-    def parse(self) -> Scalar:
+    def parse(self) -> Any:
         try:
             value = self._sum()
         except (ZeroDivisionError, RecursionError):
@@ -116,25 +118,25 @@ class _Parser:
     def _accept(self, *tokens: str) -> str:
         return self.tokens.pop() if self.tokens[-1] in tokens else ""
 
-    def _sum_before(self, closer: str) -> Scalar:
+    def _sum_before(self, closer: str) -> Any:
         value = self._sum()
         if not self._accept(closer):
             raise self._error(f'"{closer}" is missing')
         return value
 
-    def _sum(self) -> Scalar:
+    def _sum(self) -> Any:
         value = self._product()
         while sign := self._accept("+", "-"):
             value = value + self._product() if sign == "+" else value - self._product()
         return value
 
-    def _product(self) -> Scalar:
+    def _product(self) -> Any:
         value = self._power()
         while sign := self._accept("*", "/"):
             value = value * self._power() if sign == "*" else value / self._power()
         return value
 
-    def _power(self) -> Scalar:
+    def _power(self) -> Any:
         if sign := self._accept("+", "-"):
             return self._power() if sign == "+" else -self._power()
         base = self._atom()
@@ -149,7 +151,7 @@ class _Parser:
             raise self._error("a power is too large")
         return base ** int(exponent)
 
-    def _atom(self) -> Scalar:
+    def _atom(self) -> Any:
         if self._accept("("):
             return self._sum_before(")")
         if self._accept("x"):
@@ -166,7 +168,7 @@ class _Parser:
             raise self._error("only arithmetic, sqrt and CRootOf are allowed")
         return rational(self.tokens.pop())
 
-    def _root(self) -> Scalar:
+    def _root(self) -> Any:
         polynomial, index = self._sum_before(","), self._sum_before(")")
         if not isinstance(polynomial, Expression) or not polynomial.denominator.is_one():
             raise self._error("CRootOf needs a polynomial in x")

@@ -48,7 +48,7 @@ class Probe:
 
 
 class Germ:
-    """A ratio of polynomials in lowest terms, not constant: such results come back as Fraction."""
+    """A ratio of polynomials in lowest terms, not constant: such results come back as fmpq."""
 
     __slots__ = ("above", "below", "probe")
 
@@ -78,7 +78,7 @@ class Germ:
         return -self + other
 
     def __truediv__(self, other: Scalar) -> Scalar:
-        return self * (Fraction(1) / other if type(other) is int else 1 / other)
+        return self * (fmpq(1) / other if type(other) is int else 1 / other)
 
     def __rtruediv__(self, other: Scalar) -> Scalar:
         self.probe.watched.append(self.above)
@@ -111,11 +111,11 @@ class Germ:
 
 
 def germ(probe: Probe, above: fmpq_poly, below: fmpq_poly = _ONE) -> Scalar:
-    """The ratio as a Germ, or as a Fraction if it is constant."""
+    """The ratio as a Germ, or as an fmpq if it is constant."""
     if below != _ONE:
         common = above.gcd(below) * below.leading_coefficient()
         above, below = above // common, below // common
-    return Germ(probe, above, below) if max(map(len, (above, below))) > 1 else rational(above[0])
+    return Germ(probe, above, below) if max(map(len, (above, below))) > 1 else above[0]
 
 
 def parts(value: Scalar) -> tuple[fmpq_poly, fmpq_poly]:

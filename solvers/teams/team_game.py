@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 from efg.model.infosets import InfoSet
 from efg.model.sequence_form import DecisionPoint, Rows, SequenceForm
-from efg.numbers.rationals import Scalar, exact_sum, to_flint
+from efg.numbers.rationals import Scalar, to_flint, total_of
 
 # One sequence for each member of a side.
 Key: TypeAlias = tuple[int, ...]
@@ -29,7 +29,7 @@ def team_form(form: SequenceForm, team: Sequence[int]) -> SequenceForm:
     """
     rows: Rows = {}
     for last, payoffs in form.rows.items():
-        total = exact_sum(payoffs[seat] for seat in team)
+        total = total_of(payoffs[seat] for seat in team)
         loss = -total
         rows[last] = tuple([total if seat in team else loss for seat in range(len(payoffs))])
     return replace(form, rows=rows, constant_sum=False)
@@ -124,7 +124,7 @@ class Contest:
     def _cell(self, plan: Plan, reply: Plan) -> Scalar:
         if (plan, reply) not in self._cells:
             column = self.column(0, plan).items()
-            self._cells[plan, reply] = exact_sum(x for key, x in column if plays(reply, key))
+            self._cells[plan, reply] = total_of(x for key, x in column if plays(reply, key))
         return self._cells[plan, reply]
 
 

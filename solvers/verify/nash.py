@@ -8,7 +8,7 @@ from efg.model.game import Game
 from efg.model.infosets import InfoSet
 from efg.model.profiles import Profile, exact_behaviors_of, profile_in
 from efg.model.sequence_form import DecisionPoint, SequenceForm, Vector
-from efg.numbers.rationals import Scalar, exact_sum, from_flint, to_flint
+from efg.numbers.rationals import Scalar, from_flint, to_flint, total_of
 from efg.numbers.text import Number, approximate
 from solvers.results.solution import Equilibrium
 
@@ -56,7 +56,7 @@ def check(game: Game, profile: Profile) -> Certificate:
     payoffs, deviations = [], []
     for seat, player in enumerate(game.players):
         earnings = _earnings(form, seat, plans)
-        payoff = exact_sum([to_flint(x * e) for x, e in zip(plans[seat], earnings, strict=True)])
+        payoff = total_of([to_flint(x * e) for x, e in zip(plans[seat], earnings, strict=True)])
         best, moves = _best_response(form.decision_points[seat], earnings, behaviors[seat])
         regret = to_flint(best - payoff)
         payoffs.append(public(payoff))

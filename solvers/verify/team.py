@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from efg.model.game import Game
 from efg.model.sequence_form import SequenceForm
-from efg.numbers.rationals import Scalar, exact_sum, from_flint, to_flint
+from efg.numbers.rationals import Scalar, from_flint, to_flint, total_of
 from efg.numbers.text import Number
 from solvers.results.team_strategy import TeamStrategy
 from solvers.verify.joint_best_response import best_reply
@@ -32,7 +32,7 @@ def guarantee(game: Game, team: Sequence[str], strategy: TeamStrategy) -> Number
     for last, payoffs in form.rows.items():
         own = tuple([last[seat] for seat in fixed])
         if own not in reach:
-            reach[own] = exact_sum(_product(w, plans, own) for w, plans in mixture) * sign
+            reach[own] = total_of(_product(w, plans, own) for w, plans in mixture) * sign
         if reach[own]:
             key = tuple([last[seat] for seat in free])
             gain = to_flint(sum(payoffs[seat] for seat in paid) * reach[own])
@@ -69,7 +69,7 @@ def _realize(
     for h in form.decision_points[seat]:
         given = odds.get(h.infoset.label, {})
         row = [to_flint(given.get(action, 0)) for action in h.actions]
-        if plan[h.parent] and (min(row) < 0 or exact_sum(row) != 1):
+        if plan[h.parent] and (min(row) < 0 or total_of(row) != 1):
             raise AssertionError(f"The strategy has no distribution at {h.infoset}.")
         plan += [to_flint(plan[h.parent] * probability) for probability in row]
     return plan

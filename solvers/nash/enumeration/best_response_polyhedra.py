@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import TypeAlias
 
 from efg.model.sequence_form import DecisionPoint, SequenceForm, Vector
-from efg.numbers.rationals import Scalar, exact_sum, to_flint
+from efg.numbers.rationals import Scalar, to_flint, total_of
 from solvers.linear.polyhedra import Constraint, Polyhedron, polyhedron
 
 # A linear function of a plan: {sequence: coefficient}.
@@ -124,4 +124,4 @@ def add(first: Terms, second: Terms, factor: int = 1) -> Terms:
 
 
 def evaluate(terms: Terms, plan: Sequence[Scalar]) -> Scalar:
-    return exact_sum(to_flint(a * plan[s]) for s, a in terms.items() if plan[s])
+    return total_of(to_flint(a * plan[s]) for s, a in terms.items() if plan[s])
