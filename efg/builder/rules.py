@@ -206,6 +206,17 @@ class _RulesGame(Game):
         return _RulesGame(self._rules, settings)
 
 
+def as_game(game: Game | Rules) -> Game:
+    """A Game as it is, and uncalled Rules built at their defaults. Anything else is refused."""
+    if isinstance(game, Rules):
+        return game()
+    if isinstance(game, Game):
+        return game
+    raise InputError(
+        f"Expected a game, such as games.kuhn() or efg.read(path), not {type(game).__name__}."
+    )
+
+
 def rules_of(game: Game) -> Rules | None:
     """The rules that built the game, unless it was made from nodes."""
     return game._rules if isinstance(game, _RulesGame) else None
