@@ -34,7 +34,8 @@ from solvers.parametric.families.pieces import Branch
 from solvers.parametric.families.polynomial_form import game_at, map_payoffs, polynomial_form
 from solvers.parametric.formula_result import Inequality, inequalities
 from solvers.parametric.output.json_format import branch_to_json
-from solvers.parametric.output.text import branch_lines
+from solvers.parametric.output.text import branch_lines, indented
+from solvers.results.base import Block, Heading, Result
 from solvers.verify.nash import check
 
 _DIRECTIONS = 200
@@ -42,7 +43,7 @@ _NUDGE = Fraction(1, 10**6)
 
 
 @dataclass(frozen=True, repr=False)
-class Continuum:
+class Continuum(Result):
     """Equilibria at one `point`: one for all values of the `free` coefficients from 0 to 1 that
     meet the `conditions`. There may be others. If none is free, `branch` is one equilibrium."""
 
@@ -53,14 +54,15 @@ class Continuum:
     branch: Branch
     conditions: tuple[Inequality, ...]
 
-    def __str__(self) -> str:
+    def _blocks(self, full: bool) -> Iterator[Block]:
         free = ", ".join(coefficient.name for coefficient in self.free)
         lines = branch_lines(self.players, self.branch, True, sure=False)
-        lines += [f"if {c.form} ≥ 0  ({c.meaning})" for c in self.conditions]
+        lines += [f"if {c._line(True)}" for c in self.conditions]
         if (root := exact_text(self.point)).startswith("CRootOf"):
             lines = [line.replace(root, self.parameter) for line in lines]
         what = f"a family of equilibria in {free}" if free else "no family was found, only"
-        return "\n  ".join([f"At {self.parameter} = {display(self.point)}, {what}:", *lines])
+        yield Heading(f"At {self.parameter} = {display(self.point)}, {what}:")
+        yield indented(lines)
 
     def __repr__(self) -> str:
         return f"<Continuum of dimension {len(self.free)} at {self.parameter} = {self.point}>"

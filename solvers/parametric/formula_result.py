@@ -13,6 +13,7 @@ from efg.model.summaries import settings_text
 from efg.numbers.expressions import Parameter
 from efg.numbers.text import Number, display, number, number_to_json
 from efg.progress import tick
+from efg.text.tables import cut
 from solvers.algebra.closed_forms import ClosedForm, Form, ratio, sympy_text
 from solvers.algebra.curves import Curve
 from solvers.algebra.polynomials import Polynomial, by_powers, curve_ring
@@ -20,7 +21,8 @@ from solvers.parametric.continuation.sign_conditions import essential, range_of
 from solvers.parametric.continuation.validity import Candidate, Condition
 from solvers.parametric.families.pieces import Branch
 from solvers.parametric.output.json_format import branch_to_json, end_to_json
-from solvers.parametric.output.text import branch_lines, form_text, subject
+from solvers.parametric.output.text import branch_lines, form_text, indented, subject
+from solvers.results.base import Block, Heading, Result
 
 FORMULA_VERSION = 1
 _FEW_CONDITIONS = 8
@@ -34,6 +36,9 @@ class Inequality:
     meaning: str
     # Whether it sets an end of one of the formula's `ranges`.
     binding: bool = False
+
+    def _line(self, full: bool) -> str:
+        return form_text(self.form, full, after=f" ≥ 0  ({self.meaning})")
 
     def to_json(self) -> dict[str, Any]:
         inequality = f"{sympy_text(self.form)} >= 0"
@@ -69,7 +74,7 @@ def _meaning(candidate: Candidate, condition: Condition) -> str:
 
 
 @dataclass(frozen=True, repr=False)
-class Formula:
+class Formula(Result):
     """A solution in closed form, proved wherever the game is defined and all `conditions` hold.
 
     `ranges` says how far each parameter can move from `point` while the others stay; an end is
@@ -149,35 +154,29 @@ class Formula:
                 with suppress(UnsupportedError):
                     yield name, self.limit(name)
 
-    def summary(self, *, full: bool = False) -> str:
-        """What `efg formula` prints; `full` gives every move and every condition."""
-        settings = list(settings_text(self.game).items())
+    def _blocks(self, full: bool) -> Iterator[Block]:
         what = f"the value of {' and '.join(self.team)}" if self.team else "a Nash equilibrium"
         around = ", ".join(f"{name}={value}" for name, value in self.point.items())
-        title = f"{subject(self.game.title, settings)}: {what} around {around}"
-        blocks = [[title, *branch_lines(self.game.players, self.branch, full)]]
-        few = full or len(self.conditions) <= _FEW_CONDITIONS
-        shown = [c for c in self.conditions if few or c.binding]
-        lines = [f"{form_text(c.form, full)} ≥ 0  ({c.meaning})" for c in shown]
-        if hidden := len(self.conditions) - len(shown):
-            lines.append(f"and {hidden:,} more; see --full")
-        blocks.append([f"Proved wherever the game is defined{' and' if lines else '.'}", *lines])
-        ranges = [
-            f"{name} from {'-∞' if low is None else display(low)} "
-            f"to {'∞' if high is None else display(high)}"
-            for name, (low, high) in self.ranges.items()
-        ]
-        blocks += [["Moving one parameter at a time, it holds for", *ranges]] if lines else []
-        for name, limit in self._limits():
-            caution = (
-                "" if self.ranges[name][1] is None else ", though it ceases to hold on the way"
+        title = subject(self.game.title, settings_text(self.game))
+        yield Heading(f"{title}: {what} around {around}")
+        yield indented(branch_lines(self.game.players, self.branch, full))
+        lines = [condition._line(full) for condition in self.conditions]
+        if not full and len(lines) > _FEW_CONDITIONS:
+            binding = [c._line(full) for c in self.conditions if c.binding]
+            lines = [*binding, *cut(lines, len(binding))[1]]
+        yield [f"Proved wherever the game is defined{' and' if lines else '.'}", *indented(lines)]
+        if lines:
+            ranges = (
+                f"{name} from {'-∞' if low is None else display(low)} "
+                f"to {'∞' if high is None else display(high)}"
+                for name, (low, high) in self.ranges.items()
             )
-            lines = branch_lines(self.game.players, limit, False)
-            blocks.append([f"Its limit as {name} → ∞{caution}", *lines])
-        return "\n\n".join("\n  ".join(block) for block in blocks)
-
-    def __str__(self) -> str:
-        return self.summary()
+            yield ["Moving one parameter at a time, it holds for", *indented(ranges)]
+        for name, limit in self._limits():
+            title = f"Its limit as {name} → ∞"
+            if self.ranges[name][1] is not None:
+                title += ", though it ceases to hold on the way"
+            yield [title, *indented(branch_lines(self.game.players, limit, full))]
 
     def __repr__(self) -> str:
         return f"<Formula for {self.game.title or 'a game'} in {', '.join(self.point)}>"

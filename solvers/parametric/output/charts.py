@@ -97,7 +97,7 @@ def _chart(sweeps: list[Piecewise], topic: str, panels: list[Panel], notes: list
         notes = [f"Breakpoints (vertical lines): {symbol(sweep.parameter)} = {places}.", *notes]
     notes += [f"Incomplete. {each.stopped or ''}".strip() for each in sweeps if not each.complete]
     limits = approximate(sweep.low), approximate(sweep.high)
-    title = f"{subject(sweep.title, list(sweep.settings.items()))}: {topic}"
+    title = f"{subject(sweep.title, sweep.settings)}: {topic}"
     return Chart(title, tuple(notes), symbol(sweep.parameter), limits, tuple(panels), tuple(breaks))
 
 

@@ -1,12 +1,12 @@
 """Sweeps and branches as text for people."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from efg.model.infosets import InfoSet
 from efg.model.summaries import SCREEN_ROWS
 from efg.numbers.text import Number, approximate, display, exact_text
-from efg.text.tables import Table
-from solvers.algebra.closed_forms import ClosedForm, Form
+from efg.text.tables import Omitted, Table, cut
+from solvers.algebra.closed_forms import Form
 from solvers.parametric.families.pieces import Branch, Piece, Piecewise
 from solvers.parametric.output.changes import plan_text
 from solvers.results.base import Block, Heading
@@ -16,11 +16,17 @@ _LONGEST = 240
 _LONGEST_CHANGE = 64
 
 
-def form_text(form: Form, full: bool) -> str:
-    text = str(form) if isinstance(form, ClosedForm) else exact_text(form)
+def form_text(form: Form, full: bool, *, before: str = "", after: str = "") -> str:
+    """A line with the formula, which is cut short unless `full`."""
+    text = exact_text(form)
     if full or len(text) <= _LONGEST:
-        return text
-    return f"{text[: _LONGEST // 3]} … ({len(text):,} characters; see --full)"
+        return before + text + after
+    return Omitted(f"{before}{text[: _LONGEST // 3]} … ({len(text):,} characters){after}")
+
+
+def indented(lines: Iterable[str]) -> list[str]:
+    """Each line keeps its type, which may say that something is omitted."""
+    return [type(line)(f"  {line}") for line in lines]
 
 
 def mixed_actions(branch: Branch) -> Iterator[tuple[InfoSet, str, Form]]:
@@ -56,9 +62,9 @@ def branch_lines(
     players: Sequence[str], branch: Branch, full: bool, *, sure: bool = True
 ) -> list[str]:
     """One line a formula, and the sure moves if they are few or `full` asks."""
-    lines = [f"{name} = {form_text(form, full)}" for name, form in quantities(players, branch)]
-    if not full and len(lines) > SCREEN_ROWS // 2:
-        lines[SCREEN_ROWS // 2 :] = [f"and {len(lines) - SCREEN_ROWS // 2:,} more; see --full"]
+    named = [*quantities(players, branch)]
+    shown, more = cut(named, None if full else SCREEN_ROWS // 2)
+    lines = [*(form_text(form, full, before=f"{name} = ") for name, form in shown), *more]
     always: dict[str, dict[str, list[str]]] = {}
     for infoset, row in branch.strategy.items():
         if 1 in row:
@@ -80,8 +86,8 @@ def branch_lines(
     return lines
 
 
-def subject(title: str, settings: Sequence[tuple[str, object]]) -> str:
-    details = ", ".join(f"{name}={value}" for name, value in settings)
+def subject(title: str, settings: Mapping[str, str]) -> str:
+    details = ", ".join(f"{name}={value}" for name, value in settings.items())
     return (title or "Untitled game") + (f" ({details})" if details else "")
 
 
@@ -91,7 +97,7 @@ def sweep_heading(sweep: Piecewise) -> str:
     else:
         what = "all extreme Nash equilibria" if sweep.all_equilibria else "a Nash equilibrium"
     return (
-        f"{subject(sweep.title, list(sweep.settings.items()))}: {what} for {sweep.parameter} "
+        f"{subject(sweep.title, sweep.settings)}: {what} for {sweep.parameter} "
         f"from {_end(sweep.low)} to {_end(sweep.high)}"
     )
 
@@ -123,20 +129,17 @@ def _piece_lines(sweep: Piecewise, number: int, piece: Piece, full: bool) -> lis
     lines = []
     if number > 1 and sweep.pieces[number - 2].high == piece.low:
         lines.append(f"At {name} = {display(piece.low, longest=10**9 if full else 160)}:")
-        changes = piece.changes if full else piece.changes[: SCREEN_ROWS // 4]
-        lines += [f"  {change}." for change in changes]
-        if len(changes) < len(piece.changes):
-            lines.append(f"  And {len(piece.changes) - len(changes)} more; see --full.")
-        lines.append("")
+        changes, more = cut(piece.changes, None if full else SCREEN_ROWS // 4)
+        lines += [*indented([*(f"{change}." for change in changes), *more]), ""]
     span = f"{_end(piece.low)} ≤ {name} ≤ {_end(piece.high)}"
     lines.append(
         f"Piece {number}: {f'{name} = {_end(piece.low)}' if piece.low == piece.high else span}"
     )
     for k, branch in enumerate(piece.branches, 1):
-        indent = "    " if piece.branches[1:] else "  "
-        if piece.branches[1:]:
-            lines.append(f"  Equilibrium {k}, in component {branch.component}")
-        lines += [indent + line for line in branch_lines(sweep.players, branch, full)]
+        formulas = indented(branch_lines(sweep.players, branch, full))
+        if len(piece.branches) > 1:
+            formulas = indented([f"Equilibrium {k}, in component {branch.component}", *formulas])
+        lines += formulas
     return lines
 
 
@@ -158,5 +161,5 @@ def _overview(sweep: Piecewise, numbered: list[tuple[int, Piece]]) -> Table:
         "Pieces",
         ("piece", "from", "to", *counted, "what changes at its start"),
         tuple(rows),
-        ("--full prints every piece with exact ends and formulas; -o FILE saves them",),
+        (Omitted("Exact ends and formulas are left out"),),
     )

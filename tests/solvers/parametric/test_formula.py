@@ -7,6 +7,7 @@ import sympy
 
 import efg
 import solvers
+from solvers.results.base import as_text, blocks_of
 from tests.solvers.parametric.samples import random_family, zero_sum_family
 
 
@@ -27,6 +28,13 @@ def test_formula_conditions_ranges_and_limit():
         formula.at(x=-1)
     with pytest.raises(efg.InputError, match='not in "z"'):
         formula.holds(z=1)
+
+
+def test_what_is_cut_short_names_the_readers_own_way_to_see_it():
+    formula = solvers.formula(zero_sum_family(lambda t: [[t + 7**400]]).at(t=1), "t")
+    assert "characters); summary(full=True) shows all" in str(formula)
+    assert "characters); --full shows all" in as_text(blocks_of(formula), "--full")
+    assert str(7**400) in formula.summary(full=True) and "<h4>" in formula._repr_html_()
 
 
 def test_a_point_on_a_boundary_gets_the_formula_of_one_side():
