@@ -7,15 +7,15 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import reduce
 from math import factorial
-from operator import mul
+from operator import add, mul
 from typing import Any, TypeAlias
 
 from efg.errors import InputError, LimitError
 from efg.model.labels import label_of
 from efg.model.nodes import game_number
-from efg.numbers.expressions import Expression
-from efg.numbers.rationals import Scalar
+from efg.numbers.expressions import Expression, Quantity
 from efg.progress import tick
 
 MAX_HANDS = 1_000_000
@@ -24,7 +24,9 @@ MAX_HANDS = 1_000_000
 Hand: TypeAlias = tuple[int, ...]
 # For each deal so far, the hands that it may have been.
 Dealt: TypeAlias = tuple[tuple[Hand, ...], ...]
-Remainders: TypeAlias = dict[tuple[Scalar, ...], Scalar]
+# A number of cards or of ways to draw them. It is a fraction only with replacement.
+Count: TypeAlias = int | Quantity
+Remainders: TypeAlias = dict[tuple[Count, ...], Count]
 
 
 @dataclass(slots=True)
@@ -33,7 +35,7 @@ class Outcomes:
 
     values: tuple[Any, ...]
     labels: tuple[str, ...]
-    probabilities: tuple[Scalar, ...]
+    probabilities: tuple[Quantity, ...]
     # For a deal, the hands behind each value.
     hands: tuple[tuple[Hand, ...], ...] = ()
 
@@ -58,9 +60,9 @@ class Pack:
         self.labels = distinct_labels(self.cards)
         self.states: dict[Dealt, Stock] = {}
         self.full = Stock(self, (), {tuple(self.counts): 1})
-        self._shares: dict[tuple[Scalar, Scalar], Scalar] = {}
+        self._shares: dict[tuple[Count, Count], Quantity] = {}
 
-    def share(self, weight: Scalar, total: Scalar) -> Scalar:
+    def share(self, weight: Count, total: Count) -> Quantity:
         """weight / total, remembered because a deck has few different odds."""
         if (weight, total) not in self._shares:
             self._shares[weight, total] = weight * (Fraction(1) / total)
@@ -88,7 +90,7 @@ class Stock:
             return self
         if hands not in self._next:
             # Neither the order of deals nor the grouping of known cards affects the odds.
-            deals = [hands] if hands[1:] else [((card,),) for card in hands[0]]
+            deals = [hands] if len(hands) > 1 else [((card,),) for card in hands[0]]
             dealt, states = tuple(sorted((*self._dealt, *deals))), self._pack.states
             if dealt not in states:
                 states[dealt] = Stock(self._pack, dealt, self._without(hands))
@@ -106,11 +108,12 @@ class Stock:
                     remainders[tuple(left)] = remainders.get(tuple(left), 0) + weight * ways
         return remainders if len(remainders) > 1 else dict.fromkeys(remainders, 1)
 
-    def _ways(self, counts: Sequence[Scalar], hand: Hand) -> Scalar:
+    def _ways(self, counts: Sequence[Count], hand: Hand) -> Count:
         """The number of ordered draws that give the hand."""
         if len(hand) == 1:
             return counts[hand[0]]
-        orders, ways = factorial(len(hand)), 1
+        orders = factorial(len(hand))
+        ways: Count = 1
         for card, copies in Counter(hand).items():
             orders //= factorial(copies)
             for taken in range(copies):
@@ -151,7 +154,7 @@ class Stock:
         return Outcomes(
             tuple(values),
             distinct_labels(values),
-            tuple(sum(plain.probabilities[i] for i in groups[v]) for v in values),
+            tuple(reduce(add, [plain.probabilities[i] for i in groups[v]]) for v in values),
             tuple(tuple(plain.hands[i][0] for i in groups[v]) for v in values),
         )
 
@@ -176,7 +179,7 @@ class Stock:
         shares = tuple([pack.share(weight, total) for weight in weights.values()])
         return Outcomes(values, labels, shares, tuple(zip(weights)))
 
-    def _weights(self, size: int) -> Iterator[tuple[Hand, Scalar]]:
+    def _weights(self, size: int) -> Iterator[tuple[Hand, Count]]:
         """The hands of this size, each with a number proportional to its probability."""
         if size == 1:
             for card, column in enumerate(zip(*self._remainders, strict=True)):
@@ -199,11 +202,11 @@ def distinct_labels(values: Iterable[Any]) -> tuple[str, ...]:
     return labels
 
 
-def _possible(weight: Scalar) -> bool:
+def _possible(weight: Count) -> bool:
     return isinstance(weight, Expression) or weight != 0
 
 
-def _count(card: object, given: object, replace: bool) -> Scalar:
+def _count(card: object, given: object, replace: bool) -> Count:
     count = game_number(given)
     if isinstance(count, Expression):
         return count

@@ -12,8 +12,7 @@ from functools import cache, lru_cache
 from typing import Any
 
 from efg.numbers.expressions import Expression
-from efg.numbers.rationals import Scalar
-from efg.numbers.text import approximate, exact_text
+from efg.numbers.text import NumberOrExpression, approximate, exact_text
 from efg.text.markup import printable
 
 INK, GREY, FAINT, WHITE = "#1A1A1A", "#666666", "#B4B4B4", "#FFFFFF"
@@ -98,7 +97,7 @@ def shorten(label: str, most: int = 40) -> str:
     return text if len(text) <= most else f"{text[: most // 2]}…{text[-((most - 1) // 2) :]}"
 
 
-def compact(value: Scalar, *, digits: int = 3) -> str:
+def compact(value: NumberOrExpression, *, digits: int = 3) -> str:
     """The exact value if it is short, else a decimal marked as rounded."""
     if isinstance(value, Expression):
         formula = re.sub(r"(?<![\w*])(\d+)\*(?!\*)", r"\1", str(value)).replace("**", "^")
@@ -110,7 +109,7 @@ def compact(value: Scalar, *, digits: int = 3) -> str:
     return f"≈{decimal_text(value, digits)}"
 
 
-def decimal_text(value: Scalar, digits: int) -> str:
+def decimal_text(value: NumberOrExpression, digits: int) -> str:
     """To so many significant digits, even beyond the range of floats."""
     near = approximate(value)
     if isinstance(value, Fraction) and value and not (near and abs(math.log10(abs(near))) < 300):

@@ -7,8 +7,7 @@ from itertools import pairwise
 from efg.drawing.scene import Alignment, Dot, Line, Point, Scene, Shape, Text, box, compose
 from efg.drawing.style import GREY, INK, WHITE, colour, compact, shorten
 from efg.errors import UnsupportedError
-from efg.numbers.rationals import Scalar
-from efg.numbers.text import approximate
+from efg.numbers.text import Number, approximate
 
 _SIDE, _SIZE = 270.0, 8.5
 _CORNERS = ((0.0, 0.0), (_SIDE, 0.0), (_SIDE / 2, -_SIDE * math.sqrt(3) / 2))
@@ -22,10 +21,10 @@ Shares = Sequence[float]
 def triangle(
     title: str,
     players: Sequence[str],
-    alone: Sequence[Scalar],
-    together: Scalar,
-    points: Mapping[str, Sequence[Scalar]],
-    core: Sequence[Sequence[Scalar]],
+    alone: Sequence[Number],
+    together: Number,
+    points: Mapping[str, Sequence[Number]],
+    core: Sequence[Sequence[Number]],
     notes: Sequence[str] = (),
 ) -> Scene:
     """On each side one player gets only the value `alone`, and at the far corner all the surplus.
@@ -38,7 +37,7 @@ def triangle(
             "The players get no more together than alone, so the triangle is a single point."
         )
 
-    def place(payoffs: Sequence[Scalar]) -> Point:
+    def place(payoffs: Sequence[Number]) -> Point:
         shares = [approximate((x - v) / surplus) for x, v in zip(payoffs, alone, strict=True)]
         return _point([share + (1 - sum(shares)) / 3 for share in shares])
 
@@ -63,7 +62,7 @@ def _point(shares: Shares) -> Point:
     return x, y
 
 
-def _frame(players: Sequence[str], alone: Sequence[Scalar], surplus: Scalar) -> Iterator[Shape]:
+def _frame(players: Sequence[str], alone: Sequence[Number], surplus: Number) -> Iterator[Shape]:
     for seat in range(3):
         for share in (0.25, 0.5, 0.75):
             ends = [share, 1 - share, 0], [share, 0, 1 - share]

@@ -26,6 +26,7 @@ from efg.formats.syntax import (
 from efg.model.game import Game
 from efg.model.nodes import Leaf, Node
 from efg.model.validation import distribution_fault
+from efg.numbers.expressions import Quantity
 from efg.numbers.text import exact_text
 from efg.progress import tick
 
@@ -265,6 +266,6 @@ def _next_subtree(preorder: list[Leaf | _Set]) -> str:
     return f'the subtree of action "{waiting[-1]}"' if preorder else "the tree"
 
 
-def _numbers(values: tuple[Fraction, ...]) -> str:
+def _numbers(values: tuple[Quantity, ...]) -> str:
     shown = ", ".join(map(exact_text, values[:8]))
     return shown if len(values) <= 8 and len(shown) <= 200 else f"{shown[:200]}, …"

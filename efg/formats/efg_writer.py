@@ -1,6 +1,6 @@
 """Writing the .efg that both Gambit and OpenSpiel read."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Context, Decimal, localcontext
 from fractions import Fraction
 
@@ -10,6 +10,8 @@ from efg.formats.syntax import MAX_NODES, SET_LABELS
 from efg.model.game import Game
 from efg.model.nodes import Chance, Decision, Leaf, Node
 from efg.model.summaries import heading
+from efg.numbers.expressions import Quantity
+from efg.numbers.rationals import rational
 from efg.numbers.text import exact_text
 from efg.progress import tick
 
@@ -44,7 +46,8 @@ class Spelling:
         quoted = tuple([f'"{label}"' for label in written])
         return quoted if reserved else self._lists.setdefault(labels, quoted)
 
-    def payoffs(self, values: Sequence[Fraction]) -> list[str]:
+    def payoffs(self, payoffs: Iterable[Quantity]) -> list[str]:
+        values = map(rational, payoffs)
         return [f"{_decimal(v):f}" if self._must_round(v) else exact_text(v) for v in values]
 
     def probabilities(self, values: Sequence[Fraction]) -> list[str]:
@@ -102,7 +105,7 @@ def efg_lines(game: Game, spelling: Spelling) -> Iterator[str]:
         elif isinstance(node, Chance):
             key = node.actions, id(node.probabilities)
             if key not in lotteries:
-                odds = spelling.probabilities(node.probabilities)
+                odds = spelling.probabilities(list(map(rational, node.probabilities)))
                 pairs = zip(spelling.labels(node.actions), odds, strict=True)
                 lotteries[key] = braces([f"{action} {p}" for action, p in pairs])
             chance_moves += 1

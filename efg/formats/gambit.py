@@ -13,7 +13,7 @@ from efg.model.game import Game
 from efg.model.infosets import InfoSet
 from efg.model.nodes import Decision, Node
 from efg.model.profiles import Profile
-from efg.numbers.rationals import Scalar, rational
+from efg.numbers.rationals import rational
 from efg.numbers.text import approximate
 
 _OTHER_GAME = "The pygambit game does not have the same tree and information sets as the efg game."
@@ -68,12 +68,14 @@ def is_rational(profile: Profile) -> bool:
     return all(isinstance(p, Fraction) for own in profile.distributions for r in own for p in r)
 
 
-def distribution(weights: list[Any]) -> list[Scalar]:
+def distribution(weights: list[Any]) -> list[Fraction | float]:
     """Another solver's weights at a set, scaled to sum to 1.
 
     Floats have noise; and where a set does not matter, Gambit leaves zeros or any other weights.
     """
-    row: list[Scalar] = [max(0.0, w) if isinstance(w, float) else _fraction(w) for w in weights]
+    row: list[Fraction | float] = [
+        max(0.0, w) if isinstance(w, float) else _fraction(w) for w in weights
+    ]
     if not any(row):
         row = [weight + 1 for weight in row]
     total = sum(row)

@@ -9,8 +9,7 @@ from efg.errors import InputError, listing
 from efg.model.game import Game
 from efg.model.infosets import InfoSet
 from efg.model.profiles import Profile
-from efg.numbers.rationals import Scalar
-from efg.numbers.text import approximate, number_from_json, number_to_json
+from efg.numbers.text import Number, approximate, number_from_json, number_to_json
 
 _DECIMAL = re.compile(r"[+-]?[0-9]*[.eE][0-9eE+-]*")
 # A decimal with more than four places, or a row this close to 1, was rounded by its writer.
@@ -56,10 +55,12 @@ def assemble(game: Game, given: Mapping[InfoSet, Mapping[str, object]]) -> Profi
     )
 
 
-def _row(infoset: InfoSet, given: Mapping[str, object]) -> list[Scalar]:
+def _row(infoset: InfoSet, given: Mapping[str, object]) -> list[Number]:
     """Exact numbers, unless the decimals are evidently rounded: then floats that sum to 1."""
-    for action in given.keys() - set(infoset.actions):
-        raise InputError(f'{infoset} has no action "{action}"; use {listing(infoset.actions)}.')
+    if unknown := given.keys() - set(infoset.actions):
+        raise InputError(
+            f'{infoset} has no action "{min(unknown)}"; use {listing(infoset.actions)}.'
+        )
     spelled = [given.get(action, 0) for action in infoset.actions]
     try:
         row = [number_from_json(value) for value in spelled]

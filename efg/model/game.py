@@ -22,9 +22,6 @@ from efg.text.tables import Table
 if TYPE_CHECKING:
     from efg.model.profiles import Profile
 
-if TYPE_CHECKING:
-    from efg.model.profiles import Profile
-
 Tables: TypeAlias = "Callable[[Profile], Iterable[Table]]"
 
 

@@ -9,7 +9,7 @@ from typing import Any, ClassVar, TypeAlias
 from efg.errors import InputError
 from efg.model.labels import label_of
 from efg.numbers.algebraic import Algebraic
-from efg.numbers.rationals import Scalar
+from efg.numbers.expressions import Quantity
 from efg.numbers.text import number
 
 History: TypeAlias = tuple[str, ...]
@@ -19,7 +19,7 @@ History: TypeAlias = tuple[str, ...]
 class Leaf:
     """The end of a play, with one payoff per player. Make one with `leaf`."""
 
-    payoffs: tuple[Scalar, ...]
+    payoffs: tuple[Quantity, ...]
 
     actions: ClassVar[tuple[str, ...]] = ()
     children: ClassVar[tuple[Node, ...]] = ()
@@ -48,7 +48,7 @@ class _Branching:
 class Chance(_Branching):
     """A random move. Make one with `chance`."""
 
-    probabilities: tuple[Scalar, ...]
+    probabilities: tuple[Quantity, ...]
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -114,9 +114,9 @@ def coefficient_pairs(names: Mapping[Any, str] | None) -> tuple[tuple[str, str],
     return tuple((label_of(action), str(name)) for action, name in (names or {}).items())
 
 
-def game_number(value: object) -> Scalar:
+def game_number(value: object) -> Quantity:
     """A payoff or probability: a rational number or an expression in parameters."""
-    exact = number(value)
+    exact: Quantity | Algebraic = number(value)
     if isinstance(exact, Algebraic):
         raise InputError(f"Payoffs and probabilities must be rational, and {exact} is not.")
     return exact

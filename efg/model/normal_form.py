@@ -41,7 +41,6 @@ def normal_form(game: Game, *, max_cells: int = 3_000_000) -> NormalForm:
     partial: dict[tuple[int, ...], Any] = {
         key: np.array(payoffs, dtype=object) for key, payoffs in form.rows.items()
     }
-    tidy = np.frompyfunc(to_flint, 1, 1) if game.unset else np.asarray
     for seat in reversed(seats):
         users: list[list[int]] = [[] for _ in range(form.sizes[seat])]
         for position, plan in enumerate(plans[seat]):
@@ -52,8 +51,7 @@ def normal_form(game: Game, *, max_cells: int = 3_000_000) -> NormalForm:
             tick("building the normal form")
             if key[:-1] not in merged:
                 merged[key[:-1]] = np.full((counts[seat], *block.shape), to_flint(0), dtype=object)
-            rows = users[key[-1]]
-            merged[key[:-1]][rows] = tidy(merged[key[:-1]][rows] + block)
+            merged[key[:-1]][users[key[-1]]] += block
         partial = merged
     shared: dict[str, Any] = {}
 

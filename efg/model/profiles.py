@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
@@ -14,15 +14,18 @@ from efg.model.game import Game
 from efg.model.infosets import InfoSet
 from efg.model.labels import label_of
 from efg.model.nodes import Chance, Decision, History, Leaf, Node
-from efg.model.sequence_form import Vector
+from efg.model.sequence_form import Vector, expectation
 from efg.model.traversal import fold, walk
 from efg.model.validation import distribution_fault
 from efg.numbers.algebraic import in_one_field
 from efg.numbers.rationals import Scalar, from_flint, to_flint
-from efg.numbers.text import number
+from efg.numbers.text import Number, NumberOrExpression, number
 
-# Probabilities by player, set and action, in the game's order.
-Distributions = Sequence[Sequence[Sequence[Scalar]]]
+# Probabilities by player, set and action, in the game's order. Only a user's own profile of a
+# symbolic game can hold expressions instead, and no solver takes that.
+Distributions = Sequence[Sequence[Sequence[Number]]]
+# The same on the way in, where anything will do that `number` reads.
+_Given = Sequence[Sequence[Sequence[Any]]]
 
 _FLOAT_SLACK = 1e-6
 
@@ -35,7 +38,7 @@ class Profile:
     """
 
     def __init__(self, game: Game, strategy: Mapping[Any, Any] | None = None) -> None:
-        given: dict[InfoSet, dict[str, Scalar]] = {}
+        given: dict[InfoSet, dict[str, Number]] = {}
         for infoset, action, probability in _entries(game, strategy or {}):
             if action not in infoset.actions:
                 raise InputError(
@@ -48,7 +51,7 @@ class Profile:
         )
 
     @classmethod
-    def from_distributions(cls, game: Game, distributions: Distributions) -> Profile:
+    def from_distributions(cls, game: Game, distributions: _Given) -> Profile:
         """From nested lists by player, set and action. Any float makes the profile approximate."""
         profile = object.__new__(cls)
         profile._adopt(game, distributions)
@@ -69,7 +72,7 @@ class Profile:
         plans = {p: strategies.mixed_to_plan(game, p, lottery) for p, lottery in mixed.items()}
         return cls.from_realization_plans(game, plans)
 
-    def _adopt(self, game: Game, distributions: Distributions) -> None:
+    def _adopt(self, game: Game, distributions: _Given) -> None:
         shape = [[len(s.actions) for s in game.infosets(player)] for player in game.players]
         if [[len(row) for row in own] for own in distributions] != shape:
             raise InputError("The profile needs one probability for each action of each set.")
@@ -122,34 +125,33 @@ class Profile:
     def __repr__(self) -> str:
         return f"<{'Exact' if self._exact else 'Approximate'} profile of {self._game!r}>"
 
-    def payoffs(self) -> tuple[Scalar, ...]:
-        """Each player's expected payoff. This works without perfect recall, and with symbols."""
-        convert = to_flint if self.exact else float
+    def payoffs(self) -> tuple[Any, ...]:
+        """Each player's expected payoff: a Number, or an Expression if the game is symbolic.
 
-        def expect(node: Node, below: list[list[Scalar]]) -> list[Scalar]:
+        This works without perfect recall.
+        """
+        convert: Callable[[Any], Scalar] = to_flint if self.exact else float
+
+        def expect(node: Node, children: list[Vector]) -> Vector:
             if isinstance(node, Leaf):
                 return [convert(payoff) for payoff in node.payoffs]
-            totals = [convert(0)] * len(below[0])
-            for odds, values in zip(branch_probabilities(self, node), below, strict=True):
-                if weight := convert(odds):
-                    terms = zip(totals, values, strict=True)
-                    totals = [convert(total + convert(weight * value)) for total, value in terms]
-            return totals
+            lottery = zip(map(convert, branch_probabilities(self, node)), children, strict=True)
+            return expectation((p, payoffs) for p, payoffs in lottery if p)
 
-        expected = fold(self.game.root, expect)
-        return tuple(map(from_flint, expected))
+        return tuple(map(from_flint, fold(self.game.root, expect)))
 
-    def reach(self, history: Sequence[object]) -> Scalar:
+    def reach(self, history: Sequence[object]) -> NumberOrExpression:
         """The probability that play passes through a history."""
         self.game.node(history)
-        node, probability = self.game.root, Fraction(1)
+        node = self.game.root
+        probability: NumberOrExpression = Fraction(1)
         for action in history:
             branch = node.actions.index(label_of(action))
             probability *= branch_probabilities(self, node)[branch]
             node = node.children[branch]
         return probability
 
-    def infoset_reach(self, player: str | int, label: object) -> Scalar:
+    def infoset_reach(self, player: str | int, label: object) -> NumberOrExpression:
         """The probability that play enters an information set."""
         infoset = self._game.infoset(player, label)
         members = _members(self, infoset)
@@ -160,7 +162,7 @@ class Profile:
             if not any(history[:length] in members for length in range(len(history)))
         )
 
-    def beliefs(self, player: str | int, label: object) -> dict[History, Scalar]:
+    def beliefs(self, player: str | int, label: object) -> dict[History, NumberOrExpression]:
         """The probability of each history in a set, given that the set is reached."""
         infoset = self._game.infoset(player, label)
         members = _members(self, infoset)
@@ -169,7 +171,7 @@ class Profile:
             raise UnsupportedError(f"{infoset} is never reached, so Bayes' rule gives no beliefs.")
         return {history: probability / total for history, probability in members.items()}
 
-    def realization_plan(self, player: str | int) -> dict[tuple[str, str], Scalar]:
+    def realization_plan(self, player: str | int) -> dict[tuple[str, str], Number]:
         """For each (set, action), the product of the player's own probabilities up to it."""
         form, seat = self._game.sequence_form, self._game.seat(player)
         plan = form.plan(seat, behaviors_of(self)[seat])
@@ -179,7 +181,7 @@ class Profile:
             for s, action in zip(h.sequences, h.actions, strict=True)
         }
 
-    def mixed(self, player: str | int) -> dict[strategies.PureStrategy, Scalar]:
+    def mixed(self, player: str | int) -> dict[strategies.PureStrategy, Number]:
         """An equivalent lottery over reduced pure strategies, at most one per action."""
         form, seat = self._game.sequence_form, self._game.seat(player)
         lottery = strategies.decompose(form, seat, form.plan(seat, exact_behaviors_of(self)[seat]))
@@ -200,7 +202,7 @@ def exact_behaviors_of(profile: Profile) -> list[Vector]:
     for own in profile.distributions:
         behavior = [to_flint(1)]
         for row in own:
-            weights = [fmpq(*max(p, 0.0).as_integer_ratio()) for p in row]
+            weights = [fmpq(*max(float(p), 0.0).as_integer_ratio()) for p in row]
             total = sum(weights)
             behavior += [weight / total for weight in weights]
         behaviors.append(behavior)
@@ -234,9 +236,9 @@ def _entries(game: Game, strategy: Mapping[Any, Any]) -> Iterator[tuple[InfoSet,
             )
 
 
-def _complete(infoset: InfoSet, given: Mapping[str, Scalar]) -> list[Scalar]:
+def _complete(infoset: InfoSet, given: Mapping[str, Number]) -> list[Number]:
     missing = len(infoset.actions) - len(given)
-    share = (Fraction(1) - sum(given.values())) / missing if missing else None
+    share = (Fraction(1) - sum(given.values())) / max(missing, 1)
     return [given.get(action, share) for action in infoset.actions]
 
 
@@ -246,7 +248,7 @@ def _float_fault(row: Sequence[float]) -> str | None:
     return f"are {list(row)}; they must be non-negative and sum to 1."
 
 
-def branch_probabilities(profile: Profile, node: Node) -> Sequence[Scalar]:
+def branch_probabilities(profile: Profile, node: Node) -> Sequence[NumberOrExpression]:
     """The probability of each branch at a node."""
     if isinstance(node, Decision):
         infoset = profile.game.infoset(node.player, node.infoset)
@@ -254,7 +256,7 @@ def branch_probabilities(profile: Profile, node: Node) -> Sequence[Scalar]:
     return node.probabilities if isinstance(node, Chance) else ()
 
 
-def _members(profile: Profile, infoset: InfoSet) -> dict[History, Scalar]:
+def _members(profile: Profile, infoset: InfoSet) -> dict[History, NumberOrExpression]:
     return {
         tuple(history): profile.reach(history)
         for history, node in walk(profile.game.root)

@@ -12,7 +12,7 @@ to it. With perfect recall, a player's payoff is Σ rows[σ] · Π_i plan_i[σ_i
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import add
@@ -169,10 +169,13 @@ def build_sequence_form(
     return SequenceForm(players, decision_points, rows, constant_sum)
 
 
-def _add_scaled(total: Vector | None, weight: Scalar, payoffs: Vector) -> Vector:
-    if total is None:
-        return [weight * payoff for payoff in payoffs]
-    return [a + weight * payoff for a, payoff in zip(total, payoffs, strict=True)]
+def expectation(lottery: Iterable[tuple[Scalar, Vector]]) -> Vector:
+    """Each player's expected payoff, from at least one pair of a probability and payoffs."""
+    (weight, payoffs), *others = lottery
+    total = [weight * payoff for payoff in payoffs]
+    for weight, payoffs in others:
+        total = [a + weight * payoff for a, payoff in zip(total, payoffs, strict=True)]
+    return total
 
 
 class _Averages:
@@ -205,10 +208,10 @@ class _Averages:
         row = self._rows.get((node, id(weight)))
         if row is None:
             payoffs = self._known.get(node) or fold(node, self._combine, self._known)
-            row = self._rows[node, id(weight)] = tuple(_add_scaled(None, weight, payoffs))
+            row = self._rows[node, id(weight)] = tuple([weight * payoff for payoff in payoffs])
         return row
 
-    def _combine(self, node: Node, below: list[Vector]) -> Vector:
+    def _combine(self, node: Node, _: list[Vector]) -> Vector:
         if isinstance(node, Leaf):
             return [to_flint(payoff) for payoff in node.payoffs]
         assert isinstance(node, Chance)
@@ -216,26 +219,22 @@ class _Averages:
         weights: dict[Node, Scalar] = {}
         for child, probability in zip(node.children, self.odds(node), strict=True):
             weights[child] = weights[child] + probability if child in weights else probability
-        total = None
-        for child, weight in weights.items():
-            total = _add_scaled(total, weight, self._known[child])
-        assert total is not None
-        return total
+        return expectation([(weight, self._known[child]) for child, weight in weights.items()])
 
 
 def _diagnose(root: Node, culprit: Decision) -> str:
     """Find two histories in the culprit's set that its player's own last move tells apart."""
     found: dict[tuple[str, str] | None, History] = {}
     path: list[tuple[Node, tuple[str, str] | None]] = []
+    infoset = culprit.player, culprit.infoset
     for history, node in walk(root):
         del path[len(history) :]
         parent, last = path[-1] if path else (None, None)
         if isinstance(parent, Decision) and parent.player == culprit.player:
             last = parent.infoset, history[-1]
         path.append((node, last))
-        if isinstance(node, Decision) and node.player == culprit.player:  # noqa: SIM102
-            if node.infoset == culprit.infoset and last not in found:
-                found[last] = tuple(history)
+        if isinstance(node, Decision) and (node.player, node.infoset) == infoset:
+            found.setdefault(last, tuple(history))
         if len(found) == 2:
             break
     first, second = found.values()

@@ -8,7 +8,8 @@ from efg.errors import InputError, listing
 from efg.model.game import Game
 from efg.model.sequence_form import SequenceForm
 from efg.model.validation import distribution_fault
-from efg.numbers.rationals import Scalar, to_flint
+from efg.numbers.algebraic import Exact
+from efg.numbers.rationals import Scalar
 from efg.numbers.text import number
 
 # (set, action) for each set that the strategy's own earlier moves allow.
@@ -40,7 +41,7 @@ def pure_plans(form: SequenceForm, seat: int) -> Iterator[tuple[int, ...]]:
 def describe_pure(form: SequenceForm, seat: int, sequences: Iterable[int]) -> PureStrategy:
     """The (set, action) pairs for these sequences."""
     ends = [(form.owners[seat][s], s) for s in sequences if s]
-    return tuple((c.infoset.label, c.actions[s - c.sequences.start]) for c, s in ends)
+    return tuple((h.infoset.label, h.actions[s - h.sequences.start]) for h, s in ends)
 
 
 def decompose(form: SequenceForm, seat: int, plan: Sequence[Scalar]) -> dict[PureStrategy, Scalar]:
@@ -53,20 +54,20 @@ def decompose(form: SequenceForm, seat: int, plan: Sequence[Scalar]) -> dict[Pur
                 played.add(next(s for s in h.sequences if left[s] != 0))
         weight = min(left[s] for s in played)
         for s in played:
-            left[s] = to_flint(left[s] - weight)
+            left[s] -= weight
         lottery[describe_pure(form, seat, sorted(played))] = weight
     return lottery
 
 
 def mixed_to_plan(
     game: Game, player: str | int, lottery: Mapping[PureStrategy, object]
-) -> dict[tuple[str, str], Scalar]:
+) -> dict[tuple[str, str], Exact]:
     """The realization plan of a lottery over pure strategies, reduced or not."""
     form, seat = game.sequence_form, game.seat(player)
     weights = [number(weight) for weight in lottery.values()]
     if fault := distribution_fault(weights):
         raise InputError(f"The probabilities of {game.players[seat]}'s pure strategies {fault}")
-    plan: dict[tuple[str, str], Scalar] = {}
+    plan: dict[tuple[str, str], Exact] = {}
     for pure, weight in zip(lottery, weights, strict=True):
         moves, played = dict(pure), {0}
         for h in form.decision_points[seat]:
@@ -83,7 +84,7 @@ def mixed_to_plan(
 
 def plan_to_behavior(
     game: Game, player: str | int, plan: Mapping[tuple[str, str], object]
-) -> dict[str, dict[str, Scalar]]:
+) -> dict[str, dict[str, Exact]]:
     """{set: {action: probability}} at the sets that the plan reaches. Missing weights are 0."""
     for label, action in plan:
         if action not in game.infoset(player, label).actions:

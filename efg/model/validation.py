@@ -8,9 +8,9 @@ from efg.errors import InputError, listing, where
 from efg.model.infosets import InfoSet
 from efg.model.nodes import Chance, Decision, Leaf, Node
 from efg.model.traversal import distinct_nodes, history_of
-from efg.numbers.expressions import Expression, Parameter
-from efg.numbers.rationals import Scalar, to_flint
-from efg.numbers.text import exact_text
+from efg.numbers.expressions import Expression, Parameter, Quantity
+from efg.numbers.rationals import to_flint, total_of
+from efg.numbers.text import NumberOrExpression, exact_text
 
 
 class Survey:
@@ -24,7 +24,7 @@ class Survey:
         self._named: dict[str, Decision] = {}
         self.parameters: dict[str, Parameter] = {}
         # Two different totals are enough to know that the sum is not constant.
-        totals: set[Scalar] = set()
+        totals: set[object] = set()
         for node in distinct_nodes(root):
             if isinstance(node, Leaf):
                 self._check_leaf(node)
@@ -42,13 +42,13 @@ class Survey:
             )
             for seat, player in enumerate(players)
         )
-        for name in self._named.keys() & self.parameters.keys():
-            raise InputError(f'"{name}" names both a parameter and a coefficient; rename one.')
+        if both := self._named.keys() & self.parameters.keys():
+            raise InputError(f'"{min(both)}" names both a parameter and a coefficient; rename one.')
 
     def _where(self, node: Node) -> str:
         return where(history_of(self._root, node))
 
-    def _note_parameters(self, values: Iterable[Scalar]) -> None:
+    def _note_parameters(self, values: Iterable[Quantity]) -> None:
         for value in values:
             if isinstance(value, Expression):
                 for parameter in value.parameters:
@@ -119,33 +119,26 @@ class Survey:
             self._named[name] = node
 
 
-def _total(values: Collection[Scalar]) -> Scalar:
-    """The sum; a rational one as a pair of integers, which add far faster than Fraction."""
-    top, bottom = 0, 1
+def _total(values: Collection[NumberOrExpression]) -> object:
+    """The sum, to compare: a rational one as a pair of integers, which add faster than Fraction."""
+    numerator, denominator = 0, 1
     for value in values:
         if type(value) is not Fraction:
             total = sum(values)
             return total.as_integer_ratio() if isinstance(total, Fraction | int) else total
         p, q = value.as_integer_ratio()
-        top, bottom = top * q + p * bottom, bottom * q
-        common = gcd(top, bottom)
-        top, bottom = top // common, bottom // common
-    return top, bottom
+        numerator, denominator = numerator * q + p * denominator, denominator * q
+        common = gcd(numerator, denominator)
+        numerator, denominator = numerator // common, denominator // common
+    return numerator, denominator
 
 
-def distribution_fault(probabilities: Collection[Scalar]) -> str | None:
+def distribution_fault(probabilities: Collection[NumberOrExpression]) -> str | None:
     """What is wrong with these probabilities, worded to end a sentence about them."""
-    for probability in probabilities:
-        if type(probability) is not Fraction or probability.numerator < 0:
-            break
-    else:
-        if _total(probabilities) == (1, 1):
-            return None
-    total = to_flint(0)
-    for probability in map(to_flint, probabilities):
-        if not isinstance(probability, Expression) and probability < 0:
-            return f"include {exact_text(probability)}; none may be negative."
-        total = to_flint(total + probability)
-    if isinstance(total, Expression) or total != to_flint(Fraction(1)):
-        return f"sum to {exact_text(total)}; make them sum to 1."
-    return None
+    for p in probabilities:
+        # A Fraction's numerator compares far faster than the Fraction does.
+        if p.numerator < 0 if type(p) is Fraction else not isinstance(p, Expression) and p < 0:
+            return f"include {exact_text(p)}; none may be negative."
+    if _total(probabilities) == (1, 1):
+        return None
+    return f"sum to {exact_text(total_of(map(to_flint, probabilities)))}; make them sum to 1."

@@ -12,6 +12,8 @@ from efg.numbers.rationals import MAX_DIGITS, from_flint, rational, to_flint
 
 # What results hold. A float is always an approximation.
 Number: TypeAlias = Fraction | Algebraic | float
+# Any number on the user's side of the boundary, symbolic or not.
+NumberOrExpression: TypeAlias = Number | Expression
 
 _MAX_DEGREE = 256
 _TOKEN = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|[A-Za-z]+|\*\*|\S", re.ASCII)
