@@ -1,6 +1,6 @@
 """Reduced pure strategies, and the conversions among mixed strategies, plans and behavior."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import TypeAlias
 
@@ -16,16 +16,18 @@ from efg.numbers.text import number
 PureStrategy: TypeAlias = tuple[tuple[str, str], ...]
 
 
-def count_pure(form: SequenceForm, seat: int) -> int:
-    """The number of reduced pure strategies."""
+def count_pure(form: SequenceForm, seat: int, allowed: Container[int] | None = None) -> int:
+    """The number of reduced pure strategies, or of those that play only `allowed` sequences."""
     counts = [1] * form.sizes[seat]
     for h in reversed(form.decision_points[seat]):
-        counts[h.parent] *= sum(counts[s] for s in h.sequences)
+        counts[h.parent] *= sum(counts[s] for s in h.sequences if allowed is None or s in allowed)
     return counts[0]
 
 
-def pure_plans(form: SequenceForm, seat: int) -> Iterator[tuple[int, ...]]:
-    """Each reduced pure strategy as the ascending sequences that it plays, 0 included."""
+def pure_plans(
+    form: SequenceForm, seat: int, allowed: Container[int] | None = None
+) -> Iterator[tuple[int, ...]]:
+    """The strategies that `count_pure` counts, each as its ascending sequences, 0 included."""
     sets = form.decision_points[seat]
     stack: list[tuple[int, tuple[int, ...]]] = [(0, (0,))]
     while stack:
@@ -35,7 +37,11 @@ def pure_plans(form: SequenceForm, seat: int) -> Iterator[tuple[int, ...]]:
         if position == len(sets):
             yield played
         else:
-            stack += [(position + 1, (*played, s)) for s in reversed(sets[position].sequences)]
+            stack += [
+                (position + 1, (*played, s))
+                for s in reversed(sets[position].sequences)
+                if allowed is None or s in allowed
+            ]
 
 
 def describe_pure(form: SequenceForm, seat: int, sequences: Iterable[int]) -> PureStrategy:

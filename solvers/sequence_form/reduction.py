@@ -1,24 +1,32 @@
 """A game without its dominated actions."""
 
+from collections.abc import Iterator
 from functools import cached_property
+from typing import Any
 
+from efg.builder.rules import Rules, as_game
 from efg.errors import InputError
 from efg.model.game import Game
 from efg.model.infosets import InfoSet
 from efg.model.nodes import Chance, Decision, Node
 from efg.model.profiles import Profile
+from efg.model.summaries import SCREEN_ROWS, heading, settings_text
 from efg.model.traversal import fold
-from efg.progress import collector_paused
+from efg.progress import collector_paused, watch
+from efg.text.tables import Table, cut
+from solvers.results.base import Block, Heading, Result
 from solvers.sequence_form.dominance import undominated
 from solvers.sequence_form.restriction import Restriction
 
+REDUCTION_VERSION = 1
 
-class Reduction:
+
+class Reduction(Result):
     """What iterated dominance leaves of a game. Make one with `reduce`."""
 
     def __init__(self, original: Game, strict: bool) -> None:
         original.require_values()
-        self._original = original
+        self._original, self._strict = original, strict
         form = original.sequence_form
         self._restriction = Restriction(form, undominated(form, strict=strict))
         self._kept = {
@@ -55,11 +63,11 @@ class Reduction:
                 return Chance(node.actions, tuple(children), node.probabilities)
             assert isinstance(node, Decision)
             kept = self._kept[node.player, node.infoset]
-            below = tuple(children[node.actions.index(action)] for action in kept)
+            subtrees = tuple(children[node.actions.index(action)] for action in kept)
+            if len(kept) == 1:
+                return subtrees[0]
             named = tuple(pair for pair in node.coefficients if pair[0] in kept)
-            return (
-                Decision(kept, below, node.player, node.infoset, named) if below[1:] else below[0]
-            )
+            return Decision(kept, subtrees, node.player, node.infoset, named)
 
         original = self._original
         with collector_paused():
@@ -71,7 +79,7 @@ class Reduction:
             raise InputError("Only a profile of the reduced game can be lifted.")
         odds = {(s.player, s.label): profile[s] for s in profile.game.infosets()}
 
-        def row(infoset: InfoSet) -> list[object]:
+        def row(infoset: InfoSet) -> list[Any]:
             key = infoset.player, infoset.label
             given = odds.get(key) or {self._kept[key][0]: 1}
             return [given.get(action, 0) for action in infoset.actions]
@@ -80,10 +88,41 @@ class Reduction:
         rows = [[row(infoset) for infoset in original.infosets(p)] for p in original.players]
         return Profile.from_distributions(original, rows)
 
+    def _blocks(self, full: bool) -> Iterator[Block]:
+        yield Heading(heading(self._original))
+        kind = "strict dominance" if self._strict else "dominance"
+        yield f"Actions removed by {kind}: {len(self.removed):,}."
+        shown, more = cut(self.removed, None if full else SCREEN_ROWS)
+        if rows := tuple((s.player, s.label, action) for s, action in shown):
+            yield Table("Dominated actions", ("player", "set", "action"), rows, more)
 
-def reduce(game: Game, *, strict: bool = False) -> Reduction:
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "version": REDUCTION_VERSION,
+            "players": list(self._original.players),
+            "parameters": settings_text(self._original),
+            "strict": self._strict,
+            "removed": [
+                {"player": s.player, "infoset": s.label, "action": a} for s, a in self.removed
+            ],
+        }
+
+
+def reduce(
+    game: Game | Rules, *, strict: bool = False, time_limit: float | None = None
+) -> Reduction:
     """Remove dominated actions, again and again until none is found.
 
-    Every equilibrium of the result is one of the game. With `strict`, none is lost either.
+    Args:
+        game: A game with perfect recall.
+        strict: Remove only actions that no equilibrium plays.
+        time_limit: Seconds after which to raise LimitError.
+
+    Returns:
+        A `Reduction`. Every equilibrium of its `game` lifts to one of the original.
+
+    >>> len(solvers.reduce(games.kuhn).removed)
+    4
     """
-    return Reduction(game, strict)
+    with watch(time_limit=time_limit):
+        return Reduction(as_game(game), strict)

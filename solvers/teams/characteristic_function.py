@@ -11,7 +11,8 @@ from efg.model.game import Game
 from efg.model.summaries import SCREEN_ROWS, brief, heading, settings_text
 from efg.numbers.rationals import rational
 from efg.numbers.text import display, number_to_json
-from efg.text.tables import Omitted, Table
+from efg.text.tables import Omitted, Table, cut
+from solvers.results.base import Block, Heading, Result
 from solvers.results.team_solution import TeamSolution
 from solvers.results.team_strategy import TeamStrategy
 from solvers.teams.double_oracle import CorrelatedSearch
@@ -21,6 +22,7 @@ from solvers.teams.solve import INTERRUPTED, limited, solve_correlated, solve_in
 
 COALITIONS_VERSION = 1
 MAX_PLAYERS = 10
+_SHOWN_COALITIONS = SCREEN_ROWS + 7
 # A core of more players can have millions of extreme points.
 _MOST_PLAYERS_FOR_VERTICES = 6
 # For all coalitions together: the rows of linear programs spent on whether they need correlation.
@@ -56,7 +58,7 @@ class Coalition:
 
 
 @dataclass(frozen=True)
-class Coalitions:
+class Coalitions(Result):
     """The characteristic function, by size of coalition, with its Shapley value and core.
 
     `core` holds the core's extreme points, or None for more than six players. `core_point` is one
@@ -84,25 +86,27 @@ class Coalitions:
         members = members if isinstance(members, str | int) else list(members)
         return Fraction(0) if members == [] else self[members].value
 
-    def summary(self, *, full: bool = False) -> str:
-        """What `efg coalitions` prints; `full` adds every coalition's optimal strategy."""
-        proof = "Certificate: every value is proved from both sides, in exact arithmetic."
-        return "\n\n".join(map(str, [f"{heading(self.game)}\n{proof}", *self.tables(full=full)]))
+    def _blocks(self, full: bool) -> Iterator[Block]:
+        yield Heading(heading(self.game))
+        yield "Certificate: every value is proved from both sides, in exact arithmetic."
+        yield from self.tables(full=full)
 
     def tables(self, *, full: bool = False) -> list[Table]:
-        shown = self.coalitions if full else self.coalitions[: SCREEN_ROWS + 7]
+        """The values, the Shapley value and the core; `full` adds the optimal strategies."""
+        shown, more = cut(self.coalitions, None if full else _SHOWN_COALITIONS)
         needs = {True: "yes", False: "no", None: "undecided"}
         rows = [
             (
                 c.name,
                 display(c.value, longest=30),
-                needs[c.needs_correlation] if c.members[1:] else "",
+                needs[c.needs_correlation] if len(c.members) > 1 else "",
                 c.strategy.sketch(),
             )
             for c in shown
         ]
-        more = f"and {hidden:,} more; " if (hidden := len(self.coalitions) - len(shown)) else ""
-        notes = () if full else (Omitted(f"{more}the optimal strategies are left out"),)
+        notes = (
+            () if full else (Omitted("; ".join([*more, "the optimal strategies are left out"])),)
+        )
         columns = ("coalition", "value", "needs correlation", "mixes")
         shares = tuple(zip(self.game.players, map(display, self.shapley), strict=True))
         return [
@@ -125,18 +129,12 @@ class Coalitions:
                 ),
             )
         points = self.core or (self.core_point,)
-        shown = points if full else points[: SCREEN_ROWS // 2]
-        return Table(
-            "The core's extreme points"
-            if self.core
-            else "The core is not empty: one of its points",
-            ("", *self.game.players),
-            tuple((str(k), *map(brief, point)) for k, point in enumerate(shown, 1)),
-            (f"and {len(points) - len(shown):,} more",) if len(shown) < len(points) else (),
+        shown, more = cut(points, None if full else SCREEN_ROWS // 2)
+        title = (
+            "The core's extreme points" if self.core else "The core is not empty: one of its points"
         )
-
-    def __str__(self) -> str:
-        return self.summary()
+        rows = tuple((str(k), *map(brief, point)) for k, point in enumerate(shown, 1))
+        return Table(title, ("", *self.game.players), rows, more)
 
     def to_json(self) -> dict[str, Any]:
         """What `efg coalitions --json` prints."""

@@ -1,38 +1,75 @@
-"""The exact checker that every result passes. It shares no code with the solvers."""
+"""The exact checker that every result passes. It shares only the sequence form with the solvers.
 
+Claim: a profile is a Nash equilibrium just if every regret computed here is 0. Against the others'
+realization plans, a player's payoff is Σ plan[s] · sequence_payoffs[s], linear in the own plan.
+With perfect recall, backward induction over the player's sets finds its maximum (von Stengel,
+1996). The regret is that maximum less the payoff.
+"""
+
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from flint import fmpq
 
+from efg.builder.rules import Rules, as_game
 from efg.model.game import Game
 from efg.model.infosets import InfoSet
 from efg.model.profiles import Profile, exact_behaviors_of, profile_in
 from efg.model.sequence_form import DecisionPoint, SequenceForm, Vector
-from efg.numbers.rationals import Scalar, from_flint, to_flint, total_of
-from efg.numbers.text import Number, approximate
+from efg.model.summaries import heading, payoff_table, settings_text
+from efg.numbers.rationals import Scalar, from_flint, total_of
+from efg.numbers.text import Number, approximate, display, number_to_json
+from efg.progress import tick, watch
+from efg.text.tables import Table, cut
+from solvers.results.base import Block, Heading, Result
 from solvers.results.solution import Equilibrium
+
+CERTIFICATE_VERSION = 1
+_SHOWN_MOVES = 8
 
 
 @dataclass(frozen=True)
 class Deviation:
-    """A best response, as the moves that differ from the profile, and what it gains."""
+    """A best response that differs from a profile.
+
+    Attributes:
+        player: Who deviates.
+        gain: What that player gains.
+        moves: The (information set, action) pairs that differ from the profile.
+    """
 
     player: str
     gain: Number
     moves: tuple[tuple[InfoSet, str], ...]
 
+    def to_json(self) -> dict[str, Any]:
+        moves = [{"infoset": infoset.label, "action": action} for infoset, action in self.moves]
+        return {"player": self.player, "gain": number_to_json(self.gain), "moves": moves}
+
+
+def deviation_table(deviation: Deviation, full: bool, kind: str = "Best deviation") -> Table:
+    shown, more = cut(deviation.moves, None if full else _SHOWN_MOVES)
+    title = f"{kind}: {deviation.player} gains {display(deviation.gain)}"
+    return Table(title, ("set", "move"), tuple((s.label, action) for s, action in shown), more)
+
 
 @dataclass(frozen=True)
-class Certificate:
+class Certificate(Result):
     """Payoffs, and regrets: what each player gains by the best change of the whole strategy.
 
     All is computed exactly. For a profile of floats the figures are then rounded to floats.
+
+    Attributes:
+        profile: The profile that was checked.
+        payoffs: Each player's expected payoff.
+        regrets: Each player's regret.
+        deviations: Each player's best response, with no moves if the regret is zero.
     """
 
     profile: Profile
     payoffs: tuple[Number, ...]
     regrets: tuple[Number, ...]
-    # One for each player, with no moves if the regret is zero.
     deviations: tuple[Deviation, ...]
 
     @property
@@ -45,51 +82,89 @@ class Certificate:
         """The deviation that gains most, or None at an equilibrium."""
         return max((d for d in self.deviations if d.moves), key=lambda d: d.gain, default=None)
 
+    def _blocks(self, full: bool) -> Iterator[Block]:
+        game, deviation = self.profile.game, self.best_deviation
+        yield Heading(heading(game))
+        yield "Not an equilibrium." if deviation else "An equilibrium: every regret is exactly 0."
+        yield payoff_table(game, self.payoffs, self.regrets)
+        if deviation:
+            yield deviation_table(deviation, full)
 
-def check(game: Game, profile: Profile) -> Certificate:
-    """Compute each player's payoff, best response and regret in exact arithmetic."""
-    game.require_values()
-    profile = profile_in(game, profile)
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "version": CERTIFICATE_VERSION,
+            "players": list(self.profile.game.players),
+            "parameters": settings_text(self.profile.game),
+            "equilibrium": self.is_equilibrium,
+            "payoffs": [number_to_json(payoff) for payoff in self.payoffs],
+            "regrets": [number_to_json(regret) for regret in self.regrets],
+            "best_deviation": self.best_deviation and self.best_deviation.to_json(),
+        }
+
+
+def check(game: Game | Rules, profile: Profile, *, time_limit: float | None = None) -> Certificate:
+    """Compute each player's payoff, best response and regret in exact arithmetic.
+
+    Args:
+        game: A game with perfect recall.
+        profile: A profile of that game.
+        time_limit: Seconds after which to raise LimitError.
+
+    Returns:
+        A `Certificate`.
+
+    >>> game = games.kuhn()
+    >>> solvers.check(game, efg.Profile(game)).regrets
+    (Fraction(3, 8), Fraction(13, 24))
+    """
+    with watch(time_limit=time_limit):
+        game = as_game(game)
+        game.require_values()
+        return _certificate(profile_in(game, profile), ticking=time_limit is not None)
+
+
+def _certificate(profile: Profile, *, ticking: bool) -> Certificate:
+    """Solvers check without `ticking`, so that their own time limit never costs them a result."""
+    game = profile.game
     form, behaviors = game.sequence_form, exact_behaviors_of(profile)
     plans = [form.plan(seat, behavior) for seat, behavior in enumerate(behaviors)]
     public = from_flint if profile.exact else approximate
     payoffs, deviations = [], []
     for seat, player in enumerate(game.players):
-        earnings = _earnings(form, seat, plans)
-        payoff = total_of([to_flint(x * e) for x, e in zip(plans[seat], earnings, strict=True)])
-        best, moves = _best_response(form.decision_points[seat], earnings, behaviors[seat])
-        regret = to_flint(best - payoff)
+        if ticking:
+            tick(f"finding the best response of {player}")
+        values = _sequence_payoffs(form, seat, plans)
+        payoff = total_of(x * value for x, value in zip(plans[seat], values, strict=True))
+        best, moves = _best_response(form.decision_points[seat], values, behaviors[seat])
+        regret = best - payoff
         payoffs.append(public(payoff))
         deviations.append(Deviation(player, public(regret), moves if regret != 0 else ()))
     regrets = tuple(deviation.gain for deviation in deviations)
     return Certificate(profile, tuple(payoffs), regrets, tuple(deviations))
 
 
-def _earnings(form: SequenceForm, seat: int, plans: list[Vector]) -> Vector:
+def _sequence_payoffs(form: SequenceForm, seat: int, plans: list[Vector]) -> Vector:
     """What each of the player's sequences earns in the plays that end with it."""
     others = [other for other in range(len(plans)) if other != seat]
-    earnings = [to_flint(0)] * form.sizes[seat]
+    totals: Vector = [fmpq(0)] * form.sizes[seat]
     for last, payoffs in form.rows.items():
         term = payoffs[seat]
         for other in others:
             if not (weight := plans[other][last[other]]):
                 break
-            if type(term := term * weight) is not fmpq:
-                term = to_flint(term)
+            term *= weight
         else:
-            total = earnings[last[seat]] + term
-            earnings[last[seat]] = total if type(total) is fmpq else to_flint(total)
-    return earnings
+            totals[last[seat]] += term
+    return totals
 
 
 def _best_response(
-    sets: tuple[DecisionPoint, ...], earnings: Vector, behavior: Vector
+    sets: tuple[DecisionPoint, ...], sequence_payoffs: Vector, behavior: Vector
 ) -> tuple[Scalar, tuple[tuple[InfoSet, str], ...]]:
     """Backward induction over the player's sets, then the moves on its path that must change."""
-    values = list(earnings)
+    values = list(sequence_payoffs)
     for h in reversed(sets):
-        best = max(values[s] for s in h.sequences)
-        values[h.parent] = to_flint(values[h.parent] + best)
+        values[h.parent] += max(values[s] for s in h.sequences)
     played, moves = {0}, []
     for h in sets:
         if h.parent in played:
