@@ -6,12 +6,12 @@ from .errors import Error, InputError, LimitError, UnsupportedError
 from .formats.arrays import from_arrays
 from .formats.gambit import from_gambit, from_gambit_profile, to_gambit, to_gambit_profile
 from .formats.game_files import read, write
+from .formats.normal_form import NormalForm, graph, normal_form
 from .formats.openspiel import from_openspiel, to_openspiel, to_openspiel_policy
 from .formats.profile_files import read_profiles, write_profiles
 from .model.game import Game
 from .model.infosets import Coefficient, InfoSet
 from .model.nodes import Chance, Decision, Leaf, Node, chance, decision, leaf
-from .model.normal_form import NormalForm, graph, normal_form
 from .model.profiles import Profile
 from .numbers.algebraic import Algebraic
 from .numbers.expressions import Expression, Parameter

@@ -4,13 +4,15 @@ import gc
 import math
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
+from typing import TypeVar
 
 from efg.errors import InputError, LimitError
 
 Listener = Callable[[str], None]
+_Value = TypeVar("_Value")
 
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 _deadline: ContextVar[float] = ContextVar("deadline", default=math.inf)
@@ -19,21 +21,38 @@ _default: ContextVar[tuple[float, float] | None] = ContextVar("default", default
 
 
 @contextmanager
+def holding(variable: ContextVar[_Value], value: _Value) -> Iterator[None]:
+    """Give the variable this value inside the block."""
+    token = variable.set(value)
+    try:
+        yield
+    finally:
+        variable.reset(token)
+
+
+@contextmanager
 def watch(*, time_limit: float | None = None, progress: Listener | None = None) -> Iterator[None]:
-    """Limit the work inside the block to `time_limit` seconds, and send its status to `progress`.
+    """Limit the time of the work inside a `with` block, and follow its progress.
 
     Blocks nest: the earliest deadline and the innermost listener apply.
+
+    Args:
+        time_limit: Seconds. Past them, work returns what it has or raises `LimitError`.
+        progress: A function that is called with a line of status now and then.
+
+    Returns:
+        A context manager.
+
+    >>> with efg.watch(time_limit=60, progress=print):
+    ...     game = games.kuhn()
+    building the tree ...
     """
     if time_limit is not None and not time_limit > 0:
         raise InputError(f"The time limit must be a positive number of seconds, not {time_limit}.")
     end = math.inf if time_limit is None else time.monotonic() + time_limit
-    deadline = _deadline.set(min(_deadline.get(), end))
-    listener = _listener.set(progress or _listener.get())
-    try:
+    listener = progress or _listener.get()
+    with holding(_deadline, min(_deadline.get(), end)), holding(_listener, listener):
         yield
-    finally:
-        _listener.reset(listener)
-        _deadline.reset(deadline)
 
 
 def has_time_limit() -> bool:
@@ -47,12 +66,8 @@ def default_limit(seconds: float | None) -> Iterator[None]:
     if seconds is None or _deadline.get() < math.inf:
         yield
         return
-    with watch(time_limit=seconds):
-        token = _default.set((_deadline.get(), seconds))
-        try:
-            yield
-        finally:
-            _default.reset(token)
+    with watch(time_limit=seconds), holding(_default, (_deadline.get(), seconds)):
+        yield
 
 
 @dataclass
@@ -79,18 +94,13 @@ def budget(default: float | None = None) -> Iterator[Budget]:
         spent.stopped, spent.interrupted = "Interrupted.", True
 
 
-@contextmanager
-def overtime() -> Iterator[None]:
+def overtime() -> AbstractContextManager[None]:
     """Lift the time limit, to certify and return what was found before it passed."""
-    deadline = _deadline.set(math.inf)
-    try:
-        yield
-    finally:
-        _deadline.reset(deadline)
+    return holding(_deadline, math.inf)
 
 
 def seconds_left() -> float:
-    """Time until the deadline, for outside solvers that take their own limit; may be infinite."""
+    """Time until the deadline, for external solvers that take their own limit; may be infinite."""
     return max(0.0, _deadline.get() - time.monotonic())
 
 
@@ -101,8 +111,7 @@ def tick(activity: str) -> None:
         if (default := _default.get()) and default[0] == _deadline.get():
             message += f" The default is {default[1]:g} s; --time-limit (time_limit=) raises it."
         raise LimitError(message)
-    listener = _listener.get()
-    if listener is not None:
+    if (listener := _listener.get()) is not None:
         listener(activity)
 
 

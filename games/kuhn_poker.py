@@ -22,5 +22,5 @@ def kuhn(play: efg.Play, players: int = 2, cards: int | None = None) -> list[int
             betting.append(turn % players)
         turn += 1
     winner = max(betting or range(players), key=lambda seat: hands[seat])
-    pot = players + len(betting)
-    return [pot * (seat == winner) - 1 - (seat in betting) for seat in range(players)]
+    stakes = [2 if seat in betting else 1 for seat in range(players)]
+    return [(sum(stakes) if seat == winner else 0) - stake for seat, stake in enumerate(stakes)]

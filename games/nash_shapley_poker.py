@@ -32,5 +32,6 @@ def three_person_poker(play: efg.Play, a: Any = 1, b: Any = 1) -> list[Any]:
     if not betting:
         return [0, 0, 0]
     winners = [seat for seat in betting if high[seat]] or betting
-    share = (3 * a + len(betting) * b) / len(winners)
-    return [share * (seat in winners) - a - b * (seat in betting) for seat in range(3)]
+    stakes = [a + b if seat in betting else a for seat in range(3)]
+    share = sum(stakes) / len(winners)
+    return [(share if seat in winners else 0) - stake for seat, stake in enumerate(stakes)]

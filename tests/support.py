@@ -24,16 +24,16 @@ def random_game(seed, players=2, depth=4, zero_sum=False, payoffs=range(-2, 3), 
     def rules(play):
         history, seen = (), dict.fromkeys(names, ())
         while True:
-            dice = random.Random(repr((seed, history)))
-            if len(history) == depth or (len(history) > 1 and dice.random() < 0.15):
-                gains = [dice.choice(payoffs) for _ in names]
+            rng = random.Random(repr((seed, history)))
+            if len(history) == depth or (len(history) > 1 and rng.random() < 0.15):
+                gains = [rng.choice(payoffs) for _ in names]
                 return [*gains[:-1], -sum(gains[:-1])] if zero_sum else gains
-            audience = [name for name in names if dice.random() < 0.35]
-            if dice.random() < 0.25:
-                mover, odds = None, Fraction(dice.randint(1, 4), 5)
+            audience = [name for name in names if rng.random() < 0.35]
+            if rng.random() < 0.25:
+                mover, odds = None, Fraction(rng.randint(1, 4), 5)
                 move = play.chance({"h": odds, "t": 1 - odds}, to=audience)
             else:
-                mover = dice.choice(names)
+                mover = rng.choice(names)
                 count = random.Random(repr((seed, mover, seen[mover]))).choice(branches)
                 move = play.choose(mover, "abcdef"[:count], to=audience)
             history += (move,)
@@ -44,11 +44,11 @@ def random_game(seed, players=2, depth=4, zero_sum=False, payoffs=range(-2, 3), 
 
 
 def random_profile(game, seed):
-    dice = random.Random(seed)
+    rng = random.Random(seed)
 
     def row(infoset):
-        weights = [dice.randint(0, 2) for _ in infoset.actions]
-        weights[dice.randrange(len(weights))] += 1
+        weights = [rng.randint(0, 2) for _ in infoset.actions]
+        weights[rng.randrange(len(weights))] += 1
         return [Fraction(weight, sum(weights)) for weight in weights]
 
     rows = [[row(infoset) for infoset in game.infosets(player)] for player in game.players]

@@ -1,4 +1,9 @@
-"""The odds of dealing from a deck, with or without replacement."""
+"""The odds of dealing from a deck, with or without replacement.
+
+A hand's weight is the number of ordered draws that give it: its orderings times, for each card,
+a falling power of that card's count (a plain power with replacement). Its probability is its share
+of all weights. Where the counts left are uncertain, the weights are summed over them: Bayes' rule.
+"""
 
 from __future__ import annotations
 
@@ -40,7 +45,7 @@ class Outcomes:
     hands: tuple[tuple[Hand, ...], ...] = ()
 
 
-class Pack:
+class DeckContents:
     """A deck's contents, and every state of it met so far."""
 
     def __init__(self, cards: Iterable[Any] | Mapping[Any, object], replace: bool) -> None:
@@ -50,16 +55,15 @@ class Pack:
         if not self.cards:
             raise InputError("The deck is empty; give it at least one card.")
         try:
-            self.cards.sort()
+            self.cards = sorted(self.cards)
         except TypeError:
-            self.cards = [card for card in counts if _possible(counts[card])]
             if isinstance(cards, set | frozenset):
                 self.cards.sort(key=label_of)
         self.counts = [counts[card] for card in self.cards]
         self.replace = replace
         self.labels = distinct_labels(self.cards)
-        self.states: dict[Dealt, Stock] = {}
-        self.full = Stock(self, (), {tuple(self.counts): 1})
+        self.states: dict[Dealt, DeckState] = {}
+        self.full = DeckState(self, (), {tuple(self.counts): 1})
         self._shares: dict[tuple[Count, Count], Quantity] = {}
 
     def share(self, weight: Count, total: Count) -> Quantity:
@@ -69,31 +73,31 @@ class Pack:
         return self._shares[weight, total]
 
 
-class Stock:
+class DeckState:
     """A deck at one moment of a play.
 
     When only a value of a hand was revealed, the cards that are gone are uncertain, and the odds
-    of later deals are conditional on that value. So a stock holds every set of counts that may be
+    of later deals are conditional on that value. So a state holds every set of counts that may be
     left, each with the number of ways to get there.
     """
 
-    def __init__(self, pack: Pack, dealt: Dealt, remainders: Remainders) -> None:
-        self._pack = pack
+    def __init__(self, contents: DeckContents, dealt: Dealt, remainders: Remainders) -> None:
+        self._contents = contents
         self._dealt = dealt
         self._remainders = remainders
-        self._next: dict[tuple[Hand, ...], Stock] = {}
+        self._next: dict[tuple[Hand, ...], DeckState] = {}
         self._plain: dict[int | None, Outcomes] = {}
 
-    def after(self, hands: tuple[Hand, ...]) -> Stock:
+    def after(self, hands: tuple[Hand, ...]) -> DeckState:
         """The deck once one of these hands has left it."""
-        if self._pack.replace:
+        if self._contents.replace:
             return self
         if hands not in self._next:
             # Neither the order of deals nor the grouping of known cards affects the odds.
             deals = [hands] if len(hands) > 1 else [((card,),) for card in hands[0]]
-            dealt, states = tuple(sorted((*self._dealt, *deals))), self._pack.states
+            dealt, states = tuple(sorted((*self._dealt, *deals))), self._contents.states
             if dealt not in states:
-                states[dealt] = Stock(self._pack, dealt, self._without(hands))
+                states[dealt] = DeckState(self._contents, dealt, self._without(hands))
             self._next[hands] = states[dealt]
         return self._next[hands]
 
@@ -117,12 +121,12 @@ class Stock:
         for card, copies in Counter(hand).items():
             orders //= factorial(copies)
             for taken in range(copies):
-                ways *= counts[card] - (0 if self._pack.replace else taken)
+                ways *= counts[card] - (0 if self._contents.replace else taken)
         return orders * ways
 
     def _hands(self, size: int) -> Iterator[Hand]:
-        most = [size] * len(self._pack.cards)
-        if not self._pack.replace:
+        most = [size] * len(self._contents.cards)
+        if not self._contents.replace:
             for card, column in enumerate(zip(*self._remainders, strict=True)):
                 if not isinstance(column[0], Expression):
                     most[card] = max(column)
@@ -169,14 +173,14 @@ class Stock:
                 f"The deck {f'has only {left} card(s) left' if left else 'is empty'}, so it cannot "
                 f"deal {size}; add cards, deal fewer, or make the deck with replace=True."
             )
-        pack, total = self._pack, sum(weights.values())
+        contents, total = self._contents, sum(weights.values())
         if count is None:
-            values = tuple([pack.cards[card] for (card,) in weights])
-            labels = tuple([pack.labels[card] for (card,) in weights])
+            values = tuple([contents.cards[card] for (card,) in weights])
+            labels = tuple([contents.labels[card] for (card,) in weights])
         else:
-            values = tuple(tuple(pack.cards[card] for card in hand) for hand in weights)
+            values = tuple(tuple(contents.cards[card] for card in hand) for hand in weights)
             labels = distinct_labels(values)
-        shares = tuple([pack.share(weight, total) for weight in weights.values()])
+        shares = tuple([contents.share(weight, total) for weight in weights.values()])
         return Outcomes(values, labels, shares, tuple(zip(weights)))
 
     def _weights(self, size: int) -> Iterator[tuple[Hand, Count]]:

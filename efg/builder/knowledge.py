@@ -18,44 +18,44 @@ class Declared(NamedTuple):
     history: History
 
 
-class Trail(dict[tuple[str | None, str], "Trail"]):
+class Observations(dict[tuple[str | None, str], "Observations"]):
     """A sequence of observations. Equal sequences of one player are the same object.
 
-    `trail[mover, text]` is the trail after seeing a move or, with no mover, a card or announcement.
+    `seen[mover, text]` is the sequence after a move or, with no mover, a card or announcement.
     """
 
     __slots__ = ("_before", "_text", "declared")
 
-    def __init__(self, before: Trail | None = None, text: str = "") -> None:
+    def __init__(self, before: Observations | None = None, text: str = "") -> None:
         self._before = before
         self._text = text
         self.declared: Declared | None = None
 
-    def __missing__(self, sight: tuple[str | None, str]) -> Trail:
-        trail = self[sight] = Trail(self, sight[1])
-        return trail
+    def __missing__(self, sight: tuple[str | None, str]) -> Observations:
+        seen = self[sight] = Observations(self, sight[1])
+        return seen
 
     def __str__(self) -> str:
-        texts, trail = [], self
-        while trail._before is not None:
-            texts.append(trail._text)
-            trail = trail._before
+        texts, seen = [], self
+        while seen._before is not None:
+            texts.append(seen._text)
+            seen = seen._before
         return " ".join(reversed(texts)) or "start"
 
 
 class Knowledge:
-    """One player's trails, and the labels of the sets found so far."""
+    """One player's observations, and the labels of the sets found so far."""
 
     def __init__(self, player: str) -> None:
         self._player = player
         self._labels: dict[str, Declared] = {}
-        self.blank = Trail()
+        self.blank = Observations()
         self.sequences = 0
 
     def declare(
-        self, trail: Trail, label: str | None, actions: tuple[str, ...], history: History
+        self, seen: Observations, label: str | None, actions: tuple[str, ...], history: History
     ) -> Declared:
-        """Make the trail an information set, at the first decision that follows it."""
+        """Make what was seen an information set, at the first decision that follows it."""
         if label in self._labels:
             raise InputError(
                 f'{self._player} can tell this decision from the one labelled "{label}" '
@@ -63,9 +63,9 @@ class Knowledge:
                 "to make the two one set."
             )
         self.sequences += len(actions)
-        text = unused(str(trail), self._labels) if label is None else label
-        trail.declared = self._labels[text] = Declared(text, label, actions, history)
-        return trail.declared
+        text = unused(str(seen), self._labels) if label is None else label
+        seen.declared = self._labels[text] = Declared(text, label, actions, history)
+        return seen.declared
 
     def mismatch(self, first: Declared, label: str | None, actions: tuple[str, ...]) -> InputError:
         """The error for a decision that disagrees with the first one of its set."""

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Final, TypeVar
 
-from efg.builder.cards import Outcomes, Pack, distinct_labels
+from efg.builder.cards import DeckContents, Outcomes, distinct_labels
 from efg.builder.recording import Audience, Fork, Recording, Step, describe, snapshot
 from efg.errors import InputError, listing
 from efg.model.labels import label_of
@@ -37,7 +37,7 @@ class Play:
     def __init__(self, recording: Recording) -> None:
         self.players: Final = recording.players
         self._recording = recording
-        self._packs: dict[Any, Pack] = {}
+        self._decks: dict[Any, DeckContents] = {}
         self._leaves: dict[Any, Leaf] = {}
         self._showdowns: dict[tuple[int, tuple[Node, ...]], Chance] = {}
 
@@ -56,11 +56,11 @@ class Play:
             deck: Deck = step.value
             return deck
         key = type(cards), tuple(cards.items() if isinstance(cards, dict) else cards), replace
-        if key not in self._packs:
-            self._packs[key] = Pack(cards, replace)
-        deck = Deck(len(self._recording.stocks))
-        self._recording.stocks = [*self._recording.stocks, self._packs[key].full]
-        self._recording.add(Step(snapshot(call), deck))
+        if key not in self._decks:
+            self._decks[key] = DeckContents(cards, replace)
+        deck = Deck(len(self._recording.deck_states))
+        self._recording.deck_states = [*self._recording.deck_states, self._decks[key].full]
+        self._recording.add(Step(snapshot(call), value=deck))
         return deck
 
     def deal(
@@ -99,9 +99,9 @@ class Play:
         return self._showdowns[key]
 
     def _odds(self, deck: Deck, count: int | None, value: Callable[[Any], Any] | None) -> Outcomes:
-        if not isinstance(deck, Deck) or deck._position >= len(self._recording.stocks):
+        if not isinstance(deck, Deck) or deck._position >= len(self._recording.deck_states):
             raise InputError(f"{deck!r} is not a deck of this play; make one with play.deck.")
-        return self._recording.stocks[deck._position].deal(count, value)
+        return self._recording.deck_states[deck._position].deal(count, value)
 
     def chance(self, odds: Mapping[T, object] | Iterable[T], *, to: Audience = None) -> T:
         """A random event, from {outcome: probability} or a list of equally likely outcomes."""
@@ -118,7 +118,7 @@ class Play:
             kept = {key: p for key, p in exact.items() if isinstance(p, Expression) or p}
             outcomes = Outcomes(tuple(kept), distinct_labels(kept), tuple(kept.values()))
         elif given:
-            outcomes = Pack(given, replace=True).full.deal(None, None)
+            outcomes = DeckContents(given, replace=True).full.deal(None, None)
         else:
             raise InputError("play.chance has no outcomes; give it at least one.")
         outcome = self._recording.add(Fork(snapshot(call), outcomes, self._recording.seats(to)))
@@ -150,24 +150,19 @@ class Play:
         if not options:
             raise InputError(f"{player} has no actions to choose from; offer at least one.")
         name = None if label is None else label_of(label)
-        knowledge, trail = recording.knowledge[seat], recording.trails[seat]
-        infoset = trail.declared or knowledge.declare(
-            trail, name, distinct_labels(options), recording.history()
+        knowledge, seen = recording.knowledge[seat], recording.observations[seat]
+        infoset = seen.declared or knowledge.declare(
+            seen, name, distinct_labels(options), recording.history()
         )
         if infoset.actions != labels or infoset.given_label != name:
             raise knowledge.mismatch(infoset, name, labels)
         seats = recording.seats(to)
+        if not plain or to is not None or label is not None:
+            call = snapshot(call)
+        outcomes = Outcomes(options, infoset.actions, ())
+        mover = player, infoset.label, coefficient_pairs(coefficients) if coefficients else ()
         action = recording.add(
-            Fork(
-                call if plain and to is None and label is None else snapshot(call),
-                Outcomes(options, infoset.actions, ()),
-                seats if seat in seats else (seat, *seats),
-                mover=(
-                    player,
-                    infoset.label,
-                    coefficient_pairs(coefficients) if coefficients else (),
-                ),
-            )
+            Fork(call, outcomes, seats if seat in seats else (seat, *seats), mover=mover)
         )
         return action
 
@@ -183,7 +178,7 @@ class Play:
         call = ("forget", player)
         if not self._replayed(call):
             seat = self._recording.seat(player)
-            self._recording.trails[seat] = self._recording.knowledge[seat].blank
+            self._recording.observations[seat] = self._recording.knowledge[seat].blank
             self._recording.add(Step(call))
 
     def _ending(self, result: Any) -> Node:

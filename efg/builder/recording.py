@@ -1,50 +1,38 @@
 """The steps of the play being explored, and the state of the table after them."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
-from efg.builder.cards import Outcomes, Stock
-from efg.builder.knowledge import Knowledge, Trail
+from efg.builder.cards import DeckState, Outcomes
+from efg.builder.knowledge import Knowledge, Observations
 from efg.errors import InputError, LimitError, listing
 from efg.model.nodes import Chance, Decision, History, Node
 
 Audience: TypeAlias = str | Iterable[str] | None
 
 
+@dataclass(slots=True, eq=False)
 class Step:
     """A snapshot of one call on `play`, and the value that it returns in this play."""
 
-    __slots__ = ("call", "value")
-
-    def __init__(self, call: tuple[Any, ...], value: Any = None) -> None:
-        self.call = call
-        self.value = value
+    call: tuple[Any, ...]
+    value: Any = field(default=None, kw_only=True)
 
 
+@dataclass(slots=True, eq=False)
 class Fork(Step):
     """A step with branches, which are explored one after another."""
 
-    __slots__ = ("children", "deck", "mover", "outcomes", "seats", "stocks", "trails")
+    outcomes: Outcomes
+    seats: tuple[int, ...]
+    deck: int | None = None
+    # The player, the set's label and its coefficients; None for chance.
+    mover: tuple[str, str, tuple[tuple[str, str], ...]] | None = None
+    children: list[Node] = field(default_factory=list)
     # The table just before the fork.
-    trails: list[Trail]
-    stocks: list[Stock]
-
-    def __init__(
-        self,
-        call: tuple[Any, ...],
-        outcomes: Outcomes,
-        seats: tuple[int, ...],
-        *,
-        deck: int | None = None,
-        mover: tuple[str, str, tuple[tuple[str, str], ...]] | None = None,
-    ) -> None:
-        self.call = call
-        self.outcomes = outcomes
-        self.seats = seats
-        self.deck = deck
-        # The player, the set's label and its coefficients; None for chance.
-        self.mover = mover
-        self.children: list[Node] = []
+    observations: list[Observations] = field(init=False)
+    deck_states: list[DeckState] = field(init=False)
 
     def node(self) -> Node:
         if self.mover is None:
@@ -55,15 +43,15 @@ class Fork(Step):
 class Recording:
     """A depth-first search in which the rules are run again from the start for every play.
 
-    A replayed call only returns its recorded value, so `trails` and `stocks` always describe the
-    moment after the last recorded step.
+    A replayed call only returns its recorded value, so `observations` and `deck_states` always
+    describe the moment after the last recorded step.
     """
 
     def __init__(self, players: tuple[str, ...], max_depth: int) -> None:
         self.players = players
         self.knowledge = [Knowledge(player) for player in players]
-        self.trails = [known.blank for known in self.knowledge]
-        self.stocks: list[Stock] = []
+        self.observations = [known.blank for known in self.knowledge]
+        self.deck_states: list[DeckState] = []
         self.steps: list[Step] = []
         self.pending: Iterator[Step] = iter(())
         self.nodes = self.decisions = 0
@@ -71,8 +59,8 @@ class Recording:
         self._everyone = tuple(range(len(players)))
         self._seats = {player: seat for seat, player in enumerate(players)}
 
-    def history(self, steps: Iterable[Step] | None = None) -> History:
-        forks = (s for s in (self.steps if steps is None else steps) if isinstance(s, Fork))
+    def history(self) -> History:
+        forks = (step for step in self.steps if isinstance(step, Fork))
         return tuple(fork.outcomes.labels[len(fork.children)] for fork in forks)
 
     def seat(self, player: str) -> int:
@@ -88,9 +76,9 @@ class Recording:
         return tuple({self.seat(player) for player in audience})
 
     def show(self, seats: Iterable[int], mover: str | None, text: str) -> None:
-        trails, sight = self.trails, (mover, text)
+        observations, sight = self.observations, (mover, text)
         for seat in seats:
-            trails[seat] = trails[seat][sight]
+            observations[seat] = observations[seat][sight]
 
     def add(self, step: Step) -> Any:
         """Record a new step and return its value: for a fork, that of its first branch."""
@@ -101,7 +89,7 @@ class Recording:
             )
         self.steps.append(step)
         if isinstance(step, Fork):
-            step.trails, step.stocks = self.trails, self.stocks
+            step.observations, step.deck_states = self.observations, self.deck_states
             self.nodes += 1
             self.decisions += step.mover is not None
             self._enter(step)
@@ -110,11 +98,11 @@ class Recording:
     def _enter(self, fork: Fork) -> None:
         branch, outcomes = len(fork.children), fork.outcomes
         fork.value = outcomes.values[branch]
-        self.trails, self.stocks = fork.trails.copy(), fork.stocks
+        self.observations, self.deck_states = fork.observations.copy(), fork.deck_states
         self.show(fork.seats, fork.mover[0] if fork.mover else None, outcomes.labels[branch])
         if fork.deck is not None:
-            self.stocks = fork.stocks.copy()
-            self.stocks[fork.deck] = self.stocks[fork.deck].after(outcomes.hands[branch])
+            self.deck_states = fork.deck_states.copy()
+            self.deck_states[fork.deck] = fork.deck_states[fork.deck].after(outcomes.hands[branch])
 
     def finish(self, node: Node) -> Node | None:
         """Attach the end of this play and move to the next; after the last, return the root."""

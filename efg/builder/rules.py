@@ -20,10 +20,12 @@ from efg.model.game import Game, Tables, player_names
 from efg.model.nodes import Leaf, Node
 from efg.numbers.expressions import Parameter, branching_forbidden, require_known
 from efg.numbers.rationals import rational
-from efg.progress import collector_paused, tick
+from efg.progress import collector_paused, holding, tick
 
 Players = Sequence[str] | Callable[..., Sequence[str]]
 SizeCheck = Callable[[int, int], str | None]
+
+_FIRST_REPLAYED, _REPLAY_EVERY = 64, 1024
 
 _size_check: ContextVar[SizeCheck | None] = ContextVar("size_check", default=None)
 
@@ -35,13 +37,11 @@ class _TooLarge(BaseException):
 @contextmanager
 def size_checked(check: SizeCheck) -> Iterator[None]:
     """Give up a build as soon as `check(decision nodes, sequences)` objects to it."""
-    token = _size_check.set(check)
     try:
-        yield
+        with holding(_size_check, check):
+            yield
     except _TooLarge as objection:
         raise LimitError(str(objection)) from None
-    finally:
-        _size_check.reset(token)
 
 
 def game(
@@ -55,19 +55,41 @@ def game(
 ) -> Callable[[Callable[..., object]], Rules]:
     """Turn `def rules(play, ante=1)` into a family of games: `rules(ante=2)` is a Game.
 
-    The function's further arguments are the parameters; `parameters` gives them ranges. `players`
-    may be a function of some of them. `max_depth` limits the calls on `play` in one play, and
-    `max_nodes` the nodes that the search visits.
+    The function deals and asks for moves through `play` (see `Play`), and returns the payoffs. Its
+    further arguments are the parameters.
+
+    Args:
+        players: The players' names, or a function that makes them from some of the parameters.
+        title: The games' title; by default the function's name.
+        parameters: Ranges for the parameters, each as a `Parameter`.
+        tables: A function that turns a profile into the game's customary tables.
+        max_depth: The most calls on `play` in one play.
+        max_nodes: The most nodes that the search visits.
+
+    Returns:
+        A decorator that turns the function into `Rules`.
+
+    >>> @efg.game(players=["Ann", "Bob"])
+    ... def pennies(play, stake=1):
+    ...     hidden = play.choose("Ann", ["heads", "tails"], to=[])
+    ...     guess = play.choose("Bob", ["heads", "tails"])
+    ...     return (-stake, stake) if guess == hidden else (stake, -stake)
+    >>> pennies(stake=2)
+    <Game pennies (stake=2): Ann, Bob>
     """
     if inspect.isfunction(players) and "play" in inspect.signature(players).parameters:
         raise InputError('Name the players, as in @efg.game(players=["Ann", "Bob"]).')
-    return lambda function: Rules(
-        function, players, title, parameters, tables, max_depth, max_nodes
-    )
+    limits = {"max_depth": max_depth, "max_nodes": max_nodes}
+    return lambda function: Rules(function, players, title, parameters, tables, **limits)
 
 
 class Rules:
-    """A family of games made by `@efg.game`. Call it with parameter values to get a Game."""
+    """A family of games made by `@efg.game`. Call it with parameter values to get a Game.
+
+    Attributes:
+        title: The title of its games.
+        parameters: Each `Parameter` by name, with its range and default.
+    """
 
     def __init__(
         self,
@@ -154,7 +176,7 @@ class Rules:
         while True:
             end = run()
             # Random payoffs show only when a play is run twice, so a sample of plays is.
-            if plays < 64 or not plays % 1024:
+            if plays < _FIRST_REPLAYED or not plays % _REPLAY_EVERY:
                 _require_same_end(recording, end, run)
                 tick(f"building the tree ({plays + recording.nodes:,} nodes)")
                 sequences = sum(known.sequences for known in recording.knowledge)
@@ -171,9 +193,13 @@ class Rules:
 
     def _place(self, error: BaseException, recording: Recording) -> str:
         source = inspect.unwrap(self._function).__code__.co_filename
-        frames = traceback.extract_tb(error.__traceback__)
-        lines = [f", line {frame.lineno}" for frame in frames if frame.filename == source]
-        return f"In {self._function.__name__}{''.join(lines[-1:])}, {where(recording.history())}"
+        return f"In {self._function.__name__}{line_in(source, error)}, {where(recording.history())}"
+
+
+def line_in(source: str, error: BaseException) -> str:
+    """The last line of this file that the error passed, as ", line 7"; empty if there is none."""
+    frames = reversed(traceback.extract_tb(error.__traceback__))
+    return next((f", line {frame.lineno}" for frame in frames if frame.filename == source), "")
 
 
 def _require_same_end(recording: Recording, end: Node, run: Callable[[], Node]) -> None:
@@ -192,9 +218,9 @@ class _RulesGame(Game):
         players, root = rules._build(settings)
         super().__init__(players, root, title=rules.title, tables=rules._tables)
         self._rules = rules
-        for name in self._parameters.keys() - rules.parameters.keys():
+        if strays := self._parameters.keys() - rules.parameters.keys():
             raise InputError(
-                f'The rules use the parameter "{name}"; make it one of their arguments.'
+                f'The rules use the parameter "{min(strays)}"; make it one of their arguments.'
             )
         self._parameters = dict(rules.parameters)
         self._settings = settings

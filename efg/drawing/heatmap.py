@@ -8,13 +8,13 @@ from itertools import pairwise
 from efg.drawing.picture import Picture
 from efg.drawing.scene import Line, Scene, Shape, Text, box, compose
 from efg.drawing.style import GREY, INK, WHITE, compact, shorten, text_width, wrap
+from efg.drawing.tree_layout import MAX_ROWS
 from efg.errors import LimitError, UnsupportedError
 from efg.model.profiles import Profile
 from efg.model.summaries import heading
 from efg.text.tables import Table
 
-MOST_ROWS = 500
-_MOST_SETS = 40
+_MAX_SETS = 40
 
 _SIZE, _CELL_WIDTH, _CELL_HEIGHT = 8.5, 26.0, 17.0
 # Paul Tol's light scheme, made for labelled cells and for colour-blind readers.
@@ -45,7 +45,7 @@ def palette(tables: Sequence[Table]) -> dict[str, tuple[str, str]]:
 def _amount(cell: str) -> float | None:
     if not (match := _AMOUNT.fullmatch(cell)):
         return None
-    return float(match[1].replace("−", "-")) / int(match[2] or 1) + 0.5 * bool(match[3])
+    return float(match[1].replace("−", "-")) / int(match[2] or 1) + (0.5 if match[3] else 0)
 
 
 def _shade(share: float) -> tuple[str, str]:
@@ -55,8 +55,8 @@ def _shade(share: float) -> tuple[str, str]:
 
 def grid(title: str, tables: Sequence[Table], notes: Sequence[str] = ()) -> Scene:
     """The tables one under another, each with its title and notes."""
-    if (rows := sum(len(table.rows) + len(table.notes) + 3 for table in tables)) > MOST_ROWS:
-        raise LimitError(f"The grid would have {rows:,} rows, over the limit of {MOST_ROWS}.")
+    if (rows := sum(len(table.rows) + len(table.notes) + 3 for table in tables)) > MAX_ROWS:
+        raise LimitError(f"The grid would have {rows:,} rows, over the limit of {MAX_ROWS}.")
     colours = palette(tables)
     width = max(300.0, *(_edges(table)[-1] for table in tables))
     shapes: list[Shape] = []
@@ -109,11 +109,11 @@ def strategy_grid(profile: Profile, notes: Sequence[str] = ()) -> Picture:
 def _probability_tables(profile: Profile) -> Iterator[Table]:
     for player in profile.game.players:
         every = profile.game.infosets(player)
-        if sets := every[:_MOST_SETS]:
-            cut = (f"The first {len(sets)} of {len(every):,} sets.",) if sets != every else ()
+        if sets := every[:_MAX_SETS]:
+            notes = (f"The first {len(sets)} of {len(every):,} sets.",) if sets != every else ()
             actions = tuple(dict.fromkeys(action for s in sets for action in s.actions))
             rows = tuple(
                 (s.label, *(compact(profile[s][a]) if a in s.actions else "" for a in actions))
                 for s in sets
             )
-            yield Table(f"{player}: the probability of each action", ("set", *actions), rows, cut)
+            yield Table(f"{player}: the probability of each action", ("set", *actions), rows, notes)

@@ -8,7 +8,7 @@ from efg.drawing.heatmap import palette
 from efg.drawing.picture import Picture
 from efg.drawing.tree import draw
 from efg.model.game import Game
-from efg.model.normal_form import count_text
+from efg.numbers.text import count_text
 from efg.text.markup import html_text, printable
 from efg.text.tables import Table, table_html
 

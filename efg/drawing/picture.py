@@ -8,12 +8,10 @@ import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from efg.drawing.style import house_style
-from efg.errors import InputError, listing
-from efg.formats.files import PathLike, write_file
+from efg.formats.files import PathLike, suffix_of, write_file
 from efg.text.markup import printable
 
 if TYPE_CHECKING:
@@ -22,7 +20,7 @@ if TYPE_CHECKING:
 FORMATS = (".svg", ".png", ".pdf", ".tex", ".tikz")
 
 _DOTS_PER_INCH = 200
-_MOST_PIXELS = 40_000_000
+_MAX_PIXELS = 40_000_000
 _UNDATED: dict[str, dict[str, Any]] = {
     "svg": {"Date": None, "Creator": None, "Format": None, "Type": None},
     "pdf": {"CreationDate": None},
@@ -30,6 +28,7 @@ _UNDATED: dict[str, dict[str, Any]] = {
 }
 _MISSING_GLYPH = re.compile(r"Glyph \d+ .* missing from|Matplotlib currently does not support")
 
+_PGFPLOTS = "\\usepackage{pgfplots}\n\\pgfplotsset{compat=1.16}\n"
 # A page as large as the picture, without the standalone class, which small installations lack.
 _OPENING = r"""\newsavebox\efgpicture
 \begin{document}
@@ -49,7 +48,9 @@ _CLOSING = r"""\end{lrbox}
 class Picture(ABC):
     """A drawing that can be saved, and that shows itself in a notebook.
 
-    `notes` are printed under it; they say what was left out.
+    Attributes:
+        title: The line above it.
+        notes: The lines under it, which say what was left out.
     """
 
     title: str
@@ -76,8 +77,7 @@ class Picture(ABC):
 
     def save(self, path: PathLike) -> None:
         """Write .svg, .png, .pdf, .tikz (to `\\input`) or .tex (a whole document), by suffix."""
-        suffix = format_of(path)
-        write_file(path, self._contents(suffix))
+        write_file(path, self._contents(format_of(path)))
 
     def _contents(self, suffix: str) -> str | bytes:
         if suffix == ".svg":
@@ -94,7 +94,7 @@ class Picture(ABC):
             warnings.simplefilter("always")
             figure = self._figure()
             area = figure.get_figwidth() * figure.get_figheight()
-            dpi = min(_DOTS_PER_INCH, (_MOST_PIXELS / area) ** 0.5)
+            dpi = min(_DOTS_PER_INCH, (_MAX_PIXELS / area) ** 0.5)
             figure.savefig(file, format=kind, dpi=dpi, metadata=_UNDATED[kind])
         others = [w for w in caught if not _MISSING_GLYPH.match(str(w.message))]
         for warning in others:
@@ -111,15 +111,10 @@ class Picture(ABC):
 
 
 def format_of(path: PathLike, formats: Sequence[str] = FORMATS) -> str:
-    """The suffix of a file to write. It refuses a name that would fail after long work."""
-    suffix = Path(path).suffix.lower()
-    if suffix not in formats:
-        raise InputError(f'The name of "{path}" must end in one of {listing(formats)}.')
-    if not (folder := Path(path).parent).is_dir():
-        raise InputError(f"Cannot write {path}: there is no folder {folder}.")
-    return suffix
+    """The suffix, which by default must be that of a picture."""
+    return suffix_of(path, formats)
 
 
 def _document(picture: str) -> str:
-    plots = "\\usepackage{pgfplots}\n\\pgfplotsset{compat=1.16}\n" * ("\\begin{axis}" in picture)
+    plots = _PGFPLOTS if "\\begin{axis}" in picture else ""
     return f"\\documentclass{{article}}\n\\usepackage{{tikz}}\n{plots}{_OPENING}{picture}{_CLOSING}"

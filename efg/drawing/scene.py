@@ -116,7 +116,7 @@ def compose(title: str, shapes: Sequence[Shape], notes: Sequence[str] = (), key:
         y += 1.3 * _TITLE_SIZE
     y += 7
     framed += (_moved(shape, _MARGIN - min(xs), y - min(ys)) for shape in shapes)
-    y += max(ys) - min(ys) + 5 * bool(notes or key)
+    y += max(ys) - min(ys) + (5 if notes or key else 0)
     for line in (line for note in (key, *notes) for line in wrap(note, _NOTE_SIZE, width)):
         y += 1.4 * _NOTE_SIZE
         framed.append(Text((_MARGIN, y), line, _NOTE_SIZE, GREY))

@@ -1,18 +1,16 @@
 """What all pictures share: colours, type, and numbers short enough for a label."""
 
-import math
 import re
 import unicodedata
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from decimal import Context, Decimal
 from fractions import Fraction
 from functools import cache, lru_cache
 from typing import Any
 
 from efg.numbers.expressions import Expression
-from efg.numbers.text import NumberOrExpression, approximate, exact_text
+from efg.numbers.text import NumberOrExpression, exact_text, rounded_text
 from efg.text.markup import printable
 
 INK, GREY, FAINT, WHITE = "#1A1A1A", "#666666", "#B4B4B4", "#FFFFFF"
@@ -20,6 +18,8 @@ INK, GREY, FAINT, WHITE = "#1A1A1A", "#666666", "#B4B4B4", "#FFFFFF"
 # Colour is never the only cue: it comes with a shape, a dash pattern or a label.
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 
+# The longest exact form in a label, in characters after the sign.
+_MAX_COMPACT = 9
 _FALLBACK_FONTS = ("Noto Sans CJK JP", "Hiragino Sans", "Microsoft YaHei", "Arial Unicode MS")
 _SETTINGS = {
     "font.size": 9,
@@ -102,29 +102,22 @@ def compact(value: NumberOrExpression, *, digits: int = 3) -> str:
     if isinstance(value, Expression):
         formula = re.sub(r"(?<![\w*])(\d+)\*(?!\*)", r"\1", str(value)).replace("**", "^")
         return shorten(formula.replace("*", "·").replace("-", "−"), 60)
-    if isinstance(value, Fraction | int) and len(text := exact_text(value)) <= 9 + (value < 0):
-        return text.replace("-", "−")
+    if isinstance(value, Fraction | int) and len(exact_text(abs(value))) <= _MAX_COMPACT:
+        return exact_text(value).replace("-", "−")
     if isinstance(value, float) and value in (0, 1):
         return str(int(value))
     return f"≈{decimal_text(value, digits)}"
 
 
 def decimal_text(value: NumberOrExpression, digits: int) -> str:
-    """To so many significant digits, even beyond the range of floats."""
-    near = approximate(value)
-    if isinstance(value, Fraction) and value and not (near and abs(math.log10(abs(near))) < 300):
-        ratio = Context(digits).divide(Decimal(value.numerator), Decimal(value.denominator))
-        return f"{ratio:g}".replace("-", "−")
-    return f"{near:.{digits}g}".replace("-", "−")
+    """So many significant digits, with a true minus sign."""
+    return rounded_text(value, digits).replace("-", "−")
 
 
 def symbol(name: str) -> str:
     """A parameter as a paper would write it: θ for theta."""
     try:
-        return (
-            unicodedata.lookup(f"GREEK SMALL LETTER {name.replace('lambda', 'lamda')}")
-            if name.islower()
-            else name
-        )
+        letter = unicodedata.lookup(f"GREEK SMALL LETTER {name.replace('lambda', 'lamda')}")
     except KeyError:
         return name
+    return letter if name.islower() else name

@@ -13,6 +13,8 @@ _SIDE, _SIZE = 270.0, 8.5
 _CORNERS = ((0.0, 0.0), (_SIDE, 0.0), (_SIDE / 2, -_SIDE * math.sqrt(3) / 2))
 _ALIGNMENTS: tuple[Alignment, ...] = ("left", "right", "center")
 _CORE = "#F3E3A6"
+# A smaller share of the surplus is rounding.
+_VISIBLE = 1e-6
 
 # Each player's part of the surplus; they sum to 1.
 Shares = Sequence[float]
@@ -52,7 +54,7 @@ def triangle(
     if core:
         shapes.append(Line(box(0, y - 7, 8, y + 1), GREY, fill=_CORE))
     shapes.append(Text((14, y), "The core" if core else "The core is empty.", _SIZE))
-    if any(abs(approximate((sum(xs) - together) / surplus)) > 1e-6 for xs in points.values()):
+    if any(abs(approximate((sum(xs) - together) / surplus)) > _VISIBLE for xs in points.values()):
         notes = [*notes, "Payoffs with a lower total are drawn with the rest shared equally."]
     return compose(title, shapes, notes)
 

@@ -20,9 +20,20 @@ def from_arrays(
     strategies: Sequence[Sequence[object]] | None = None,
     title: str = "",
 ) -> Game:
-    """A simultaneous game from one array of payoffs per player, with one axis per player.
+    """A simultaneous game from arrays of payoffs.
 
-    A single matrix is the row player's in a zero-sum game. `strategies` labels each axis.
+    Args:
+        payoffs: One array per player, each with one axis per player. A single matrix is the row
+            player's in a zero-sum game.
+        players: The players' names; by default "Player 1" and so on.
+        strategies: For each player, the strategies' labels; by default "1", "2" and so on.
+        title: The game's title.
+
+    Returns:
+        A tree in which each player has one information set, labelled "strategy".
+
+    >>> solvers.solve(efg.from_arrays([[2, -1], [-1, 1]])).payoffs
+    (Fraction(1, 5), Fraction(-1, 5))
     """
     import numpy as np
 

@@ -80,7 +80,7 @@ class _Reader:
 
     def tree(self, comment: str) -> Node:
         preorder = self._preorder()
-        for line in _LISTED.finditer(comment) if comment.startswith(SET_LABELS) else ():
+        for line in _LISTED.finditer(comment if comment.startswith(SET_LABELS) else ""):
             seat, number = int(line[1]), int(line[2])
             if seat < len(self.sets) and (infoset := self.sets[seat].get(number)):
                 infoset.label = infoset.label or line[3]

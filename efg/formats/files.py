@@ -7,7 +7,7 @@ import re
 import secrets
 import shutil
 import warnings
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import TypeAlias
 
@@ -61,6 +61,16 @@ def _decode(data: bytearray, path: PathLike) -> str:
         line = text.count("\n", 0, nul) + 1
         raise InputError(f"{path}, line {line}: this is not text; it holds a zero byte.")
     return text
+
+
+def suffix_of(path: PathLike, formats: Collection[str]) -> str:
+    """The suffix of a file to write. It refuses a name that would fail after long work."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in formats:
+        raise InputError(f"The name of {path} must end in {' or '.join(formats)}.")
+    if not (folder := Path(path).parent).is_dir():
+        raise InputError(f"Cannot write {path}: there is no folder {folder}.")
+    return suffix
 
 
 def write_file(path: PathLike, content: str | bytes | Iterable[str]) -> None:

@@ -3,12 +3,11 @@
 import html
 import re
 import warnings
-from pathlib import Path
 
-from efg.errors import InputError
+from efg.builder.rules import Rules, as_game
 from efg.formats.efg_reader import read_efg
 from efg.formats.efg_writer import Spelling, efg_lines
-from efg.formats.files import PathLike, read_text, write_file
+from efg.formats.files import PathLike, read_text, suffix_of, write_file
 from efg.formats.nfg import nfg_lines, read_nfg
 from efg.formats.syntax import Source
 from efg.model.game import Game
@@ -20,7 +19,18 @@ _WRITERS = {".efg": efg_lines, ".nfg": nfg_lines}
 
 
 def read(path: PathLike) -> Game:
-    """The game in a .efg, .nfg or .gbt file. What had to be interpreted gives a warning."""
+    """Read a game from a file. What had to be interpreted gives a warning.
+
+    Args:
+        path: A file in one of Gambit's formats: .efg, .nfg or .gbt.
+
+    Returns:
+        The game, with exact numbers.
+
+    >>> efg.write(games.kuhn(), "kuhn.efg")
+    >>> efg.read("kuhn.efg").players
+    ('Player 1', 'Player 2')
+    """
     return parse(read_text(path), str(path))
 
 
@@ -46,19 +56,26 @@ def _unwrapped(text: str) -> str:
 
 def format_of(path: PathLike) -> str:
     """The suffix, which must be that of a format that `write` knows."""
-    suffix = Path(path).suffix.lower()
-    if suffix not in _WRITERS:
-        raise InputError(f"Cannot tell the format of {path}; end its name with .efg or .nfg.")
-    return suffix
+    return suffix_of(path, _WRITERS)
 
 
-def write(game: Game, path: PathLike, *, decimals: bool = False) -> None:
-    """Write the tree as .efg, or the reduced normal form as .nfg, by the suffix.
+def write(game: Game | Rules, path: PathLike, *, decimals: bool = False) -> None:
+    """Write a game to a file, with exact numbers.
 
-    Numbers are exact. With `decimals`, fractions too long for OpenSpiel get 17 digits instead.
+    Args:
+        game: A game whose parameters all have values, or rules to build at their defaults.
+        path: A name that ends in .efg for the tree, or in .nfg for the reduced normal form.
+        decimals: Whether to round the fractions that are too long for OpenSpiel to 17 digits.
+
+    Returns:
+        None.
+
+    >>> efg.write(games.kuhn(), "kuhn.nfg")
+    >>> [len(infoset.actions) for infoset in efg.read("kuhn.nfg").infosets()]
+    [27, 64]
     """
     suffix, spelling = format_of(path), Spelling(decimals)
-    write_file(path, _WRITERS[suffix](game, spelling))
+    write_file(path, _WRITERS[suffix](as_game(game), spelling))
     if spelling.renamed:
         old, new = next(iter(spelling.renamed.items()))
         warnings.warn(

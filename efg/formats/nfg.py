@@ -6,10 +6,10 @@ from fractions import Fraction
 
 from efg.formats.arrays import simultaneous
 from efg.formats.efg_writer import Spelling, braces
+from efg.formats.normal_form import normal_form
 from efg.formats.syntax import MAX_NODES, Source, excerpt
 from efg.model.game import Game
 from efg.model.nodes import Leaf
-from efg.model.normal_form import normal_form
 from efg.model.strategies import PureStrategy
 from efg.progress import tick
 

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from efg.builder.rules import Rules, as_game
 from efg.errors import InputError, LimitError, UnsupportedError, listing
 from efg.formats.labelling import distinct
 from efg.formats.optional import outside_text, require
@@ -72,9 +73,17 @@ def _turn(state: Any, chosen: tuple[int, ...] = (), memories: tuple[str, ...] = 
 
 
 def from_openspiel(game: Any, *, max_nodes: int = 2_000_000) -> Game:
-    """An OpenSpiel game, or its string such as "kuhn_poker(players=3)", as a tree.
+    """Convert a game from OpenSpiel. A simultaneous move becomes one hidden move per player.
 
-    A simultaneous move becomes one hidden move per player.
+    Args:
+        game: An OpenSpiel game, or its string such as "kuhn_poker(players=3)".
+        max_nodes: The most nodes to explore; more raise `LimitError`.
+
+    Returns:
+        The game as a tree, with its floats read as the fractions that they stand for.
+
+    >>> solvers.solve(efg.from_openspiel("kuhn_poker")).payoffs
+    (Fraction(-1, 18), Fraction(1, 18))
     """
     spiel = require("pyspiel")
     try:
@@ -132,7 +141,7 @@ def _hides(game: Any) -> bool:
 
 def _looks_larger(game: Any, bound: int) -> bool:
     """Knuth's estimate, on a few random plays. It exceeds k times the size at odds below 1/k."""
-    dice = random.Random(0)
+    rng = random.Random(0)
     for _ in range(5):
         turn, estimate = _turn(game.new_initial_state()), 1
         for _ in range(10_000):
@@ -140,7 +149,7 @@ def _looks_larger(game: Any, bound: int) -> bool:
                 break
             if (estimate := estimate * len(actions)) > bound:
                 return True
-            turn = turn.after(dice.choice(actions))
+            turn = turn.after(rng.choice(actions))
     return False
 
 
@@ -200,15 +209,36 @@ def _exact(odds: tuple[float, ...]) -> tuple[Fraction, ...]:
     return read if sum(read) == 1 else unrounded(list(map(repr, odds))) or read
 
 
-def to_openspiel(game: Game) -> Any:
-    """The game as an OpenSpiel game, whose numbers are floats."""
-    return require("pyspiel").load_efg_game(outside_text(game, decimals=True))
+def to_openspiel(game: Game | Rules) -> Any:
+    """Convert a game to OpenSpiel.
+
+    Args:
+        game: A game whose parameters all have values, or rules to build at their defaults.
+
+    Returns:
+        A `pyspiel.Game`, whose numbers are floats.
+
+    >>> efg.to_openspiel(games.kuhn()).num_players()
+    2
+    """
+    return require("pyspiel").load_efg_game(outside_text(as_game(game), decimals=True))
 
 
 def to_openspiel_policy(profile: Profile, game: Any = None) -> Any:
-    """The profile as a TabularPolicy of an OpenSpiel game with the same tree, or of its string.
+    """Convert a profile to an OpenSpiel policy.
 
-    Without `game`, the policy is for `to_openspiel(profile.game)`, and holds that as `.game`.
+    Args:
+        profile: A profile.
+        game: An OpenSpiel game with the same tree, or its string; by default
+            `to_openspiel(profile.game)`.
+
+    Returns:
+        A `TabularPolicy`, which holds its game as `.game`.
+
+    >>> from open_spiel.python.algorithms.exploitability import nash_conv
+    >>> policy = efg.to_openspiel_policy(solvers.solve(games.kuhn()).profile, "kuhn_poker")
+    >>> bool(nash_conv(policy.game, policy) < 1e-12)
+    True
     """
     ours = profile.game
     game = to_openspiel(ours) if game is None else _load(game)

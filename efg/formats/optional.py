@@ -10,7 +10,7 @@ from efg.model.game import Game
 from efg.model.traversal import fold
 
 # Gambit and OpenSpiel read trees by recursion, and a stack overflow there ends the process.
-_DEEPEST = 2_000
+_MAX_DEPTH = 2_000
 
 _REQUIREMENTS = {
     "pygambit": '"pygambit>=16.7,<17"',
@@ -37,9 +37,9 @@ def require(module: str) -> Any:
 
 def outside_text(game: Game, *, decimals: bool) -> str:
     """The game as .efg, for a reader in one of the optional packages."""
-    depth: int = fold(game.root, lambda _, below: 1 + max(below, default=-1))
-    if depth > _DEEPEST:
+    depth: int = fold(game.root, lambda _, depths: 1 + max(depths, default=-1))
+    if depth > _MAX_DEPTH:
         raise LimitError(
-            f"The tree is {depth:,} moves deep; Gambit and OpenSpiel are safe to {_DEEPEST:,}."
+            f"The tree is {depth:,} moves deep; Gambit and OpenSpiel are safe to {_MAX_DEPTH:,}."
         )
     return "".join(efg_lines(game, Spelling(decimals)))

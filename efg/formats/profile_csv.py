@@ -14,6 +14,8 @@ from efg.numbers.text import approximate, exact_text, number
 
 CSV_VERSION = 1
 
+# A spreadsheet may shorten the decimal, so the two columns need agree only this far.
+_AGREEMENT = 1e-6
 _NEEDED = ("player", "infoset", "action", "probability")
 
 
@@ -70,7 +72,7 @@ def _probability(row: dict[str, str]) -> object:
     if not exact:
         return decimal
     # Whoever edits one column and forgets the other must not have the edit ignored.
-    if decimal and abs(approximate(number(decimal)) - approximate(number(exact))) > 1e-6:
+    if decimal and abs(approximate(number(decimal)) - approximate(number(exact))) > _AGREEMENT:
         raise InputError(f'The probability is {decimal} but "exact" is {exact}; clear one of them.')
     return {"exact": exact}
 

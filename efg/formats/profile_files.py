@@ -6,27 +6,42 @@ import warnings
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from itertools import islice
-from pathlib import Path
 from typing import Any
 
+from efg.builder.rules import Rules, as_game
 from efg.errors import InputError
-from efg.formats.files import PathLike, read_text, write_file
+from efg.formats.files import PathLike, read_text, suffix_of, write_file
 from efg.formats.profile_csv import profiles_from_csv, profiles_to_csv
 from efg.formats.profile_json import assemble, strategy_from_json, strategy_to_json
 from efg.model.game import Game
-from efg.model.normal_form import count_text
 from efg.model.profiles import Profile
 from efg.model.strategies import count_pure, describe_pure, pure_plans
 from efg.model.summaries import settings_text
 from efg.numbers.rationals import rational
+from efg.numbers.text import count_text
 
 PROFILES_VERSION = 1
+# Decimal weights that miss 1 by less than this were rounded by their writer.
+_ROUNDING = 0.01
 
 _GAMBIT_LINE = re.compile(r"^[ \t]*NE[ \t]*,(.*)", re.MULTILINE)
 
 
-def read_profiles(game: Game, source: PathLike) -> tuple[Profile, ...]:
-    """The profiles in a file of JSON, CSV or Gambit's output, or in a line "NE,…" itself."""
+def read_profiles(game: Game | Rules, source: PathLike) -> tuple[Profile, ...]:
+    """Read the profiles of a game from a file.
+
+    Args:
+        game: The game that they are for, or rules to build at their defaults.
+        source: A file of JSON, CSV or Gambit's output; or a line "NE,…" itself.
+
+    Returns:
+        The profiles, in the file's order.
+
+    >>> pennies = efg.from_arrays([[1, -1], [-1, 1]])
+    >>> efg.read_profiles(pennies, "NE,1/2,1/2,1/2,1/2") == (efg.Profile(pennies),)
+    True
+    """
+    game = as_game(game)
     if isinstance(source, str) and _GAMBIT_LINE.search(source):
         return _parse(game, source)
     text = read_text(source)
@@ -115,7 +130,7 @@ def from_lotteries(game: Game, lotteries: Sequence[Sequence[Fraction]], exact: b
     form, mixed = game.sequence_form, {}
     for seat, weights in enumerate(lotteries):
         total = sum(weights, Fraction(0))
-        scale = total if not exact and abs(total - 1) < 0.01 else 1
+        scale = total if not exact and abs(total - 1) < _ROUNDING else 1
         mixed[game.players[seat]] = {
             describe_pure(form, seat, plan): weight / scale
             for plan, weight in zip(pure_plans(form, seat), weights, strict=True)
@@ -130,14 +145,24 @@ def from_lotteries(game: Game, lotteries: Sequence[Sequence[Fraction]], exact: b
 
 def profile_format(path: PathLike) -> str:
     """The suffix, which must be that of a format that `write_profiles` knows."""
-    suffix = Path(path).suffix.lower()
-    if suffix not in (".json", ".csv"):
-        raise InputError(f"Cannot tell the format of {path}; end its name with .json or .csv.")
-    return suffix
+    return suffix_of(path, (".json", ".csv"))
 
 
 def write_profiles(profiles: Profile | Iterable[Profile], path: PathLike) -> None:
-    """Write one profile, or several of one game, as .json or .csv by the suffix."""
+    """Write profiles to a file that `read_profiles` reads.
+
+    Args:
+        profiles: One profile, or several of one game.
+        path: A name that ends in .json or .csv.
+
+    Returns:
+        None.
+
+    >>> uniform = efg.Profile(games.kuhn())
+    >>> efg.write_profiles(uniform, "uniform.csv")
+    >>> efg.read_profiles(uniform.game, "uniform.csv") == (uniform,)
+    True
+    """
     listed = [profiles] if isinstance(profiles, Profile) else list(profiles)
     if not listed or not all(isinstance(profile, Profile) for profile in listed):
         raise InputError("Give a profile or a list of profiles to write, such as solution.profile.")

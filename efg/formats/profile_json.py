@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from efg.errors import InputError, listing
+from efg.errors import InputError
 from efg.model.game import Game
-from efg.model.infosets import InfoSet
-from efg.model.profiles import Profile
+from efg.model.infosets import InfoSet, require_actions
+from efg.model.profiles import Profile, by_infoset
 from efg.numbers.text import Number, approximate, number_from_json, number_to_json
 
 _DECIMAL = re.compile(r"[+-]?[0-9]*[.eE][0-9eE+-]*")
@@ -50,17 +50,12 @@ def assemble(game: Game, given: Mapping[InfoSet, Mapping[str, object]]) -> Profi
     """The profile with these numbers, each a NUMBER of the JSON, a bare number or text."""
     if missing := [infoset for infoset in game.infosets() if infoset not in given]:
         raise InputError(f"The profile leaves out {len(missing)} set(s), such as {missing[0]}.")
-    return Profile.from_distributions(
-        game, [[_row(s, given[s]) for s in game.infosets(player)] for player in game.players]
-    )
+    return Profile.from_distributions(game, by_infoset(game, lambda s: _row(s, given[s])))
 
 
 def _row(infoset: InfoSet, given: Mapping[str, object]) -> list[Number]:
     """Exact numbers, unless the decimals are evidently rounded: then floats that sum to 1."""
-    if unknown := given.keys() - set(infoset.actions):
-        raise InputError(
-            f'{infoset} has no action "{min(unknown)}"; use {listing(infoset.actions)}.'
-        )
+    require_actions(infoset, given)
     spelled = [given.get(action, 0) for action in infoset.actions]
     try:
         row = [number_from_json(value) for value in spelled]

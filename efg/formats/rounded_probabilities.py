@@ -47,7 +47,9 @@ def _last_units(spellings: Sequence[str]) -> list[Fraction]:
     digits = max((len(shape.digits) for shape in shapes), default=0)
     units = [Fraction(0)] * len(spellings)
     # With one decimal place, any mistake would pass for rounding.
-    for n, decimal in decimals.items() if places > 1 else ():
+    if places <= 1:
+        return units
+    for n, decimal in decimals.items():
         # The row has either a fixed number of places or a fixed number of digits.
         exponent = max(-places, decimal.adjusted() + 1 - digits)
         units[n] = max(Fraction(10) ** exponent, _FLOAT_NOISE)

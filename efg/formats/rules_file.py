@@ -3,11 +3,10 @@
 import hashlib
 import importlib.util
 import sys
-import traceback
 from pathlib import Path
 from types import ModuleType
 
-from efg.builder.rules import Rules
+from efg.builder.rules import Rules, line_in
 from efg.errors import Error, InputError, listing
 from efg.model.game import Game
 
@@ -45,8 +44,6 @@ def _run(path: Path) -> ModuleType:
     try:
         exec(compile(source.read_bytes(), source, "exec", dont_inherit=True), vars(module))
     except (Exception, SystemExit) as error:
-        frames = traceback.extract_tb(error.__traceback__)
-        lines = [f", line {frame.lineno}" for frame in frames if frame.filename == str(source)]
         cause = str(error) if isinstance(error, Error) else f"{type(error).__name__}: {error}"
-        raise InputError(f"{path}{''.join(lines[-1:])}: {cause}") from error
+        raise InputError(f"{path}{line_in(str(source), error)}: {cause}") from error
     return module

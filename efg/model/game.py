@@ -14,7 +14,7 @@ from efg.model.labels import label_of
 from efg.model.nodes import Chance, Decision, History, Leaf, Node
 from efg.model.sequence_form import RecallError, SequenceForm, build_sequence_form
 from efg.model.traversal import distinct_nodes, fold, walk
-from efg.model.validation import Survey
+from efg.model.validation import Validation
 from efg.numbers.expressions import Parameter, require_known, value_at
 from efg.progress import collector_paused
 from efg.text.tables import Table
@@ -28,8 +28,13 @@ Tables: TypeAlias = "Callable[[Profile], Iterable[Table]]"
 class Game:
     """A finite game in extensive form. It never changes: `at` and `symbolic` give new games.
 
-    Parameters in the tree take their defaults; those without one stay symbolic. `tables` turns a
-    profile into the game's customary tables.
+    Parameters in the tree take their defaults; those without one stay symbolic.
+
+    Args:
+        players: The players' names, in the order of the payoffs.
+        root: The tree, made with `efg.leaf`, `efg.chance` and `efg.decision`.
+        title: The name that results and pictures show.
+        tables: A function that turns a profile into the game's customary tables.
     """
 
     def __init__(
@@ -40,14 +45,14 @@ class Game:
         title: str = "",
         tables: Tables | None = None,
     ) -> None:
-        if not isinstance(root, Leaf | Chance | Decision):
+        if not isinstance(root, Node):
             raise InputError(f"A game's root must be a node, not {root!r}.")
         self._players = player_names(players)
         self._title = title
         self._tables = tables
         self._template = root
         self._adopt(root)
-        self._parameters = self._survey.parameters
+        self._parameters = self._validation.parameters
         self._take_defaults()
 
     def _take_defaults(self) -> None:
@@ -60,7 +65,7 @@ class Game:
     def _adopt(self, root: Node) -> None:
         self._root = root
         with collector_paused():
-            self._survey = Survey(self._players, root)
+            self._validation = Validation(self._players, root)
 
     def _rebuild(self, settings: dict[str, Any]) -> Game:
         game = object.__new__(Game)
@@ -134,8 +139,8 @@ class Game:
     def infosets(self, player: str | int | None = None) -> tuple[InfoSet, ...]:
         """One player's sets, or all, by player and then by first appearance in preorder."""
         if player is None:
-            return tuple(infoset for sets in self._survey.infosets for infoset in sets)
-        return self._survey.infosets[self.seat(player)]
+            return tuple(infoset for sets in self._validation.infosets for infoset in sets)
+        return self._validation.infosets[self.seat(player)]
 
     def infoset(self, player: str | int, label: object) -> InfoSet:
         """The player's information set with this label."""
@@ -150,7 +155,7 @@ class Game:
 
     @cached_property
     def _by_label(self) -> list[dict[str, InfoSet]]:
-        return [{infoset.label: infoset for infoset in sets} for sets in self._survey.infosets]
+        return [{infoset.label: infoset for infoset in sets} for sets in self._validation.infosets]
 
     @property
     def coefficients(self) -> Mapping[str, Coefficient]:
@@ -180,7 +185,7 @@ class Game:
     @property
     def constant_sum(self) -> bool:
         """Whether the payoffs have the same total at every leaf."""
-        return self._survey.constant_sum
+        return self._validation.constant_sum
 
     @property
     def perfect_recall(self) -> bool:
@@ -198,10 +203,9 @@ class Game:
     @cached_property
     def sequence_form(self) -> SequenceForm:
         """The table that solvers read; an error without perfect recall. Its layout is internal."""
+        infosets = self._validation.infosets
         with collector_paused():
-            return build_sequence_form(
-                self._players, self._root, self._survey.infosets, self.constant_sum
-            )
+            return build_sequence_form(self._players, self._root, infosets, self.constant_sum)
 
     def tables(self, profile: Profile) -> tuple[Table, ...]:
         """The profile in the game's customary tables, if it has any."""
@@ -243,4 +247,4 @@ def _substitute(root: Node, settings: Mapping[str, Any]) -> Node:
 def payoff_range(game: Game) -> Fraction:
     """The widest gap between two payoffs of one player."""
     leaves = [node.payoffs for node in distinct_nodes(game.root) if isinstance(node, Leaf)]
-    return Fraction(max(max(own) - min(own) for own in zip(*leaves, strict=True)))
+    return Fraction(max(max(column) - min(column) for column in zip(*leaves, strict=True)))

@@ -1,14 +1,23 @@
 """Information sets and their behavior coefficients."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
+
+from efg.errors import InputError, listing
 
 
 @dataclass(frozen=True, slots=True)
 class InfoSet:
     """Decision nodes that their player cannot tell apart.
 
-    `seat` is the player's position and `index` the set's among that player's, both from 0.
+    Attributes:
+        player: The name of the player who moves.
+        label: The set's name, unique among that player's.
+        actions: The labels of the actions.
+        seat: The player's position, from 0.
+        index: The set's position among that player's, from 0.
+        named: Pairs of an action and the name that the author gave its probability.
     """
 
     player: str
@@ -39,7 +48,12 @@ class InfoSet:
 
 @dataclass(frozen=True, slots=True)
 class Coefficient:
-    """The probability of an action at an information set."""
+    """A behavior probability: that of an action at an information set.
+
+    Attributes:
+        name: The author's name for it, or else one such as x1_2_1.
+        infoset, action: The move whose probability it is.
+    """
 
     name: str
     infoset: InfoSet
@@ -51,3 +65,10 @@ class Coefficient:
         import sympy
 
         return sympy.Symbol(self.name)
+
+
+def require_actions(infoset: InfoSet, actions: Iterable[str]) -> None:
+    """Raise unless the set offers all these actions."""
+    for action in actions:
+        if action not in infoset.actions:
+            raise InputError(f'{infoset} has no action "{action}"; use {listing(infoset.actions)}.')

@@ -46,18 +46,29 @@ class _Branching:
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Chance(_Branching):
-    """A random move. Make one with `chance`."""
+    """A random move. Make one with `chance`.
+
+    Attributes:
+        actions, probabilities, children: The label, probability and subtree of each outcome.
+        size, decisions: The number of nodes, and of decision nodes, from here down.
+    """
 
     probabilities: tuple[Quantity, ...]
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Decision(_Branching):
-    """A player's move. Make one with `decision`."""
+    """A player's move. Make one with `decision`.
+
+    Attributes:
+        actions, children: The label and subtree of each action.
+        player, infoset: The player's name, and the label of the information set.
+        coefficients: Pairs of an action and the name of its probability.
+        size, decisions: The number of nodes, and of decision nodes, from here down.
+    """
 
     player: str
     infoset: str
-    # Pairs of an action and the name of its behavior coefficient.
     coefficients: tuple[tuple[str, str], ...] = ()
 
 
@@ -65,14 +76,36 @@ Node: TypeAlias = Leaf | Chance | Decision
 
 
 def leaf(*payoffs: object) -> Leaf:
-    """A leaf with these payoffs, in the order of the players."""
+    """The end of a play.
+
+    Args:
+        payoffs: One for each player, in their order: rational numbers or expressions in
+            parameters. A single list of them will do too.
+
+    Returns:
+        The node.
+
+    >>> efg.leaf(1, "-1/2").payoffs
+    (Fraction(1, 1), Fraction(-1, 2))
+    """
     if len(payoffs) == 1 and isinstance(payoffs[0], tuple | list):
         payoffs = tuple(payoffs[0])
     return Leaf(tuple(map(game_number, payoffs)))
 
 
 def chance(branches: Mapping[Any, tuple[object, Node]]) -> Chance:
-    """A chance node from {outcome: (probability, subtree)}."""
+    """A random move.
+
+    Args:
+        branches: {outcome: (probability, subtree)}.
+
+    Returns:
+        The node.
+
+    >>> toss = efg.chance({"heads": ("1/3", efg.leaf(3)), "tails": ("2/3", efg.leaf(0))})
+    >>> efg.Profile(efg.Game(["Ann"], toss)).payoffs()
+    (Fraction(1, 1),)
+    """
     if not isinstance(branches, Mapping) or not all(
         isinstance(branch, tuple | list) and len(branch) == 2 for branch in branches.values()
     ):
@@ -91,10 +124,20 @@ def decision(
     *,
     coefficients: Mapping[Any, str] | None = None,
 ) -> Decision:
-    """A decision node from {action: subtree}.
+    """A player's move.
 
-    A player's nodes with the same `infoset` label form one information set. `coefficients` names
-    the probabilities of actions, as in {"bet": "α"}.
+    Args:
+        player: The player's name.
+        infoset: A label. A player's nodes with the same label form one information set.
+        branches: {action: subtree}.
+        coefficients: Names for the probabilities of actions, as in {"bet": "α"}.
+
+    Returns:
+        The node.
+
+    >>> move = efg.decision("Ann", "start", {"stop": efg.leaf(0), "go": efg.leaf(1)})
+    >>> efg.Game(["Ann"], move).infosets()
+    (InfoSet(player='Ann', label='start', actions=('stop', 'go')),)
     """
     if not isinstance(branches, Mapping):
         raise InputError("efg.decision takes a player, a set's label and {action: subtree}.")
@@ -123,7 +166,7 @@ def game_number(value: object) -> Quantity:
 
 
 def _subtree(action: object, child: object) -> Node:
-    if not isinstance(child, Leaf | Chance | Decision):
+    if not isinstance(child, Node):
         raise InputError(
             f'"{label_of(action)}" leads to {child!r}, which is not a node; '
             "use efg.leaf, efg.chance or efg.decision."

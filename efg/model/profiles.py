@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
 from flint import fmpq
 
-from efg.errors import InputError, UnsupportedError, listing
+from efg.errors import InputError, UnsupportedError
 from efg.model import strategies
 from efg.model.game import Game
-from efg.model.infosets import InfoSet
+from efg.model.infosets import InfoSet, require_actions
 from efg.model.labels import label_of
 from efg.model.nodes import Chance, Decision, History, Leaf, Node
 from efg.model.sequence_form import Vector, expectation
@@ -26,6 +26,7 @@ from efg.numbers.text import Number, NumberOrExpression, number
 Distributions = Sequence[Sequence[Sequence[Number]]]
 # The same on the way in, where anything will do that `number` reads.
 _Given = Sequence[Sequence[Sequence[Any]]]
+_Entry = TypeVar("_Entry")
 
 _FLOAT_SLACK = 1e-6
 
@@ -40,15 +41,9 @@ class Profile:
     def __init__(self, game: Game, strategy: Mapping[Any, Any] | None = None) -> None:
         given: dict[InfoSet, dict[str, Number]] = {}
         for infoset, action, probability in _entries(game, strategy or {}):
-            if action not in infoset.actions:
-                raise InputError(
-                    f'{infoset} has no action "{action}"; use {listing(infoset.actions)}.'
-                )
+            require_actions(infoset, [action])
             given.setdefault(infoset, {})[action] = number(probability)
-        self._adopt(
-            game,
-            [[_complete(s, given.get(s, {})) for s in game.infosets(p)] for p in game.players],
-        )
+        self._adopt(game, by_infoset(game, lambda s: _complete(s, given.get(s, {}))))
 
     @classmethod
     def from_distributions(cls, game: Game, distributions: _Given) -> Profile:
@@ -73,7 +68,7 @@ class Profile:
         return cls.from_realization_plans(game, plans)
 
     def _adopt(self, game: Game, distributions: _Given) -> None:
-        shape = [[len(s.actions) for s in game.infosets(player)] for player in game.players]
+        shape = by_infoset(game, lambda infoset: len(infoset.actions))
         if [[len(row) for row in own] for own in distributions] != shape:
             raise InputError("The profile needs one probability for each action of each set.")
         flat = [p for own in distributions for row in own for p in row]
@@ -107,12 +102,9 @@ class Profile:
                 raise InputError(f'No coefficient is named "{key}"; index with (player, label).')
             coefficient = self._game.coefficients[key]
             return self[coefficient.infoset][coefficient.action]
-        infoset = self._infoset(key)
-        return dict(zip(infoset.actions, self._rows[infoset.seat][infoset.index], strict=True))
-
-    def _infoset(self, key: InfoSet | tuple[str | int, object]) -> InfoSet:
         player, label = (key.player, key.label) if isinstance(key, InfoSet) else key
-        return self._game.infoset(player, label)
+        infoset = self._game.infoset(player, label)
+        return dict(zip(infoset.actions, self._rows[infoset.seat][infoset.index], strict=True))
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Profile):
@@ -153,8 +145,7 @@ class Profile:
 
     def infoset_reach(self, player: str | int, label: object) -> NumberOrExpression:
         """The probability that play enters an information set."""
-        infoset = self._game.infoset(player, label)
-        members = _members(self, infoset)
+        members = _members(self, self._game.infoset(player, label))
         # An absent-minded player can pass through a set twice; only the first entry counts.
         return sum(
             probability
@@ -188,6 +179,11 @@ class Profile:
         return {pure: from_flint(p) if self._exact else float(p) for pure, p in lottery.items()}
 
 
+def by_infoset(game: Game, entry: Callable[[InfoSet], _Entry]) -> list[list[_Entry]]:
+    """An entry for each information set, nested by player as a profile's distributions are."""
+    return [[entry(infoset) for infoset in game.infosets(player)] for player in game.players]
+
+
 def behaviors_of(profile: Profile) -> list[Vector]:
     """The profile as one behavior vector per player, for the game's sequence form."""
     one = to_flint(1) if profile.exact else 1.0
@@ -211,13 +207,9 @@ def exact_behaviors_of(profile: Profile) -> list[Vector]:
 
 def profile_of(game: Game, behaviors: Sequence[Sequence[Scalar]]) -> Profile:
     """The profile for one behavior vector per player, on the game's own (unreduced) form."""
-    return Profile.from_distributions(
-        game,
-        [
-            [behavior[h.sequences.start : h.sequences.stop] for h in sets]
-            for behavior, sets in zip(behaviors, game.sequence_form.decision_points, strict=True)
-        ],
-    )
+    pairs = zip(behaviors, game.sequence_form.decision_points, strict=True)
+    rows = [[[behavior[s] for s in h.sequences] for h in sets] for behavior, sets in pairs]
+    return Profile.from_distributions(game, rows)
 
 
 def _entries(game: Game, strategy: Mapping[Any, Any]) -> Iterator[tuple[InfoSet, str, object]]:
@@ -276,7 +268,7 @@ def profile_in(game: Game, profile: Profile) -> Profile:
         (s.player, s.label, s.actions): profile.distributions[s.seat][s.index]
         for s in profile.game.infosets()
     }
-    wanted = [[(s.player, s.label, s.actions) for s in game.infosets(p)] for p in game.players]
+    wanted = by_infoset(game, lambda s: (s.player, s.label, s.actions))
     if game.players != profile.game.players or any(k not in rows for own in wanted for k in own):
         raise InputError("The profile is for a game with other information sets or actions.")
     return Profile.from_distributions(game, [[rows[key] for key in own] for own in wanted])

@@ -1,4 +1,9 @@
-"""Reduced pure strategies, and the conversions among mixed strategies, plans and behavior."""
+"""Reduced pure strategies, and the conversions among mixed strategies, plans and behavior.
+
+With perfect recall, a mixed strategy and a behavior strategy that have the same realization plan
+give every leaf the same probability, whatever the others do (Kuhn, 1953). So each conversion goes
+through the plan.
+"""
 
 from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
@@ -6,6 +11,7 @@ from typing import TypeAlias
 
 from efg.errors import InputError, listing
 from efg.model.game import Game
+from efg.model.infosets import require_actions
 from efg.model.sequence_form import SequenceForm
 from efg.model.validation import distribution_fault
 from efg.numbers.algebraic import Exact
@@ -93,18 +99,17 @@ def plan_to_behavior(
 ) -> dict[str, dict[str, Exact]]:
     """{set: {action: probability}} at the sets that the plan reaches. Missing weights are 0."""
     for label, action in plan:
-        if action not in game.infoset(player, label).actions:
-            raise InputError(f'{game.infoset(player, label)} has no action "{action}".')
+        require_actions(game.infoset(player, label), [action])
     weights, behavior = [Fraction(1)], {}
     for h in game.sequence_form.decision_points[game.seat(player)]:
         label, reach = h.infoset.label, weights[h.parent]
-        own = [number(plan.get((label, action), 0)) for action in h.actions]
-        if sum(own) != reach or min(own) < 0:
+        row = [number(plan.get((label, action), 0)) for action in h.actions]
+        if sum(row) != reach or min(row) < 0:
             raise InputError(
                 f"The weights at {h.infoset} must be non-negative and sum to {reach}, "
                 "the weight of the player's move before it."
             )
-        weights += own
+        weights += row
         if reach != 0:
-            behavior[label] = {a: w / reach for a, w in zip(h.actions, own, strict=True)}
+            behavior[label] = {a: w / reach for a, w in zip(h.actions, row, strict=True)}
     return behavior

@@ -5,11 +5,15 @@ from collections.abc import Sequence
 from efg.model.game import Game
 from efg.model.infosets import InfoSet
 from efg.model.profiles import Profile, behaviors_of
-from efg.numbers.text import Number, approximate, display, exact_text
+from efg.numbers.text import Number, display, exact_text, rounded_text
 from efg.text.tables import Omitted, Table, cut
 
 # More rows than this do not fit a screen beside the rest of a summary.
 SCREEN_ROWS = 24
+# A float below this is a solver's way to say "never".
+NEGLIGIBLE = 1e-9
+# The longest exact form that `brief` shows, in characters.
+_MAX_BRIEF = 15
 
 
 def settings_text(game: Game) -> dict[str, str]:
@@ -57,9 +61,9 @@ def move_text(profile: Profile, infoset: InfoSet) -> str:
 
 def brief(value: Number) -> str:
     """The exact form if it is short, and otherwise a decimal."""
-    if not isinstance(value, float) and len(text := exact_text(value)) <= 15:
+    if not isinstance(value, float) and len(text := exact_text(value)) <= _MAX_BRIEF:
         return text
-    return f"≈ {approximate(value):.6g}"
+    return f"≈ {rounded_text(value, 6)}"
 
 
 def differences(profiles: Sequence[Profile], most: int = 4) -> list[str]:
@@ -74,12 +78,12 @@ def differences(profiles: Sequence[Profile], most: int = 4) -> list[str]:
         text = ", ".join(a if p == 1 else f"{a} {brief(p)}" for a, p in support.items())
         return f"{infoset.player} {infoset.label}: {text}"
 
-    more = ["…"] * (len(differing) > most)
+    more = ["…"] if len(differing) > most else []
     return ["; ".join([*(moves(p, s) for s in differing[:most]), *more]) for p in profiles]
 
 
 def _support(profile: Profile, infoset: InfoSet) -> dict[str, Number]:
-    least = 0 if profile.exact else 1e-9
+    least = 0 if profile.exact else NEGLIGIBLE
     return {action: p for action, p in profile[infoset].items() if p > least}
 
 

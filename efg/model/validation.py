@@ -13,7 +13,7 @@ from efg.numbers.rationals import to_flint, total_of
 from efg.numbers.text import NumberOrExpression, exact_text
 
 
-class Survey:
+class Validation:
     """What one pass over the distinct nodes finds. Raises InputError at the first mistake."""
 
     def __init__(self, players: tuple[str, ...], root: Node) -> None:

@@ -1,7 +1,10 @@
 """Real algebraic numbers, with exact arithmetic and comparison.
 
-A number is a polynomial in the generator of a real number field. Arithmetic within one field is
-cheap; numbers of different fields are first moved into a field that holds both.
+A number is a polynomial in the generator of a real number field, reduced modulo the generator's
+minimal polynomial. That form is unique, so equality within a field is decided exactly. Order is
+decided by Arb's enclosures, refined until they part, which they do for unequal numbers. Numbers of
+different fields are first moved into a field that holds both, by a primitive element (`_join`).
+See Cohen, A Course in Computational Algebraic Number Theory (1993), chapter 4.
 """
 
 from __future__ import annotations
@@ -13,9 +16,10 @@ from functools import cache, cached_property, lru_cache
 from itertools import count
 from typing import Any, TypeAlias
 
-from flint import arb, ctx, fmpq, fmpq_mat, fmpq_mpoly_ctx, fmpq_poly, fmpz, fmpz_poly
+from flint import arb, ctx, fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz, fmpz_poly
 
 from efg.errors import InputError
+from efg.numbers.expressions import polynomial_text
 from efg.numbers.rationals import Extension, Scalar, rational, to_flint
 
 _RATIONALS = (int, Fraction, fmpq, fmpz)
@@ -41,6 +45,14 @@ class NumberField:
         if polynomial.degree() > 0:
             return Algebraic(self, polynomial, in_flint)
         return polynomial[0] if in_flint else rational(polynomial[0])
+
+    def multiples(self, start: fmpq_poly, factor: fmpq_poly) -> fmpq_mat:
+        """The square matrix whose row i holds the coefficients of start * factor**i."""
+        rows = []
+        for _ in range(self.degree):
+            rows.append([start[i] for i in range(self.degree)])
+            start = start * factor % self.modulus
+        return fmpq_mat(rows)
 
     @property
     def generator(self) -> Algebraic:
@@ -98,7 +110,8 @@ class Algebraic(Extension):
     """An irrational real algebraic number. Results that are rational come back as Fraction.
 
     It mixes with int and Fraction, and with float as they do. It converts with `float` and
-    `sympy.sympify`, and prints as text that SymPy reads.
+    `sympy.sympify`, and prints as text that SymPy reads. `minimal_polynomial` and `root_index`
+    identify it; `field` and `polynomial` are how it is held, and are internal.
     """
 
     def __init__(self, field: NumberField, polynomial: fmpq_poly, _in_flint: bool = False) -> None:
@@ -113,22 +126,17 @@ class Algebraic(Extension):
         return twin
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restore, (
-            self.field,
-            [rational(c) for c in self.polynomial.coeffs()],
-            self._in_flint,
-        )
+        coefficients = [rational(c) for c in self.polynomial.coeffs()]
+        return _restore, (self.field, coefficients, self._in_flint)
 
     @cached_property
     def minimal_polynomial(self) -> tuple[int, ...]:
         """Coprime integer coefficients from the constant term up; the last is positive."""
         if self.polynomial == self.field.generator.polynomial:
             return self.field.coefficients
-        size, power, rows = self.field.degree, self.polynomial, []
-        for _ in range(size):
-            rows.append([power[i] for i in range(size)])
-            power = power.left_shift(1) % self.field.modulus
-        characteristic = fmpq_mat(rows).charpoly()
+        # Multiplication by the number has a power of the minimal polynomial as its characteristic
+        # polynomial. FLINT's `minpoly` gives the same, but takes two or three times as long.
+        characteristic = self.field.multiples(self.polynomial, fmpq_poly([0, 1])).charpoly()
         return _primitive(characteristic // characteristic.gcd(characteristic.derivative()))
 
     @cached_property
@@ -166,22 +174,19 @@ class Algebraic(Extension):
     def __format__(self, specification: str) -> str:
         return format(float(self), specification) if specification else str(self)
 
-    def _align(self, other: object) -> tuple[NumberField, fmpq_poly, Scalar] | None:
-        if isinstance(other, _RATIONALS):
-            return self.field, self.polynomial, to_flint(other)
-        if not isinstance(other, Algebraic):
-            return None
-        if other.field is self.field:
-            return self.field, self.polynomial, other.polynomial
-        field, mine, theirs = _join(self.field, other.field)
-        return field, _compose(self, mine, field), _compose(other, theirs, field)
-
     def _apply(self, operation: Callable[[Any, Any], Any], other: object) -> Any:
+        field, mine = self.field, self.polynomial
         if isinstance(other, float):
             return operation(float(self), other)
-        if (aligned := self._align(other)) is None:
+        if isinstance(other, _RATIONALS):
+            theirs = to_flint(other)
+        elif not isinstance(other, Algebraic):
             return NotImplemented
-        field, mine, theirs = aligned
+        elif other.field is field:
+            theirs = other.polynomial
+        else:
+            field, first, second = _join(field, other.field)
+            mine, theirs = _compose(self, first, field), _compose(other, second, field)
         return field.element(operation(mine, theirs), in_flint=self._in_flint_with(other))
 
     def __add__(self, other: object) -> Any:
@@ -259,9 +264,8 @@ class Algebraic(Extension):
     def __repr__(self) -> str:
         if len(self.minimal_polynomial) == 3:
             return _quadratic_text(self.minimal_polynomial, self.root_index)
-        terms = fmpz_poly(list(self.minimal_polynomial)).str()
-        tidy = terms.replace("(", "").replace(")", "").replace("+ -", "- ").replace("^", "**")
-        return f"CRootOf({tidy}, {self.root_index})"
+        terms = [((k,), fmpz(c)) for k, c in enumerate(self.minimal_polynomial) if c]
+        return f"CRootOf({polynomial_text(reversed(terms), ['x'])}, {self.root_index})"
 
     def _sympy_(self) -> Any:
         import sympy
@@ -286,12 +290,12 @@ def _quadratic_text(polynomial: Sequence[int], index: int) -> str:
         outside *= factor ** (power // 2)
     radicand //= outside * outside
     common = b.gcd(outside).gcd(2 * a)
-    whole, outside, below = -b // common, outside // common, 2 * a // common
+    whole, outside, denominator = -b // common, outside // common, 2 * a // common
     root = f"sqrt({radicand})" if outside == 1 else f"{outside}*sqrt({radicand})"
     if whole == 0:
-        return f"{'' if index else '-'}{root}" + (f"/{below}" if below != 1 else "")
-    above = f"{whole} {'+' if index else '-'} {root}"
-    return above if below == 1 else f"({above})/{below}"
+        return f"{'' if index else '-'}{root}" + (f"/{denominator}" if denominator != 1 else "")
+    numerator = f"{whole} {'+' if index else '-'} {root}"
+    return numerator if denominator == 1 else f"({numerator})/{denominator}"
 
 
 def _compose(number: Algebraic, generator: fmpq_poly, field: NumberField) -> fmpq_poly:
@@ -312,13 +316,13 @@ def _join(first: NumberField, second: NumberField) -> tuple[NumberField, fmpq_po
         return second, second.subfields[first], second.generator.polynomial
     if second in first.subfields:
         return first, first.generator.polynomial, first.subfields[second]
-    y, z, t = fmpq_mpoly_ctx.get(("y", "z", "t")).gens()
+    ring = fmpq_mpoly_ctx.get(("y", "z", "t"))
+    y, z, t = ring.gens()
     f = sum(c * (z - t * y) ** i for i, c in enumerate(first.coefficients))
     g = sum(c * y**i for i, c in enumerate(second.coefficients))
-    product = fmpq_mpoly_ctx.get(("y", "z", "t")).constant(1) * f
-    product = product.resultant(g, "y")
+    product = (ring.constant(1) * f).resultant(g, "y")
     for k in count(1):
-        at_k, by_t = (_in_z(p.subs({"t": k})) for p in (product, product.derivative("t")))
+        at_k, by_t = (univariate(p.subs({"t": k}), 1) for p in (product, product.derivative("t")))
         if at_k.gcd(at_k.derivative()).degree() == 0:
             break
     candidates, bits = real_roots(at_k.coeffs()), 64
@@ -342,18 +346,16 @@ def _join(first: NumberField, second: NumberField) -> tuple[NumberField, fmpq_po
     return field, a.polynomial, b.polynomial
 
 
-def _in_z(polynomial: Any) -> fmpq_poly:
-    terms = {int(powers[1]): c for powers, c in polynomial.terms()}
+def univariate(polynomial: fmpq_mpoly, variable: int) -> fmpq_poly:
+    """A polynomial in which only the variable at this position occurs."""
+    terms = {int(powers[variable]): c for powers, c in polynomial.terms()}
     return fmpq_poly([terms.get(i, 0) for i in range(max(terms, default=0) + 1)])
 
 
 def _in_terms_of(generator: Algebraic, number: Algebraic) -> fmpq_poly:
-    size, power, columns = generator.field.degree, fmpq_poly([1]), []
-    for _ in range(size):
-        columns.append([power[i] for i in range(size)])
-        power = power * generator.polynomial % generator.field.modulus
-    target = fmpq_mat([[number.polynomial[i]] for i in range(size)])
-    return fmpq_poly(fmpq_mat(columns).transpose().solve(target).entries())
+    powers = generator.field.multiples(fmpq_poly([1]), generator.polynomial)
+    target = fmpq_mat([[number.polynomial[i]] for i in range(generator.field.degree)])
+    return fmpq_poly(powers.transpose().solve(target).entries())
 
 
 def in_one_field(values: Sequence[Any]) -> list[Any]:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence, Sized
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping, Sequence, Sized
+from contextlib import AbstractContextManager
 from contextvars import ContextVar
 from fractions import Fraction
 from functools import reduce
@@ -14,24 +14,24 @@ from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpz
 
 from efg.errors import InputError, UnsupportedError, listing
 from efg.numbers.rationals import Extension, Scalar, from_flint, rational, to_flint, total_of
+from efg.progress import holding
 
 _in_rules: ContextVar[bool] = ContextVar("in_rules", default=False)
 
 
-@contextmanager
-def branching_forbidden() -> Iterator[None]:
+def branching_forbidden() -> AbstractContextManager[None]:
     """While rules run, `if ante == 2` must fail: the tree would be wrong for that one value."""
-    token = _in_rules.set(True)
-    try:
-        yield
-    finally:
-        _in_rules.reset(token)
+    return holding(_in_rules, True)
 
 
 class Expression(Extension):
     """A non-constant ratio of polynomials in parameters. Constant results come back as Fraction.
 
     It converts with `sympy.sympify`, and prints as text that SymPy reads.
+
+    Attributes:
+        numerator, denominator: Coprime FLINT polynomials; the denominator's leading term has
+            coefficient 1. Their variables are the parameters in the order of their names.
     """
 
     __slots__ = ("_in_flint", "_known", "denominator", "numerator")
@@ -67,10 +67,8 @@ class Expression(Extension):
     @property
     def parameters(self) -> tuple[Parameter, ...]:
         """The parameters that it depends on, by name."""
-        degrees = zip(
-            self._names, self.numerator.degrees(), self.denominator.degrees(), strict=True
-        )
-        return tuple(self._known[name] for name, *both in degrees if max(both) > 0)
+        degrees = map(max, self.numerator.degrees(), self.denominator.degrees())
+        return tuple(self._known[n] for n, d in zip(self._names, degrees, strict=True) if d > 0)
 
     @property
     def _names(self) -> list[str]:
@@ -79,34 +77,41 @@ class Expression(Extension):
     def at(self, values: Mapping[str, object]) -> Any:
         """The value with these parameters set; the others stay symbolic."""
         point = [to_flint(values.get(name, self._known[name])) for name in self._names]
-        above, below = (_evaluate(p, point) for p in (self.numerator, self.denominator))
-        if not isinstance(below, Expression) and below == 0:
+        numerator, denominator = (
+            _evaluate(self.numerator, point),
+            _evaluate(self.denominator, point),
+        )
+        if not isinstance(denominator, Expression) and denominator == 0:
             settings = ", ".join(f"{n} = {values[n]}" for n in self._names if n in values)
             raise InputError(f"{self} divides by zero at {settings}.")
-        return above / below if self._in_flint else from_flint(above / below)
+        value = numerator / denominator
+        return value if self._in_flint else from_flint(value)
 
     def _align(self, other: object) -> tuple[Any, Any, Any, Any, Mapping[str, Parameter]] | None:
         """Both operands as numerator and denominator in one polynomial ring."""
         if isinstance(other, int | Fraction | fmpq | fmpz | float):
             value = other if isinstance(other, fmpq | int) else to_flint(rational(other))
-            ring = self.numerator.context()
-            parts = (self.numerator, self.denominator, ring.constant(value), ring.constant(1))
-            return (*parts, self._known)
+            constant = self.numerator.context().constant
+            return self.numerator, self.denominator, constant(value), constant(1), self._known
         if not isinstance(other, Expression):
             return None
-        parts = (self.numerator, self.denominator, other.numerator, other.denominator)
         if self._known is other._known or self._known.keys() == other._known.keys():
-            return (*parts, self._known)
+            return self.numerator, self.denominator, other.numerator, other.denominator, self._known
         known = {**other._known, **self._known}
-        a, b, c, d = (_move(parts[i], (self, other)[i // 2]._names, known) for i in range(4))
-        return a, b, c, d, known
+        return *self._in_ring_of(known), *other._in_ring_of(known), known
+
+    def _in_ring_of(self, known: Mapping[str, Parameter]) -> tuple[fmpq_mpoly, fmpq_mpoly]:
+        ring = ring_of(known)
+        generators = dict(zip(sorted(known), ring.gens(), strict=True))
+        xs = [generators[name] for name in self._names]
+        return self.numerator.compose(*xs, ctx=ring), self.denominator.compose(*xs, ctx=ring)
 
     def __add__(self, other: object) -> Any:
         if (both := self._align(other)) is None:
             return NotImplemented
         a, b, c, d, known = both
-        above, below = (a + c, b) if b == d else (a * d + c * b, b * d)
-        return _ratio(above, below, known, self._in_flint_with(other))
+        numerator, denominator = (a + c, b) if b == d else (a * d + c * b, b * d)
+        return _ratio(numerator, denominator, known, self._in_flint_with(other))
 
     def __mul__(self, other: object) -> Any:
         if (both := self._align(other)) is None:
@@ -173,23 +178,24 @@ class Expression(Extension):
 
     def __repr__(self) -> str:
         scale = reduce(fmpz.lcm, (c.q for c in self.numerator.coeffs() + self.denominator.coeffs()))
-        above, below = (_text(p * scale, self._names) for p in (self.numerator, self.denominator))
-        if below == "1":
-            return above
-        above = f"({above})" if len(self.numerator) > 1 else above
-        return f"{above}/{below}" if below.isalnum() else f"{above}/({below})"
+        numerator = polynomial_text((self.numerator * scale).terms(), self._names)
+        denominator = polynomial_text((self.denominator * scale).terms(), self._names)
+        if denominator == "1":
+            return numerator
+        numerator = f"({numerator})" if len(self.numerator) > 1 else numerator
+        return numerator + (f"/{denominator}" if denominator.isalnum() else f"/({denominator})")
 
     def _sympy_(self) -> Any:
         import sympy
 
         symbols = [sympy.Symbol(name) for name in self._names]
-        above, below = (
+        numerator, denominator = (
             sympy.Poly.from_dict(
                 {tuple(map(int, powers)): rational(c) for powers, c in p.terms()}, symbols
             ).as_expr()
             for p in (self.numerator, self.denominator)
         )
-        return above / below
+        return numerator / denominator
 
 
 # A payoff or probability as a game holds it.
@@ -206,24 +212,18 @@ def value_at(value: object, settings: Mapping[str, object]) -> Any:
     return value.at(settings) if isinstance(value, Expression) else value
 
 
-def _move(polynomial: fmpq_mpoly, names: list[str], known: Mapping[str, Parameter]) -> fmpq_mpoly:
-    ring = ring_of(known)
-    generators = dict(zip(sorted(known), ring.gens(), strict=True))
-    return polynomial.compose(*(generators[name] for name in names), ctx=ring)
-
-
 def _ratio(
-    above: fmpq_mpoly, below: fmpq_mpoly, known: Mapping[str, Parameter], in_flint: bool
+    numerator: fmpq_mpoly, denominator: fmpq_mpoly, known: Mapping[str, Parameter], in_flint: bool
 ) -> Any:
-    if not below.is_one():
-        if below.is_zero():
+    if not denominator.is_one():
+        if denominator.is_zero():
             raise ZeroDivisionError("division by zero")
-        common = above.gcd(below) * below.leading_coefficient()
-        above, below = above / common, below / common
-    if above.is_constant() and below.is_one():
-        constant = fmpq(0) if above.is_zero() else above.leading_coefficient()
+        common = numerator.gcd(denominator) * denominator.leading_coefficient()
+        numerator, denominator = numerator / common, denominator / common
+    if numerator.is_constant() and denominator.is_one():
+        constant = fmpq(0) if numerator.is_zero() else numerator.leading_coefficient()
         return constant if in_flint else rational(constant)
-    return Expression(above, below, known, in_flint)
+    return Expression(numerator, denominator, known, in_flint)
 
 
 def _evaluate(polynomial: fmpq_mpoly, point: list[Scalar]) -> Any:
@@ -235,15 +235,15 @@ def _evaluate(polynomial: fmpq_mpoly, point: list[Scalar]) -> Any:
     )
 
 
-def _text(polynomial: fmpq_mpoly, names: list[str]) -> str:
-    terms = []
-    for powers, coefficient in polynomial.terms():
+def polynomial_text(terms: Iterable[tuple[Sequence[int], Any]], names: Sequence[str]) -> str:
+    """A non-zero polynomial as SymPy reads it, from pairs of exponents and a coefficient."""
+    text = ""
+    for powers, coefficient in terms:
         factors = [n if k == 1 else f"{n}**{k}" for n, k in zip(names, powers, strict=True) if k]
         if abs(coefficient) != 1 or not factors:
             factors.insert(0, str(abs(coefficient)))
-        terms.append(("- " if coefficient < 0 else "+ ") + "*".join(factors))
-    text = " ".join(terms)
-    return text[2:] if text[0] == "+" else "-" + text[2:]
+        text += (" - " if coefficient < 0 else " + ") + "*".join(factors)
+    return "-" + text[3:] if text.startswith(" - ") else text[3:]
 
 
 class Parameter(Expression):

@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 import numbers
 import re
+import sys
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
@@ -83,11 +84,10 @@ def rational(value: object) -> Fraction:
         return _from_text(str(value))
     if isinstance(value, numbers.Rational):
         return Fraction(int(value.numerator), int(value.denominator))
-    if isinstance(value, numbers.Real) and getattr(value, "itemsize", 8) < 8:
-        # NumPy's short floats print the decimal that was meant; as a float they have noise.
-        return _from_text(str(value))
     if isinstance(value, numbers.Real):
-        return _from_float(float(value))
+        # NumPy's short floats print the decimal that was meant; as a float they have noise.
+        short = getattr(value, "itemsize", 8) < 8
+        return _from_text(str(value)) if short else _from_float(float(value))
     raise InputError(f"{value!r} is not a rational number.")
 
 
@@ -135,9 +135,10 @@ def _from_text(text: str) -> Fraction:
     body = text.strip().replace("−", "-")
     scale = 100 if body.endswith("%") else 1
     parts = [_from_decimal(part.strip(), text) for part in body.removesuffix("%").split("/", 1)]
-    if parts[1:] == [0]:
+    denominator = parts[1] if len(parts) > 1 else 1
+    if denominator == 0:
         raise InputError(f'"{text}" divides by zero.')
-    return (parts[0] / parts[1] if parts[1:] else parts[0]) / scale
+    return parts[0] / denominator / scale
 
 
 def _from_decimal(part: str, text: str) -> Fraction:
@@ -161,6 +162,6 @@ def _from_float(value: float) -> Fraction:
     decimal = Fraction(printed)
     noise = abs(decimal) * _FLOAT_NOISE
     simple = simplest_between(decimal - noise, decimal + noise)
-    digits = min(len(printed.as_tuple().digits), 15)
+    digits = min(len(printed.as_tuple().digits), sys.float_info.dig)
     length = len(str(abs(simple.numerator * simple.denominator)).rstrip("0"))
     return simple if length + 3 <= digits else decimal

@@ -2,11 +2,13 @@
 
 import re
 import sys
+from decimal import Context
 from fractions import Fraction
+from math import prod
 from typing import Any, TypeAlias
 
 from efg.errors import InputError
-from efg.numbers.algebraic import Algebraic, real_roots, square_root
+from efg.numbers.algebraic import Algebraic, real_roots, square_root, univariate
 from efg.numbers.expressions import Expression, Parameter
 from efg.numbers.rationals import MAX_DIGITS, from_flint, rational, to_flint
 
@@ -16,13 +18,23 @@ Number: TypeAlias = Fraction | Algebraic | float
 NumberOrExpression: TypeAlias = Number | Expression
 
 _MAX_DEGREE = 256
+# Near the end of the range of floats.
+_HUGE = 1e300
 _TOKEN = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?|[A-Za-z]+|\*\*|\S", re.ASCII)
 
 
 def number(value: object) -> Any:
-    """Read a value exactly: 0.05, "5%", "1/20", "(1 + sqrt(5))/2", a parameter or SymPy's forms.
+    """Read a value exactly. Text is parsed, never evaluated.
 
-    The result is a Fraction, an Algebraic or an Expression. Text is parsed, never evaluated.
+    Args:
+        value: A number such as 0.05, text such as "5%", "1/20" or "(1 + sqrt(5))/2", a parameter,
+            or SymPy's form of any of these.
+
+    Returns:
+        A Fraction, an Algebraic or an Expression.
+
+    >>> efg.number("5%"), efg.number("sqrt(8)/4")
+    (Fraction(1, 20), sqrt(2)/2)
     """
     if isinstance(value, Fraction):
         return value
@@ -50,14 +62,30 @@ def exact_text(value: Any) -> str:
     return str(to_flint(value))
 
 
+def rounded_text(value: NumberOrExpression, digits: int) -> str:
+    """A decimal of so many significant digits, even for a fraction beyond the range of floats."""
+    near = approximate(value)
+    if isinstance(value, Fraction) and value and not 1 / _HUGE < abs(near) < _HUGE:
+        return f"{Context(digits).divide(value.numerator, value.denominator):g}"
+    return f"{near:.{digits}g}"
+
+
+def count_text(count: int) -> str:
+    """A count that may be astronomical: 2^484 rather than its digits."""
+    if count < 10**12:
+        return f"{count:,}"
+    power = f"2^{count.bit_length() - 1}"
+    return power if count.bit_count() == 1 else f"over {power}"
+
+
 def display(value: Any, *, longest: int = 80) -> str:
     """A value for people: its exact form beside a decimal, or a decimal if that is too long."""
     if isinstance(value, float):
-        return f"{value:.10g}"
+        return rounded_text(value, 10)
     text = exact_text(value)
     if isinstance(value, Expression) or text.lstrip("-").isdigit():
         return text
-    decimal = f"≈ {approximate(value):.10g}"
+    decimal = f"≈ {rounded_text(value, 10)}"
     return decimal if len(text) > longest else f"{text} {decimal}"
 
 
@@ -85,10 +113,8 @@ def _from_sympy(value: Any) -> Any:
     if value.is_Symbol:
         return Parameter(value.name)
     if value.is_Add or value.is_Mul:
-        total, *others = map(_from_sympy, value.args)
-        for other in others:
-            total = total + other if value.is_Add else total * other
-        return total
+        terms = map(_from_sympy, value.args)
+        return sum(terms) if value.is_Add else prod(terms)
     if value.is_Pow and value.exp.is_Integer:
         return _from_sympy(value.base) ** int(value.exp)
     if value.is_number and value.is_algebraic:
@@ -174,10 +200,10 @@ class _Parser:
         polynomial, index = self._sum_before(","), self._sum_before(")")
         if not isinstance(polynomial, Expression) or not polynomial.denominator.is_one():
             raise self._error("CRootOf needs a polynomial in x")
-        terms = {int(power): c for (power,), c in polynomial.numerator.terms()}
-        if polynomial.numerator.gcd(polynomial.numerator.derivative(0)).total_degree() > 0:
+        terms = univariate(polynomial.numerator, 0)
+        if terms.gcd(terms.derivative()).degree() > 0:
             raise self._error("CRootOf needs a polynomial without repeated roots")
-        roots = real_roots(terms.get(i, 0) for i in range(max(terms) + 1))
+        roots = real_roots(terms.coeffs())
         if index not in range(len(roots)):
             raise self._error(f"the polynomial has {len(roots)} real roots, counted from 0")
         return roots[int(index)]

@@ -23,7 +23,14 @@ def cut(items: Sequence[_Item], most: int | None) -> tuple[Sequence[_Item], tupl
 
 @dataclass(frozen=True)
 class Table:
-    """A titled grid of text. The first cell of a row is its heading."""
+    """A titled grid of text.
+
+    Attributes:
+        title: The line above it.
+        columns: The columns' headings.
+        rows: The cells. The first of a row is its heading.
+        notes: The lines below it.
+    """
 
     title: str
     columns: tuple[str, ...]
@@ -56,11 +63,12 @@ class Table:
             for line in (self.columns, *self.rows[start : start + _ROWS_TO_A_PAGE])
         )
         rule = r"    \hline"
+        title = f"{self.title} (continued)" if start else self.title
         return "\n".join(
             [
                 r"\begin{table}[htbp]",
                 r"  \centering",
-                rf"  \caption{{{latex_text(self.title)}{' (continued)' * bool(start)}}}",
+                rf"  \caption{{{latex_text(title)}}}",
                 r"  \smallskip",
                 rf"  \begin{{tabular}}{{{'l' * len(self.columns)}}}",
                 *(rule, head, rule, *body, rule),

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +15,7 @@ from games.papers.claims import (
     is_root,
     rounded,
     same,
+    unless_slip,
 )
 
 TABLE_1 = """
@@ -34,6 +34,8 @@ TABLE_1 = """
 """
 TEAM = (1, 2)
 SCALE = 13**9
+# The tolerance for a breakpoint's printed decimal.
+PRINTED_UNIT = 1e-6
 # Where several Nash equilibria coexist, so that a certified sweep may follow another branch.
 BRANCHING = ((0.084, 0.099), (0.1059, 0.1117))
 
@@ -104,13 +106,11 @@ def _sweeps(solvers: Any, full: bool) -> Iterator[Claim]:
     outside = _appendix(
         "Appendix C, off the branching ranges", breakpoints("nash"), nash, BRANCHING
     )
-    if claim.verdict == "mismatch" and outside.verdict == "agrees":
-        note = (
-            "They differ only in (0.084, 0.099) and (0.1059, 0.1117), where equilibria coexist. "
-            "The paper's interval 41 is an equilibrium only from θ ≈ 0.10925 on."
-        )
-        claim = replace(claim, verdict="slip", note=note)
-    yield from (claim, outside)
+    note = (
+        "They differ only in (0.084, 0.099) and (0.1059, 0.1117), where equilibria coexist. "
+        "The paper's interval 41 is an equilibrium only from θ ≈ 0.10925 on."
+    )
+    yield from (unless_slip(claim, outside, note), outside)
 
 
 def _appendix(
@@ -126,7 +126,7 @@ def _appendix(
     found = {end: float(end) for end in sweep.breakpoints if counts(float(end))}
     matched = sum(
         any(
-            abs(near - theta) < 1e-6 and (polynomial is None or is_root(end, polynomial))
+            abs(near - theta) < PRINTED_UNIT and (polynomial is None or is_root(end, polynomial))
             for end, near in found.items()
         )
         for theta, polynomial in published

@@ -77,23 +77,22 @@ def _formulas(solvers: Any) -> Iterator[Claim]:
     d, alpha = sympy.symbols("decks alpha")
     b2 = solvers.formula(chemin_de_fer(model="B2"), ["decks", "alpha"])
     spread = 1408 * d**2 - 220 * d + 9
-    above = (8 * d - 1) * (12 * d - 1) * (24 * d - 1) - 2 * alpha * d * (128 * d**2 - 8 * d + 1)
-    below = 2 * d * spread - 2 * alpha * d * (768 * d**2 - 116 * d + 5)
-    yield identical("(26) Player, B2", above / below, b2["Player", "5"]["draw"])
-    above = 368640 * d**4 - 68624 * d**3 - 2168 * d**2 + 981 * d - 48
-    yield identical(
-        "(32) Banker, B2", above / (8 * d * (52 * d - 5) * spread), b2[MIXED_SET]["draw"]
-    )
+    numerator = (8 * d - 1) * (12 * d - 1) * (24 * d - 1) - 2 * alpha * d * (128 * d**2 - 8 * d + 1)
+    denominator = 2 * d * spread - 2 * alpha * d * (768 * d**2 - 116 * d + 5)
+    yield identical("(26) Player, B2", numerator / denominator, b2["Player", "5"]["draw"])
+    numerator = 368640 * d**4 - 68624 * d**3 - 2168 * d**2 + 981 * d - 48
+    denominator = 8 * d * (52 * d - 5) * spread
+    yield identical("(32) Banker, B2", numerator / denominator, b2[MIXED_SET]["draw"])
     limit = b2.limit("decks")["Player", "5"]["draw"]
     yield identical("(37) Player, many decks", (9 - alpha) / (11 - 6 * alpha), limit)
 
     b3 = solvers.formula(chemin_de_fer(model="B3"), ["decks", "alpha"])
-    above = (12 * d - 1) * (16 * d**2 - 14 * d + 1) + 8 * alpha * d * (112 * d**2 - 24 * d + 1)
-    below = 32 * d**2 * (11 * d - 1) - 16 * d**2 * alpha * (12 * d - 1)
-    yield identical("(54) Player, B3", above / below, b3["Player", "14"]["draw"])
-    above = 92160 * d**4 - 120128 * d**3 + 26336 * d**2 - 2000 * d + 47
-    below = 256 * d**2 * (11 * d - 1) * (52 * d - 5)
-    yield identical("(61) Banker, B3", above / below, b3[MIXED_SET]["draw"])
+    numerator = (12 * d - 1) * (16 * d**2 - 14 * d + 1) + 8 * alpha * d * (112 * d**2 - 24 * d + 1)
+    denominator = 32 * d**2 * (11 * d - 1) - 16 * d**2 * alpha * (12 * d - 1)
+    yield identical("(54) Player, B3", numerator / denominator, b3["Player", "14"]["draw"])
+    numerator = 92160 * d**4 - 120128 * d**3 + 26336 * d**2 - 2000 * d + 47
+    denominator = 256 * d**2 * (11 * d - 1) * (52 * d - 5)
+    yield identical("(61) Banker, B3", numerator / denominator, b3[MIXED_SET]["draw"])
 
     # The paper's limit is that of the formula for 12 decks and more.
     many = solvers.formula(chemin_de_fer(model="B2", decks=20), ["decks"]).limit("decks")

@@ -11,7 +11,15 @@ import efg
 
 @dataclass(frozen=True)
 class Claim:
-    """One result of a paper. A "slip" is a known error in print, which `note` explains."""
+    """One result of a paper, beside the recomputed one.
+
+    Attributes:
+        subject: What the result is, and where the paper has it.
+        published, computed: The two values, as text.
+        verdict: "agrees", "mismatch", or "slip" for a known error in print.
+        note: What explains a slip.
+        paper: The catalogue's name for the paper's game.
+    """
 
     subject: str
     published: str

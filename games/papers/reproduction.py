@@ -34,23 +34,19 @@ class Reproduction:
     def mismatches(self) -> tuple[Claim, ...]:
         return tuple(claim for claim in self.claims if claim.verdict == "mismatch")
 
-    def __str__(self) -> str:
-        blocks = []
-        for paper, group in groupby(self.claims, key=lambda claim: claim.paper):
-            claims = list(group)
-            rows = tuple(
-                (c.subject, _cut(c.published), _cut(c.computed), c.verdict) for c in claims
-            )
-            notes = tuple(f"{claim.subject}: {claim.note}" for claim in claims if claim.note)
-            title = f"{paper}: {_PAPERS[paper][0]}"
-            blocks.append(
-                str(efg.Table(title, ("result", "published", "computed", "verdict"), rows, notes))
-            )
+    def tables(self) -> tuple[efg.Table, ...]:
+        """A table for each paper, with long values cut short."""
+        papers = groupby(self.claims, key=lambda claim: claim.paper)
+        return tuple(_table(paper, list(claims)) for paper, claims in papers)
+
+    @property
+    def tally(self) -> str:
+        """The line that counts the verdicts."""
         counts: Counter[str] = Counter(claim.verdict for claim in self.claims)
-        total = "Agree: {agrees}. Slips in print: {slip}. Mismatches: {mismatch}.".format_map(
-            counts
-        )
-        return "\n\n".join([*blocks, total])
+        return "Agree: {agrees}. Slips in print: {slip}. Mismatches: {mismatch}.".format_map(counts)
+
+    def __str__(self) -> str:
+        return "\n\n".join(str(part) for part in (*self.tables(), self.tally, self.stopped) if part)
 
     def to_json(self) -> dict[str, Any]:
         """What `efg reproduce --json` prints, with no value cut short."""
@@ -89,6 +85,13 @@ def reproduce(
             for claim in _PAPERS[name][1](solvers or ours, full):
                 claims.append(replace(claim, paper=name))
     return Reproduction(tuple(claims), spent.stopped)
+
+
+def _table(paper: str, claims: list[Claim]) -> efg.Table:
+    columns = ("result", "published", "computed", "verdict")
+    rows = tuple((c.subject, _cut(c.published), _cut(c.computed), c.verdict) for c in claims)
+    notes = tuple(f"{claim.subject}: {claim.note}" for claim in claims if claim.note)
+    return efg.Table(f"{paper}: {_PAPERS[paper][0]}", columns, rows, notes)
 
 
 def _cut(text: str) -> str:

@@ -28,6 +28,15 @@ VARIANTS = [
 ]
 
 
+def table_sizes(name, sets):
+    """The rows and columns of the papers' tables. Only the baccara games have any."""
+    if name == "chemin-de-fer":
+        return [(1, 1 + sets[0]), (8, 12)]
+    if name == "banque":
+        return [(12, 13)] if sets[1] == 1 else [(1, 1 + sets[1]), (12, 13)]
+    return []
+
+
 def test_no_game_is_left_out():
     assert {getattr(v, "values", v)[0] for v in VARIANTS} == set(games.CATALOGUE)
 
@@ -43,7 +52,7 @@ def test_generic_checks(name, settings, sets):
     assert certificate.payoffs == profile.payoffs()
     assert sum(certificate.payoffs) == 0
     assert min(certificate.regrets) > 0
-    assert all(table.rows for table in game.tables(profile))
+    assert [(len(t.rows), len(t.columns)) for t in game.tables(profile)] == table_sizes(name, sets)
 
 
 @pytest.mark.parametrize(

@@ -8,10 +8,7 @@ import json
 from fractions import Fraction
 from pathlib import Path
 
-import pyspiel
 import pytest
-from open_spiel.python.algorithms.exploitability import nash_conv
-from open_spiel.python.policy import UniformRandomPolicy
 
 import efg
 import games
@@ -112,6 +109,10 @@ def test_benchmark_values(name, settings, value):
     ids=str,
 )
 def test_the_rules_are_openspiels(name, settings, theirs):
+    pyspiel = pytest.importorskip("pyspiel")
+    from open_spiel.python.algorithms.exploitability import nash_conv
+    from open_spiel.python.policy import UniformRandomPolicy
+
     game, other = catalogue(name, **settings), pyspiel.load_game(theirs)
     expected = nash_conv(other, UniformRandomPolicy(other), False, use_cpp_br=True)
     regrets = solvers.check(game, efg.Profile(game)).regrets

@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+import efg
 import games
 import solvers
 from games.papers import poker
@@ -27,6 +28,20 @@ def test_a_wrong_published_value_is_a_mismatch(cli, monkeypatch):
 def test_an_unknown_paper_and_a_time_limit(cli):
     assert cli("reproduce", "kuhn").exit_code == 2
     assert cli("reproduce", "banque", "--time-limit", "0.05").exit_code == 3
+
+
+def test_printing_shows_the_stop():
+    with efg.watch(time_limit=1e-6):
+        result = games.reproduce()
+    assert "time limit" in result.stopped
+    assert str(result) == f"{result.tally}\n\n{result.stopped}"
+
+
+def test_the_text_is_the_tables_and_the_tally():
+    result = games.Reproduction((games.Claim("value", "1", "2", "mismatch", paper="banque"),))
+    (table,) = result.tables()
+    assert table.rows == (("value", "1", "2", "mismatch"),)
+    assert str(result) == f"{table}\n\nAgree: 0. Slips in print: 0. Mismatches: 1."
 
 
 @pytest.mark.slow

@@ -5,7 +5,6 @@ from fractions import Fraction as F
 from importlib.resources import files
 from pathlib import Path
 
-import pygambit
 import pytest
 
 import efg
@@ -14,6 +13,7 @@ import solvers
 from tests.efg.formats.shapes import shape
 from tests.support import INPUTS, catalogue, random_game, random_profile
 
+pygambit = pytest.importorskip("pygambit")
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 BUNDLED = Path(str(files("pygambit"))) / "catalog_data"
@@ -26,7 +26,7 @@ def payoffs(profile):
 
 
 @pytest.mark.parametrize(
-    "name", [pytest.param(n, marks=[pytest.mark.slow] * (n in LARGE)) for n in games.CATALOGUE]
+    "name", [pytest.param(n, marks=pytest.mark.slow if n in LARGE else ()) for n in games.CATALOGUE]
 )
 def test_gambit_reads_each_exported_game_and_finds_the_same_payoffs(cli, tmp_path, name):
     assert cli("export", name, "-o", tmp_path / "game.efg").exit_code == 0

@@ -2,16 +2,17 @@
 
 from fractions import Fraction as F
 
-import pyspiel
 import pytest
-from open_spiel.python.algorithms import expected_game_score, exploitability
-from open_spiel.python.algorithms.gambit import export_gambit
 
 import efg
 import games
 import solvers
 from tests.support import catalogue, random_game, random_profile
 
+pyspiel = pytest.importorskip("pyspiel")
+expected_game_score = pytest.importorskip("open_spiel.python.algorithms.expected_game_score")
+exploitability = pytest.importorskip("open_spiel.python.algorithms.exploitability")
+export_gambit = pytest.importorskip("open_spiel.python.algorithms.gambit").export_gambit
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 
 
@@ -24,7 +25,7 @@ def value(policy):
 @pytest.mark.parametrize(
     "name",
     [
-        pytest.param(n, marks=[pytest.mark.slow] * (n not in ("kuhn", "three-person-poker")))
+        pytest.param(n, marks=() if n in ("kuhn", "three-person-poker") else pytest.mark.slow)
         for n in games.CATALOGUE
     ],
 )

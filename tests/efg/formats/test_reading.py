@@ -8,8 +8,7 @@ import pytest
 
 import efg
 import solvers
-from efg.formats import efg_reader
-from efg.formats import files as storage
+from efg.formats import efg_reader, files
 from tests.efg.formats.shapes import shape
 from tests.support import INPUTS
 
@@ -236,7 +235,7 @@ def test_limits_on_size(read, monkeypatch):
     monkeypatch.setattr(efg_reader, "MAX_NODES", 10_000)
     with pytest.raises(efg.InputError, match="limit of 10,000 nodes"):
         read(lottery("1" + " 0" * 20_000))
-    monkeypatch.setattr(storage, "MAX_BYTES", 100)
+    monkeypatch.setattr(files, "MAX_BYTES", 100)
     with pytest.raises(efg.InputError, match="limit of 100 bytes"):
         read(PLAIN)
 

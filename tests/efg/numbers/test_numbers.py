@@ -126,3 +126,13 @@ def test_expressions_are_rational_functions():
     assert efg.number(sympy.sympify(ratio)) == ratio
     with pytest.raises(efg.InputError, match="divides by zero at a = 1, θ = 0"):
         ratio.at({"a": 1, "θ": 0})
+
+
+@pytest.mark.parametrize("text", ["CRootOf(x**3 - x - 1, 0)", "CRootOf(2*x**5 - 3*x**2 + 7, 0)"])
+def test_a_root_prints_as_it_is_written(text):
+    assert str(efg.number(text)) == text
+
+
+def test_a_fraction_beyond_the_range_of_floats_shows_its_own_size():
+    assert display(efg.number("1e400") / 3) == "≈ 3.333333333e+399"
+    assert display(efg.number("1e-400") / 3) == "≈ 3.333333333e-401"
