@@ -130,9 +130,8 @@ class Rules:
         """The game with the named parameters left as symbols, and the others set."""
         require_known([*names, *values], self.parameters)
         read = {name: self.parameters[name].read(v) for name, v in values.items() if v is not None}
-        return _RulesGame(
-            self, {n: v for n, v in (self._defaults | read).items() if n not in names}
-        )
+        settings = {n: v for n, v in (self._defaults | read).items() if n not in names}
+        return _RulesGame(self, settings)
 
     def __repr__(self) -> str:
         return f"<Rules {self.title}({', '.join(self.parameters)})>"

@@ -20,6 +20,9 @@ if TYPE_CHECKING:
 # More breaks than this are marked by ticks, since lines would hide the curves.
 MOST_LINES = 16
 
+# What Matplotlib can lay out: the size of a value, and a range as a share of its ends.
+_MAX_VALUE, _MIN_RANGE = 1e300, 1e-12
+
 # In points.
 _WIDTH, _HEIGHT, _LEFT, _GAP = 330.0, 165.0, 78.0, 20.0
 _LEGEND_ROW, _LEGEND_SIZE = 11.5, 8.0
@@ -74,9 +77,9 @@ class Chart(Picture):
     def __post_init__(self) -> None:
         low, high = self.limits
         ys = [y for p in self.panels for curve in p.curves for run in curve.runs for _, y in run]
-        if not all(abs(value) < 1e300 for value in (low, high, *ys)):
+        if not all(abs(value) < _MAX_VALUE for value in (low, high, *ys)):
             raise UnsupportedError("The numbers are too large to plot; rescale the game.")
-        if high - low <= 1e-12 * max(abs(low), abs(high)):
+        if high - low <= _MIN_RANGE * max(abs(low), abs(high)):
             raise UnsupportedError(f"The range of {self.variable} is too narrow to plot.")
 
     @property
@@ -116,9 +119,8 @@ class Chart(Picture):
         figure.text(8 / width, 8 / height, "\n".join(notes), size=7.5, color=GREY, va="bottom")
         for panel in self.panels:
             top += panel.height
-            axes = figure.add_axes(
-                (_LEFT / width, 1 - top / height, _WIDTH / width, panel.height / height)
-            )
+            frame = _LEFT / width, 1 - top / height, _WIDTH / width, panel.height / height
+            axes = figure.add_axes(frame)
             top += _GAP
             self._fill(axes, panel)
             axes.tick_params(labelsize=8, labelbottom=panel is self.panels[-1])
@@ -210,9 +212,8 @@ class Chart(Picture):
         for index, curve in enumerate(panel.curves):
             ink, dashes = f"color={tikz_colour(_colour(index))}", _DASHES[index % len(_DASHES)]
             pattern = " ".join(f"{('on', 'off')[n % 2]} {d}pt" for n, d in enumerate(dashes))
-            style = f"{ink}, line width={panel.line_width}pt" + (
-                f", dash pattern={pattern}" if dashes else ""
-            )
+            solid = f"{ink}, line width={panel.line_width}pt"
+            style = f"{solid}, dash pattern={pattern}" if dashes else solid
             points = " (nan,nan)\n".join(map(_coordinates, curve.runs))
             if panel.legend:
                 yield rf"\addlegendimage{{{style}}}"

@@ -28,6 +28,7 @@ _UNDATED: dict[str, dict[str, Any]] = {
 }
 _MISSING_GLYPH = re.compile(r"Glyph \d+ .* missing from|Matplotlib currently does not support")
 
+_PREAMBLE = "\\documentclass{article}\n\\usepackage{tikz}\n"
 _PGFPLOTS = "\\usepackage{pgfplots}\n\\pgfplotsset{compat=1.16}\n"
 # A page as large as the picture, without the standalone class, which small installations lack.
 _OPENING = r"""\newsavebox\efgpicture
@@ -77,16 +78,14 @@ class Picture(ABC):
 
     def save(self, path: PathLike) -> None:
         """Write .svg, .png, .pdf, .tikz (to `\\input`) or .tex (a whole document), by suffix."""
-        write_file(path, self._contents(format_of(path)))
+        suffix = format_of(path)
+        texts = {".svg": self.svg, ".tikz": self.tikz, ".tex": self._document}
+        write_file(path, texts[suffix]() if suffix in texts else self._render(suffix[1:]))
 
-    def _contents(self, suffix: str) -> str | bytes:
-        if suffix == ".svg":
-            return self.svg()
-        if suffix == ".tikz":
-            return self.tikz()
-        if suffix == ".tex":
-            return _document(self.tikz())
-        return self._render(suffix[1:])
+    def _document(self) -> str:
+        picture = self.tikz()
+        plots = _PGFPLOTS if "\\begin{axis}" in picture else ""
+        return _PREAMBLE + plots + _OPENING + picture + _CLOSING
 
     def _render(self, kind: str) -> bytes:
         file = io.BytesIO()
@@ -113,8 +112,3 @@ class Picture(ABC):
 def format_of(path: PathLike, formats: Sequence[str] = FORMATS) -> str:
     """The suffix, which by default must be that of a picture."""
     return suffix_of(path, formats)
-
-
-def _document(picture: str) -> str:
-    plots = _PGFPLOTS if "\\begin{axis}" in picture else ""
-    return f"\\documentclass{{article}}\n\\usepackage{{tikz}}\n{plots}{_OPENING}{picture}{_CLOSING}"

@@ -74,7 +74,7 @@ class _Reader:
         self.outcomes: dict[int, Leaf] = {}
         # By the text between the braces, which large files repeat many times.
         self.leaves: dict[str, Leaf] = {}
-        self.branches: tuple[dict[str, _Branches], ...] = ({}, {})
+        self.branches: dict[bool, dict[str, _Branches]] = {True: {}, False: {}}
         # The first note of each kind, with the number of its occasions.
         self.notes: dict[str, tuple[str, int]] = {}
 
@@ -121,9 +121,8 @@ class _Reader:
             if not len(preorder) % 16384:
                 tick(f"reading {source.name} ({position / len(text):.0%})")
                 if len(preorder) + len(waiting) > MAX_NODES:
-                    raise source.error(
-                        f"the tree passes the limit of {MAX_NODES:,} nodes.", position
-                    )
+                    cause = f"the tree passes the limit of {MAX_NODES:,} nodes."
+                    raise source.error(cause, position)
         if position < len(text):
             raise source.unclosed_quote(previous, position) or source.error(
                 f"the tree is complete, but the file goes on with {self._excerpt(position)}. "
@@ -142,11 +141,8 @@ class _Reader:
             spellings = content.replace(",", " ").split()
             leaf = Leaf(tuple([self.source.number(text, position) for text in spellings]))
             if len(spellings) != len(self.players):
-                raise self.source.error(
-                    f"outcome {number} has {len(spellings)} payoff(s) "
-                    f"for {len(self.players)} player(s).",
-                    position,
-                )
+                counts = f"{len(spellings)} payoff(s) for {len(self.players)} player(s)"
+                raise self.source.error(f"outcome {number} has {counts}.", position)
             if len(self.leaves) < MAX_REMEMBERED:
                 self.leaves[content] = leaf
         first = self.outcomes.setdefault(number, leaf) if number else leaf
@@ -163,9 +159,8 @@ class _Reader:
     ) -> _Set:
         seat = 0 if player is None else int(player)
         if player is not None and not 1 <= seat <= len(self.players):
-            raise self.source.error(
-                f"there is no player {seat}; the header names {len(self.players)}.", position
-            )
+            cause = f"there is no player {seat}; the header names {len(self.players)}."
+            raise self.source.error(cause, position)
         label = unquote(label) if label else ""
         known = self.sets[seat].get(number)
         if known is None:

@@ -11,7 +11,7 @@ from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import TypeAlias
 
-from efg.errors import InputError
+from efg.errors import InputError, listing
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -67,7 +67,7 @@ def suffix_of(path: PathLike, formats: Collection[str]) -> str:
     """The suffix of a file to write. It refuses a name that would fail after long work."""
     suffix = Path(path).suffix.lower()
     if suffix not in formats:
-        raise InputError(f"The name of {path} must end in {' or '.join(formats)}.")
+        raise InputError(f'The name of "{path}" must end in one of {listing(formats)}.')
     if not (folder := Path(path).parent).is_dir():
         raise InputError(f"Cannot write {path}: there is no folder {folder}.")
     return suffix

@@ -22,6 +22,8 @@ from efg.numbers.text import approximate
 from efg.progress import collector_paused, tick
 
 _CHANCE, _END = -1, -4
+# A game is refused unexplored if an estimate of its size is this many times over the limit.
+_ESTIMATE_MARGIN = 10_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,7 +95,7 @@ def from_openspiel(game: Any, *, max_nodes: int = 2_000_000) -> Game:
             f"OpenSpiel's {game} has more than {max_nodes:,} nodes. Make it smaller with its "
             "parameters, or raise max_nodes in efg.from_openspiel."
         )
-        if _looks_larger(game, 10_000 * max_nodes):
+        if _looks_larger(game, _ESTIMATE_MARGIN * max_nodes):
             raise too_large
         with collector_paused():
             preorder = []

@@ -56,9 +56,8 @@ class Game:
         self._take_defaults()
 
     def _take_defaults(self) -> None:
-        self._settings = {
-            name: p.default for name, p in self._parameters.items() if p.default is not None
-        }
+        defaults = {name: parameter.default for name, parameter in self._parameters.items()}
+        self._settings = {name: value for name, value in defaults.items() if value is not None}
         if self._settings:
             self._adopt(_substitute(self._root, self._settings))
 

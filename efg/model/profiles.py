@@ -147,11 +147,10 @@ class Profile:
         """The probability that play enters an information set."""
         members = _members(self, self._game.infoset(player, label))
         # An absent-minded player can pass through a set twice; only the first entry counts.
-        return sum(
-            probability
-            for history, probability in members.items()
-            if not any(history[:length] in members for length in range(len(history)))
+        entries = (
+            path for path in members if not any(path[:n] in members for n in range(len(path)))
         )
+        return sum(members[path] for path in entries)
 
     def beliefs(self, player: str | int, label: object) -> dict[History, NumberOrExpression]:
         """The probability of each history in a set, given that the set is reached."""

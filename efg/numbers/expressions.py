@@ -77,14 +77,11 @@ class Expression(Extension):
     def at(self, values: Mapping[str, object]) -> Any:
         """The value with these parameters set; the others stay symbolic."""
         point = [to_flint(values.get(name, self._known[name])) for name in self._names]
-        numerator, denominator = (
-            _evaluate(self.numerator, point),
-            _evaluate(self.denominator, point),
-        )
+        denominator = _evaluate(self.denominator, point)
         if not isinstance(denominator, Expression) and denominator == 0:
             settings = ", ".join(f"{n} = {values[n]}" for n in self._names if n in values)
             raise InputError(f"{self} divides by zero at {settings}.")
-        value = numerator / denominator
+        value = _evaluate(self.numerator, point) / denominator
         return value if self._in_flint else from_flint(value)
 
     def _align(self, other: object) -> tuple[Any, Any, Any, Any, Mapping[str, Parameter]] | None:
@@ -148,9 +145,8 @@ class Expression(Extension):
             self._refuse()
         if exponent < 0:
             return (1 / self) ** -exponent
-        return _ratio(
-            self.numerator**exponent, self.denominator**exponent, self._known, self._in_flint
-        )
+        numerator, denominator = self.numerator**exponent, self.denominator**exponent
+        return _ratio(numerator, denominator, self._known, self._in_flint)
 
     def __eq__(self, other: object) -> bool:
         if (both := self._align(other)) is None:
@@ -189,13 +185,12 @@ class Expression(Extension):
         import sympy
 
         symbols = [sympy.Symbol(name) for name in self._names]
-        numerator, denominator = (
-            sympy.Poly.from_dict(
-                {tuple(map(int, powers)): rational(c) for powers, c in p.terms()}, symbols
-            ).as_expr()
-            for p in (self.numerator, self.denominator)
-        )
-        return numerator / denominator
+
+        def converted(polynomial: fmpq_mpoly) -> Any:
+            terms = {tuple(map(int, powers)): rational(c) for powers, c in polynomial.terms()}
+            return sympy.Poly.from_dict(terms, symbols).as_expr()
+
+        return converted(self.numerator) / converted(self.denominator)
 
 
 # A payoff or probability as a game holds it.

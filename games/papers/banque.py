@@ -52,21 +52,23 @@ def claims(solvers: Any, full: bool) -> Iterator[Claim]:
     yield from _correlated(solvers, game)
 
     independent = finished(solvers.solve_team(game, TEAM, coordination="independent"))
-    draws = [independent.profile[player, "5"]["draw"] for player in TEAM]
-    yield exactly("§4 p₁, p₂", ", ".join(["(-319 + sqrt(245569))/224"] * 2), *draws)
+    p = "(-319 + sqrt(245569))/224"
+    yield exactly("§4 p₁, p₂", f"{p}, {p}", *_draws_on_five(independent.profile))
     lower = "5*(-1933207795 + 260493*sqrt(245569))/(98*13**9)"
     yield exactly("§4 lower value", lower, independent.lower)
 
     nash = finished(solvers.solve_all(game))
     yield exactly("§5 Banker's Nash payoff", "11138203216/(11**2*13**9)", nash.payoffs[2])
-    yield exactly(
-        "§5 p₁, p₂", "9/11, 9/11", *(nash.profile[player, "5"]["draw"] for player in TEAM)
-    )
+    yield exactly("§5 p₁, p₂", "9/11, 9/11", *_draws_on_five(nash.profile))
     sets = ("(10,10,6)", "(10,11,6)", "(11,10,6)")
     ends = sorted([e.profile["Banker", s]["draw"] for s in sets] for e in nash.equilibria)
     segment = "0, 6715965/10469888, 6715965/10469888, 2238655/3807232, 0, 0"
     yield exactly("§5 the ends of Banker's segment", segment, *(p for end in ends for p in end))
     yield from _sweeps(solvers, full)
+
+
+def _draws_on_five(profile: Any) -> list[Any]:
+    return [profile[player, "5"]["draw"] for player in TEAM]
 
 
 def _correlated(solvers: Any, game: Any) -> Iterator[Claim]:
@@ -96,16 +98,12 @@ def _sweeps(solvers: Any, full: bool) -> Iterator[Claim]:
     yield rounded("§3 the last breakpoint", "0.496088", correlated.pieces[-1].low)
     if not full:
         return
-    yield _appendix("Appendix A, correlated", breakpoints("correlated"), correlated)
-    independent = finished(
-        solvers.sweep(game, "theta", 0, "1/2", team=TEAM, coordination="independent")
-    )
-    yield _appendix("Appendix B, independent", breakpoints("independent"), independent)
+    yield _appendix("Appendix A, correlated", "correlated", correlated)
+    independent = solvers.sweep(game, "theta", 0, "1/2", team=TEAM, coordination="independent")
+    yield _appendix("Appendix B, independent", "independent", finished(independent))
     nash = finished(solvers.sweep(game, "theta", 0, "1/2"))
-    claim = _appendix("Appendix C, Nash", breakpoints("nash"), nash)
-    outside = _appendix(
-        "Appendix C, off the branching ranges", breakpoints("nash"), nash, BRANCHING
-    )
+    claim = _appendix("Appendix C, Nash", "nash", nash)
+    outside = _appendix("Appendix C, off the branching ranges", "nash", nash, BRANCHING)
     note = (
         "They differ only in (0.084, 0.099) and (0.1059, 0.1117), where equilibria coexist. "
         "The paper's interval 41 is an equilibrium only from θ ≈ 0.10925 on."
@@ -114,15 +112,12 @@ def _sweeps(solvers: Any, full: bool) -> Iterator[Claim]:
 
 
 def _appendix(
-    subject: str,
-    published: list[tuple[float, list[int] | None]],
-    sweep: Any,
-    excepted: Sequence[tuple[float, float]] = (),
+    subject: str, kind: str, sweep: Any, excepted: Sequence[tuple[float, float]] = ()
 ) -> Claim:
     def counts(theta: float) -> bool:
         return not any(low < theta < high for low, high in excepted)
 
-    published = [point for point in published if counts(point[0])]
+    published = [point for point in breakpoints(kind) if counts(point[0])]
     found = {end: float(end) for end in sweep.breakpoints if counts(float(end))}
     matched = sum(
         any(

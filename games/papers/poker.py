@@ -32,24 +32,17 @@ def claims(solvers: Any, full: bool) -> Iterator[Claim]:
     yield from _discriminants(solvers)
 
     solution = finished(solvers.solve(game))
-    yield rounded(
-        "§9 α, ε, ξ at a = b", ".3084, .8257, .6354", *(solution.profile[u] for u in "αεξ")
-    )
-    zeta = solution.profile["ζ"]
-    yield unless_slip(
-        rounded("§9 ζ at a = b", ".0441", zeta),
-        exactly("", "(397 - 21*sqrt(321))/472", zeta),
-        "The paper's own system (II) gives (397 - 21*sqrt(321))/472.",
-    )
+    *mixing, zeta = (solution.profile[name] for name in "αεξζ")
+    yield rounded("§9 α, ε, ξ at a = b", ".3084, .8257, .6354", *mixing)
+    correct = "(397 - 21*sqrt(321))/472"
+    note = f"The paper's own system (II) gives {correct}."
+    yield unless_slip(rounded("§9 ζ at a = b", ".0441", zeta), exactly("", correct, zeta), note)
     yield rounded("§9 value at a = b", "-.0735, -.0479, .1214", *solution.payoffs)
     yield from _regimes(solvers)
 
     coalitions = solvers.coalitions(game)
-    yield exactly(
-        "§11 v({1}), v({2}), v({3})",
-        "-1/12, -5/88, 1/64",
-        *(coalitions[n].value for n in (1, 2, 3)),
-    )
+    values = (coalitions[n].value for n in (1, 2, 3))
+    yield exactly("§11 v({1}), v({2}), v({3})", "-1/12, -5/88, 1/64", *values)
     needing = [c.members for c in coalitions if c.needs_correlation]
     yield same("§11 coalitions that need correlation", [("Player 1", "Player 3")], needing)
 
@@ -73,11 +66,8 @@ def _discriminants(solvers: Any) -> Iterator[Claim]:
         "ζ": -2 * a * xin * aln - 2 * a * xin - 4 * b * aln + 6 * a - 2 * b,
         "ξ": -2 * (a + b) * (aln * epn + aln * zen + epn) + 4 * a * zen,
     }
-    for section, zeros, printed in (
-        ("§8", "", first),
-        ("§8", "δθκ", second),
-        ("§9", "πχυωμσ", third),
-    ):
+    stages = ("§8", "", first), ("§8", "δθκ", second), ("§9", "πχυωμσ", third)
+    for section, zeros, printed in stages:
         fixed |= dict.fromkeys(zeros, 0)
         found = solvers.discriminants(game, given=fixed, scale=16)
         for name, formula in printed.items():
@@ -89,20 +79,12 @@ def _regimes(solvers: Any) -> Iterator[Claim]:
 
     sweep = finished(solvers.sweep(three_person_poker.symbolic("a"), "a", 0, "1.126"))
     yield same("§9, §10 regimes up to A₃", 3, sum(piece.low < 1.1257 for piece in sweep.pieces))
-    for (name, (printed, polynomial, root)), end in zip(
-        THRESHOLDS.items(), sweep.breakpoints, strict=False
-    ):
-        yield compared(
-            f"{name} is a root of",
-            polynomial,
-            getattr(end, "minimal_polynomial", end),
-            is_root(end, polynomial),
-        )
-        yield unless_slip(
-            rounded(name, printed, end),
-            rounded(name, root, end),
-            "The printed decimal is not the root of the paper's own polynomial.",
-        )
+    for name, end in zip(THRESHOLDS, sweep.breakpoints, strict=False):
+        printed, polynomial, root = THRESHOLDS[name]
+        minimal = getattr(end, "minimal_polynomial", end)
+        yield compared(f"{name} is a root of", polynomial, minimal, is_root(end, polynomial))
+        note = "The printed decimal is not the root of the paper's own polynomial."
+        yield unless_slip(rounded(name, printed, end), rounded(name, root, end), note)
     a, branch = sympy.Symbol("a"), sweep.pieces[0].branches[0]
     yield identical("§9 value to Player 3 below A₁", a**2 / (4 * (a + 1)), branch.payoffs[2])
     # SymPy cannot merge square roots without knowing signs, so S is compared through its square.

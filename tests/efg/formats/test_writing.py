@@ -99,7 +99,7 @@ def test_export(cli, tmp_path):
 @pytest.mark.parametrize(
     ("game", "name", "status", "words"),
     [
-        ("kuhn", "game.txt", 2, ".efg or .nfg"),
+        ("kuhn", "game.txt", 2, 'one of ".efg", ".nfg"'),
         ("kuhn", "nowhere/game.efg", 2, "no folder"),
         ("leduc", "old.nfg", 3, "over the limit"),
         (INPUTS / "absent-minded.efg", "old.nfg", 2, "perfect recall"),
