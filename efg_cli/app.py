@@ -3,30 +3,64 @@
 import functools
 import importlib
 import io
-import pkgutil
 import sys
 import warnings
 from collections.abc import Callable
-from typing import Any
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
-from efg_cli import commands
 from efg_cli.output import BAD_INPUT, STOPPED, progress_line, warn
+
+# Each is a module of efg_cli.commands.
+_GROUPS = {
+    "Solve": ("solve", "coalitions"),
+    "Parameters": ("sweep", "formula", "grid"),
+    "Verify": ("check", "crosscheck", "simulate", "reproduce"),
+    "Inspect": ("list", "info", "discriminants", "discontinuities"),
+    "Output": ("export", "draw", "report"),
+}
+
+
+class _GroupedHelp(TyperGroup):
+    # Typer exports no type for these arguments: they are Click's, or those of its own copy.
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, self.commands))
+        for title, names in _GROUPS.items():
+            with formatter.section(title):
+                formatter.write_dl([(n.ljust(width), self.commands[n].help) for n in names])
 
 
 def build_app() -> typer.Typer:
     app = typer.Typer(
-        help="Declare extensive-form games and solve them exactly.",
+        cls=_GroupedHelp,
+        callback=_before_any_command,
         add_completion=False,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
     )
-    for module in pkgutil.iter_modules(commands.__path__):
-        run = importlib.import_module(f"{commands.__name__}.{module.name}").run
-        app.command(module.name)(_guarded(run))
+    for names in _GROUPS.values():
+        for name in names:
+            app.command(name)(_guarded(importlib.import_module(f"efg_cli.commands.{name}").run))
     return app
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import distributions
+
+        installed = next(iter(distributions(name="efg-toolkit")), None)
+        print("efg", installed.version if installed else "(not installed, so of no version)")
+        raise typer.Exit
+
+
+_VERSION = typer.Option("--version", callback=_show_version, help="Show the version and exit.")
+
+
+def _before_any_command(version: Annotated[bool, _VERSION] = False) -> None:
+    """Declare extensive-form games and solve them exactly."""
 
 
 def _guarded(run: Callable[..., None]) -> Callable[..., None]:

@@ -1,9 +1,10 @@
-"""From GAME and -p on the command line to a game."""
+"""From the words of the command line to a game, its profiles and its options."""
 
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import redirect_stdout
+from itertools import product
 from pathlib import Path
 
 import efg
@@ -58,18 +59,45 @@ def assignments(settings: Sequence[str] | None) -> dict[str, str]:
     return values
 
 
+def require_unset(settings: Sequence[str] | None, symbols: Sequence[str]) -> None:
+    if both := [name for name in assignments(settings) if name in symbols]:
+        raise efg.InputError(f"{both[0]} stays a symbol here, so it cannot also be set with -p.")
+
+
+def coordination_of(team: str | None, coordination: str | None) -> str:
+    if coordination is not None and team is None:
+        raise efg.InputError("--coordination needs --team.")
+    return "correlated" if coordination is None else coordination
+
+
+def refuse_together(given: Collection[str], these: Sequence[str], those: Sequence[str]) -> None:
+    """Raise if one of `these` flags is given with one of `those`."""
+    for one, other in product(these, those):
+        if one in given and other in given:
+            raise efg.InputError(f"--{one} cannot be used with --{other}.")
+
+
+def all_profiles(game: efg.Game, source: str) -> tuple[efg.Profile, ...]:
+    """The profiles that a PROFILE argument names."""
+    if source == "uniform":
+        return (efg.Profile(game),)
+    return read_profiles(game, "/dev/stdin" if source == "-" else source)
+
+
+def first_profile(game: efg.Game, source: str) -> efg.Profile:
+    first, *others = all_profiles(game, source)
+    if others:
+        warn(f"Note: this is the first of {len(others) + 1:,} profiles.")
+    return first
+
+
 def choose_profile(
     game: efg.Game, source: str | None, *, exact: bool = True
 ) -> tuple[efg.Profile, str | None]:
     """The profile named, or else an equilibrium; and why solving stopped short, if it did."""
-    if source is None:
-        solution = solvers.solve(game, exact=exact)
-        if solution.stopped and not solution.equilibria:
-            raise efg.LimitError(solution.stopped)
-        return solution.profile, solution.stopped
-    if source == "uniform":
-        return efg.Profile(game), None
-    first, *others = read_profiles(game, "/dev/stdin" if source == "-" else source)
-    if others:
-        warn(f"Note: this is the first of {len(others) + 1:,} profiles.")
-    return first, None
+    if source is not None:
+        return first_profile(game, source), None
+    solution = solvers.solve(game, exact=exact)
+    if solution.stopped and not solution.equilibria:
+        raise efg.LimitError(solution.stopped)
+    return solution.profile, solution.stopped

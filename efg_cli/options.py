@@ -1,22 +1,58 @@
 """Arguments and options that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-GameName = Annotated[
-    str,
-    typer.Argument(
-        metavar="GAME",
-        help="A catalogue name, a .efg or .nfg file, rules.py[:name], or openspiel:GAME_STRING.",
-    ),
-]
+
+def option(metavar: str, meaning: str, *flags: str) -> object:
+    """An option with a value. Without `flags`, it is named after its argument."""
+    return typer.Option(*flags, metavar=metavar, help=meaning)
+
+
+def switch(meaning: str, *flags: str) -> object:
+    return typer.Option(*flags, help=meaning)
+
+
+def flags_given(context: typer.Context) -> dict[str, Any]:
+    """The values that the command line gave, each under its flag's first spelling, undashed."""
+    values = {p.opts[0].lstrip("-"): context.params[p.name or ""] for p in context.command.params}
+    return {flag: v for flag, v in values.items() if v is not False and v not in (None, (), [])}
+
+
+def split_commas(values: list[str] | None) -> list[str]:
+    """The items of an option that is repeated, or has commas, or both."""
+    return [item.strip() for value in values or () for item in value.split(",")]
+
+
+_GAME = "A catalogue name, a .efg or .nfg file, rules.py[:name], or openspiel:GAME_STRING."
+PROFILE = "A file of JSON, CSV or Gambit's output; - for standard input; a line NE,…; or uniform."
+
+GameName = Annotated[str, typer.Argument(metavar="GAME", help=_GAME)]
 Settings = Annotated[
-    list[str] | None,
-    typer.Option("--parameter", "-p", metavar="NAME=VALUE", help="Set a parameter; repeatable."),
+    list[str] | None, option("NAME=VALUE", "Set a parameter; repeatable.", "--parameter", "-p")
 ]
-AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
-Output = Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="The file to write.")]
+AsJson = Annotated[bool, switch("Print one JSON object and nothing else.", "--json")]
+Full = Annotated[bool, switch("Leave nothing out.", "--full")]
+Output = Annotated[Path, option("FILE", "The file to write.", "--output", "-o")]
 # A command whose argument is called `time_limit` runs under that limit from start to end.
-TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="Stop after this long.")]
+TimeLimit = Annotated[float | None, option("SECONDS", "Stop after this long.")]
+Method = Annotated[str | None, option("NAME", "lp, lemke, foster, barrier, logit or cfr.")]
+UseFloats = Annotated[bool, switch("Solve without exactness.", "--float")]
+AllEquilibria = Annotated[bool, switch("Every equilibrium, not just one.", "--all")]
+Tolerance = Annotated[str | None, option("X", "cfr: stop when the regrets sum to at most X.")]
+Team = Annotated[str | None, option("PLAYERS", "These players, as in 1,2, against the rest.")]
+Coordination = Annotated[
+    str | None, option("KIND", "Of a team: correlated (default) or independent.")
+]
+Over = Annotated[str | None, option("NAME=LO:HI", "Follow a parameter over this range.")]
+SavedSweep = Annotated[Path | None, option("FILE", "Show a sweep saved by `efg sweep`.")]
+Symbolic = Annotated[
+    list[str] | None,
+    option("NAME,…", "Keep these parameters as symbols; repeatable.", "--symbolic", "--in"),
+]
+Fix = Annotated[
+    list[str] | None, option("SET=ACTION", "Fix a move of the player with p; repeatable.")
+]
+GivenProfile = Annotated[str | None, option("PROFILE", f"Take this instead of solving. {PROFILE}")]

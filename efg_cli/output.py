@@ -1,12 +1,20 @@
 """Everything that reaches the terminal goes through here."""
 
+from __future__ import annotations
+
 import json
 import re
 import shutil
 import sys
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+import typer
+
+if TYPE_CHECKING:
+    from solvers.results.base import Block, Result
 
 # Exit statuses.
 CHECK_FAILED, BAD_INPUT, STOPPED = 1, 2, 3
@@ -15,15 +23,43 @@ _CONTROLS = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
 _ERASE_LINE = "\r\x1b[K"
 
 
-def say(*blocks: object) -> None:
-    """Print blocks of text for people, with a blank line between them."""
-    _erase_progress()
-    print(_inert("\n\n".join(str(block) for block in blocks if block)))
+def emit(
+    result: Result | None,
+    as_json: bool,
+    *,
+    full: bool = False,
+    blocks: Iterable[Block] = (),
+    keys: Mapping[str, object] | None = None,
+    save: Callable[[], object] | None = None,
+    stopped: str | None = None,
+    status: int = 0,
+) -> None:
+    """End a command: save, print, say on standard error why the work stopped short, and exit.
 
+    `blocks` are printed instead of the result's own, and `keys` are added to its JSON. A stop is
+    the result's own, or else `stopped`; it exits with STOPPED unless there is another `status`.
+    """
+    from efg.progress import overtime
+    from solvers.results.base import as_text, blocks_of, stop_of
 
-def say_json(data: object) -> None:
-    _erase_progress()
-    print(json.dumps(data, allow_nan=False))
+    try:
+        # First, so that a closed pipe costs no file; and a file that fails costs no answer.
+        if save:
+            with overtime():
+                save()
+    finally:
+        if as_json:
+            data = {} if result is None else result.to_json()
+            text = json.dumps({**data, **(keys or {})}, allow_nan=False)
+        else:
+            shown = blocks if blocks or result is None else blocks_of(result, full)
+            text = _inert(as_text(shown, "--full"))
+        _erase_progress()
+        print(text)
+    if stopped := stop_of(result) or stopped:
+        warn(stopped)
+    if status or stopped:
+        raise typer.Exit(status or STOPPED)
 
 
 def warn(message: str) -> None:

@@ -9,7 +9,7 @@ import solvers
 from efg.drawing.tree import split_history
 from efg.progress import overtime
 from efg_cli.loading import assignments, choose_profile
-from solvers.parametric.families.ranges import range_of
+from solvers.parametric.families.ranges import split_range
 from solvers.parametric.output.series import require_names
 from solvers.reports.figures import require_three_players
 
@@ -41,7 +41,7 @@ def _compute(game: efg.Game, kind: str, options: Options) -> tuple[Any, Options,
     """The result, further arguments for `plot`, and why solving stopped short."""
     exact, team = "float" not in options, options.get("team")
     coordination = options.get("coordination", "correlated")
-    over = assignments([options["over"]] if "over" in options else None)
+    over = options.get("over", "")
     result: Any
     if kind == "discontinuities":
         fix = assignments(options.get("fix"))
@@ -53,7 +53,7 @@ def _compute(game: efg.Game, kind: str, options: Options) -> tuple[Any, Options,
         return result, {"solution": solution}, solution.stopped
     if kind == "gap":
         upper, lower = (
-            solvers.sweep(game, *range_of(game, over), team=team, coordination=way)
+            solvers.sweep(game, *split_range(over), team=team, coordination=way)
             for way in ("correlated", "independent")
         )
         return upper, {"minus": lower}, upper.stopped or lower.stopped
@@ -64,7 +64,7 @@ def _compute(game: efg.Game, kind: str, options: Options) -> tuple[Any, Options,
     elif over:
         every = "all" in options
         result = solvers.sweep(
-            game, *range_of(game, over), team=team, coordination=coordination, all_equilibria=every
+            game, *split_range(over), team=team, coordination=coordination, all_equilibria=every
         )
     elif team is not None:
         result = solvers.solve_team(game, team, coordination=coordination)

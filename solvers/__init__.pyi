@@ -3,16 +3,16 @@ from .analysis.discontinuities import Discontinuities, Discontinuity, discontinu
 from .analysis.discriminant_result import Discriminant, Discriminants
 from .analysis.discriminants import discriminants
 from .analysis.overview import Overview, info
-from .analysis.simulation import Simulation, simulate
+from .analysis.simulation import Estimate, Example, Simulation, simulate
 from .external.crosscheck import crosscheck
 from .external.result import Crosscheck, Opinion
 from .grids.result import Grid, GridRow
 from .grids.solve import grid
 from .methods import solve, solve_all
 from .parametric.continua import Continuum
-from .parametric.families.pieces import Branch, Piece
+from .parametric.families.pieces import Branch, Lottery, Piece
 from .parametric.formula import formula
-from .parametric.formula_result import Formula
+from .parametric.formula_result import Formula, Inequality
 from .parametric.sweep import sweep
 from .parametric.sweep_result import Sweep
 from .reports.plots import plot
@@ -41,11 +41,15 @@ __all__ = [
     "Discriminant",
     "Discriminants",
     "Equilibrium",
+    "Estimate",
+    "Example",
     "FileCheck",
     "Formula",
     "Grid",
     "GridRow",
+    "Inequality",
     "JointPlan",
+    "Lottery",
     "Opinion",
     "Overview",
     "Piece",

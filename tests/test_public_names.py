@@ -24,9 +24,21 @@ def test_every_public_name_exists_and_is_in_the_reference(package):
     ] == []
 
 
+@pytest.mark.parametrize("package", [efg, games, solvers], ids=lambda package: package.__name__)
+def test_every_call_and_class_in_the_reference_is_public(package):
+    section = REFERENCE.partition(f"### `{package.__name__}`")[2].partition("\n### ")[0]
+    named = re.findall(r"`(\w+(?=\()|[A-Z]\w+(?=`))", section)
+    assert named
+    classes = [getattr(package, name) for name in package.__all__]
+    members = {name for cls in classes if isinstance(cls, type) for name in dir(cls)}
+    assert set(named) - set(package.__all__) - members == set()
+
+
 def test_every_command_and_flag_is_in_the_reference():
     general = {"--json", "--parameter", "--time-limit", "--full"}
-    for name, command in get_command(build_app()).commands.items():
+    commands = get_command(build_app()).commands
+    assert re.findall(r"^\| `efg (\w+)", REFERENCE, re.MULTILINE) == list(commands)
+    for name, command in commands.items():
         (row,) = re.findall(rf"^\| `efg {name}\b.*", REFERENCE, re.MULTILINE)
         flags = {option.opts[0] for option in command.params if option.opts[0].startswith("-")}
         assert set(re.findall(r"--[\w-]+", row)) == flags - general, name

@@ -1,26 +1,16 @@
-from typing import Annotated
-
-import typer
-
-from efg_cli.options import AsJson, GameName, Settings, TimeLimit
-from efg_cli.output import say, say_json
+from efg_cli import options as shared
+from efg_cli.output import emit
 
 
 def run(
-    game: GameName,
-    settings: Settings = None,
-    full: Annotated[
-        bool, typer.Option("--full", help="List every coalition's optimal strategy.")
-    ] = False,
-    time_limit: TimeLimit = None,
-    as_json: AsJson = False,
+    game: shared.GameName,
+    settings: shared.Settings = None,
+    full: shared.Full = False,
+    time_limit: shared.TimeLimit = None,
+    as_json: shared.AsJson = False,
 ) -> None:
     """Find what each coalition can guarantee, the Shapley value and the core."""
     import solvers
     from efg_cli.loading import load
 
-    result = solvers.coalitions(load(game, settings))
-    if as_json:
-        say_json(result.to_json())
-    else:
-        say(result.summary(full=full))
+    emit(solvers.coalitions(load(game, settings)), as_json, full=full)

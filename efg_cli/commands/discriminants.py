@@ -1,61 +1,33 @@
 from typing import Annotated
 
-import typer
-
-from efg_cli.options import AsJson, GameName, Settings, TimeLimit
-from efg_cli.output import CHECK_FAILED, say, say_json
-
-
-def _names(flag: str, text: str) -> typer.models.OptionInfo:
-    option: typer.models.OptionInfo = typer.Option(flag, metavar="NAME,…", help=text)
-    return option
+from efg_cli import options as shared
+from efg_cli.options import PROFILE, option, split_commas, switch
+from efg_cli.output import CHECK_FAILED, emit
 
 
 def run(
-    game: GameName,
-    settings: Settings = None,
-    symbolic: Annotated[
-        list[str] | None, _names("--symbolic", "Keep these parameters as symbols.")
-    ] = None,
-    given: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME=VALUE,…", help="Put in known coefficients; repeatable."),
-    ] = None,
+    game: shared.GameName,
+    settings: shared.Settings = None,
+    symbolic: shared.Symbolic = None,
+    given: Annotated[list[str] | None, option("NAME=VALUE,…", "Put in known coefficients.")] = None,
     profile: Annotated[
-        str | None,
-        typer.Option(
-            "--at",
-            "--profile",
-            metavar="PROFILE",
-            help="Test condition (C) at a profile, as `efg check` reads it.",
-        ),
+        str | None, option("PROFILE", f"Test condition (C) here. {PROFILE}", "--at", "--profile")
     ] = None,
-    scale: Annotated[str, typer.Option(metavar="X", help="Multiply each derivative by X.")] = "1",
-    only: Annotated[list[str] | None, _names("--only", "Show only these coefficients.")] = None,
-    payoffs: Annotated[bool, typer.Option("--payoffs", help="Show the payoffs too.")] = False,
-    full: Annotated[bool, typer.Option("--full", help="Leave nothing out.")] = False,
-    time_limit: TimeLimit = None,
-    as_json: AsJson = False,
+    scale: Annotated[str, option("X", "Multiply each derivative by X.")] = "1",
+    only: Annotated[list[str] | None, option("NAME,…", "Show only these coefficients.")] = None,
+    payoffs: Annotated[bool, switch("Show the payoffs too.", "--payoffs")] = False,
+    full: shared.Full = False,
+    time_limit: shared.TimeLimit = None,
+    as_json: shared.AsJson = False,
 ) -> None:
     """Show the payoffs' derivatives in the behavior coefficients; exit 1 if (C) fails."""
-    import efg
-    from efg_cli.loading import assignments, load
-    from solvers.analysis.discriminants import discriminants
+    import solvers
+    from efg_cli.loading import assignments, first_profile, load
+    from solvers.analysis.discriminant_result import discriminant_blocks
 
-    def items(options: list[str] | None) -> list[str]:
-        return [item.strip() for option in options or () for item in option.split(",")]
-
-    loaded, at = load(game, settings, items(symbolic)), None
-    if profile is not None:
-        at, *others = efg.read_profiles(loaded, "/dev/stdin" if profile == "-" else profile)
-        if others:
-            raise efg.InputError(f"{profile} holds {len(others) + 1} profiles; give one.")
-    result = discriminants(
-        loaded, given=assignments(items(given)), profile=at, scale=scale, only=items(only) or None
-    )
-    if as_json:
-        say_json(result.to_json())
-    else:
-        say(result.summary(full=full, payoffs=payoffs))
-    if result.violations:
-        raise typer.Exit(CHECK_FAILED)
+    loaded = load(game, settings, split_commas(symbolic))
+    at = None if profile is None else first_profile(loaded, profile)
+    known, wanted = assignments(split_commas(given)), split_commas(only) or None
+    result = solvers.discriminants(loaded, given=known, profile=at, scale=scale, only=wanted)
+    blocks = discriminant_blocks(result, full, payoffs)
+    emit(result, as_json, blocks=blocks, status=CHECK_FAILED if result.violations else 0)

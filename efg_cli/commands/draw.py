@@ -1,10 +1,13 @@
-from pathlib import Path
-from typing import Annotated, Any
+from itertools import chain
+from typing import Annotated
 
 import typer
 
-from efg_cli.options import AsJson, GameName, Output, Settings, TimeLimit
-from efg_cli.output import STOPPED, say, say_json, warn
+from efg_cli import options as shared
+from efg_cli.options import flags_given, option, split_commas, switch
+from efg_cli.output import emit
+
+DRAW_VERSION = 1
 
 _PROFILE = ("equilibrium", "profile", "float")
 _SWEEP = ("over", "sweep", "team", "coordination", "all")
@@ -29,86 +32,58 @@ _RIVALS = (
 )
 
 
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text)
-
-
 def run(
-    game: GameName,
-    output: Output,
-    settings: Settings = None,
+    context: typer.Context,
+    game: shared.GameName,
+    output: shared.Output,
+    settings: shared.Settings = None,
     kind: Annotated[
-        str | None, _option("NAME", f"{', '.join(_KINDS)}. By default the tree, or a sweep.")
+        str | None, option("NAME", f"{', '.join(_KINDS)}. By default the tree, or a sweep.")
     ] = None,
-    equilibrium: Annotated[
-        bool, typer.Option("--equilibrium", help="Put an equilibrium on the tree's edges.")
-    ] = False,
-    profile: Annotated[str | None, _option("FILE", "Show this profile instead.")] = None,
-    use_floats: Annotated[bool, typer.Option("--float", help="Solve without exactness.")] = False,
-    depth: Annotated[int | None, _option("N", "Cut the tree after N moves.")] = None,
+    equilibrium: Annotated[bool, switch("Put one on the tree's edges.", "--equilibrium")] = False,
+    profile: shared.GivenProfile = None,
+    use_floats: shared.UseFloats = False,
+    depth: Annotated[int | None, option("N", "Cut the tree after N moves.")] = None,
     history: Annotated[
-        list[str] | None, _option("MOVES", "Start the tree after these, as in 0,1,bet.")
+        list[str] | None, option("MOVES", "Start after these, as in 0,1,bet.")
     ] = None,
-    symbolic: Annotated[
-        list[str] | None, _option("NAME", "Leave a parameter as a symbol; repeatable.")
-    ] = None,
-    over: Annotated[str | None, _option("NAME=FROM:TO", "Plot against this parameter.")] = None,
-    sweep: Annotated[Path | None, _option("FILE", "Plot a sweep saved by `efg sweep`.")] = None,
-    team: Annotated[str | None, _option("PLAYERS", "Solve for this team, as in 1,2.")] = None,
-    coordination: Annotated[
-        str | None, _option("KIND", "Of the team: correlated (default) or independent.")
-    ] = None,
-    every: Annotated[bool, typer.Option("--all", help="Plot every equilibrium.")] = False,
+    symbolic: shared.Symbolic = None,
+    over: shared.Over = None,
+    sweep: shared.SavedSweep = None,
+    team: shared.Team = None,
+    coordination: shared.Coordination = None,
+    every: shared.AllEquilibria = False,
     show: Annotated[
-        list[str] | None, _option("NAME", "A coefficient or player to plot; repeatable.")
+        list[str] | None, option("NAME", "A coefficient or player to plot; repeatable.")
     ] = None,
-    fix: Annotated[
-        list[str] | None, _option("SET=ACTION", "As for `efg discontinuities`; repeatable.")
-    ] = None,
-    tolerance: Annotated[str | None, _option("X", "Run CFR down to this sum of regrets.")] = None,
-    full: Annotated[bool, typer.Option("--full", help="List every set in a table.")] = False,
-    time_limit: TimeLimit = None,
-    as_json: AsJson = False,
+    fix: shared.Fix = None,
+    tolerance: shared.Tolerance = None,
+    full: shared.Full = False,
+    time_limit: shared.TimeLimit = None,
+    as_json: shared.AsJson = False,
 ) -> None:
     """Draw the tree or a plot (.svg, .png, .pdf, .tex, .tikz), or write tables (.md, .tex)."""
     from efg.drawing.picture import FORMATS, format_of
-    from efg.errors import InputError
-    from efg_cli.loading import assignments, load
+    from efg_cli.loading import load, require_unset
     from efg_cli.pictures import make_picture
+    from solvers.parametric.families.ranges import split_range
     from solvers.reports.tables import TABLE_FORMATS
 
-    options = {
-        "equilibrium": equilibrium,
-        "profile": profile,
-        "float": use_floats,
-        "depth": depth,
-        "history": history,
-        "symbolic": symbolic,
-        "over": over,
-        "sweep": sweep,
-        "team": team,
-        "coordination": coordination,
-        "all": every,
-        "show": show,
-        "fix": fix,
-        "tolerance": tolerance,
-        "full": full,
-    }
-    given = {name: v for name, v in options.items() if v is not None and v is not False}
+    given = flags_given(context)
     kind = kind or ("sweep" if over or sweep else "tree")
     _require_fitting(kind, set(given))
     format_of(output, TABLE_FORMATS if kind == "table" else FORMATS)
-    swept = list(assignments([over])) if over and "=" in over else []
-    for name in assignments(settings).keys() & {*swept, *(symbolic or ())}:
-        raise InputError(f"{name} stays a symbol here, so it cannot also be set with -p.")
-    notes, stopped = make_picture(load(game, settings, symbolic or swept), output, kind, given)
-    if as_json:
-        say_json({"file": str(output), "kind": kind, "notes": list(notes), "stopped": stopped})
-    else:
-        say("\n".join([f"Wrote {output}.", *notes]))
-    if stopped:
-        warn(stopped)
-        raise typer.Exit(STOPPED)
+    symbols = split_commas(symbolic) if over is None else [split_range(over).name]
+    require_unset(settings, symbols)
+    notes, stopped = make_picture(load(game, settings, symbols), output, kind, given)
+    keys = {
+        "version": DRAW_VERSION,
+        "file": str(output),
+        "kind": kind,
+        "notes": notes,
+        "stopped": stopped,
+    }
+    emit(None, as_json, blocks=[[f"Wrote {output}.", *notes]], keys=keys, stopped=stopped)
 
 
 def _require_fitting(kind: str, given: set[str]) -> None:
@@ -116,7 +91,7 @@ def _require_fitting(kind: str, given: set[str]) -> None:
 
     if kind not in _KINDS:
         raise InputError(f'There is no kind "{kind}"; use one of {listing(_KINDS)}.')
-    if strangers := sorted(given - set(_KINDS[kind])):
+    if strangers := sorted(given.intersection(chain(*_KINDS.values())) - set(_KINDS[kind])):
         raise InputError(f"--{strangers[0]} does not apply to --kind {kind}.")
     for one, other in _RIVALS:
         if {one, other} <= given:

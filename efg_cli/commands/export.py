@@ -1,21 +1,22 @@
 from typing import Annotated
 
-import typer
+from efg_cli import options as shared
+from efg_cli.options import switch
+from efg_cli.output import emit
 
-from efg_cli.options import AsJson, GameName, Output, Settings, TimeLimit
-from efg_cli.output import say, say_json
+EXPORT_VERSION = 1
 
 
 def run(
-    game: GameName,
-    output: Output,
-    settings: Settings = None,
-    reduce: Annotated[bool, typer.Option("--reduce", help="Remove dominated actions.")] = False,
+    game: shared.GameName,
+    output: shared.Output,
+    settings: shared.Settings = None,
+    reduce: Annotated[bool, switch("Remove dominated actions.", "--reduce")] = False,
     decimals: Annotated[
-        bool, typer.Option("--decimals", help="Round fractions that are too long for OpenSpiel.")
+        bool, switch("Round fractions too long for OpenSpiel.", "--decimals")
     ] = False,
-    time_limit: TimeLimit = None,
-    as_json: AsJson = False,
+    time_limit: shared.TimeLimit = None,
+    as_json: shared.AsJson = False,
 ) -> None:
     """Write a game as .efg or .nfg, by the suffix, for Gambit and OpenSpiel."""
     import solvers
@@ -28,18 +29,15 @@ def run(
         exported = solvers.reduce(exported).game
     write(exported, output, decimals=decimals)
     infosets = [len(exported.infosets(player)) for player in exported.players]
-    if as_json:
-        say_json(
-            {
-                "file": str(output),
-                "format": suffix[1:],
-                "reduced": reduce,
-                "players": list(exported.players),
-                "nodes": exported.root.size,
-                "infosets": infosets,
-            }
-        )
-    else:
-        tree = f"{exported.root.size:,} nodes and {sum(infosets):,} information sets"
-        kind = "the reduced normal form of a tree" if suffix == ".nfg" else "a tree"
-        say(f"Wrote {output}: {kind} with {tree}.")
+    keys = {
+        "version": EXPORT_VERSION,
+        "file": str(output),
+        "format": suffix.removeprefix("."),
+        "reduced": reduce,
+        "players": list(exported.players),
+        "nodes": exported.root.size,
+        "infosets": infosets,
+    }
+    tree = f"{exported.root.size:,} nodes and {sum(infosets):,} information sets"
+    kind = "the reduced normal form of a tree" if suffix == ".nfg" else "a tree"
+    emit(None, as_json, blocks=[f"Wrote {output}: {kind} with {tree}."], keys=keys)

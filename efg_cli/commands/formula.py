@@ -1,30 +1,24 @@
 from typing import Annotated
 
-import typer
-
-from efg_cli.options import AsJson, GameName, Settings, TimeLimit
-from efg_cli.output import say, say_json
+from efg_cli import options as shared
+from efg_cli.options import option
+from efg_cli.output import emit
 
 
 def run(
-    game: GameName,
-    names: Annotated[
-        list[str], typer.Option("--in", metavar="NAMES", help="The parameters, as in decks,alpha.")
-    ],
-    settings: Settings = None,
-    team: Annotated[
-        str | None, typer.Option(metavar="PLAYERS", help="A correlated team, as in 1,2.")
-    ] = None,
-    full: Annotated[bool, typer.Option("--full", help="Print every move and condition.")] = False,
-    time_limit: TimeLimit = None,
-    as_json: AsJson = False,
+    game: shared.GameName,
+    symbolic: shared.Symbolic = None,
+    settings: shared.Settings = None,
+    team: Annotated[str | None, option("PLAYERS", "A correlated team, as in 1,2.")] = None,
+    full: shared.Full = False,
+    time_limit: shared.TimeLimit = None,
+    as_json: shared.AsJson = False,
 ) -> None:
     """Give the equilibrium around the point set with -p as closed forms in several parameters."""
+    import efg
+    import solvers
     from efg_cli.loading import load
-    from solvers.parametric.formula import formula
 
-    result = formula(load(game, settings), ",".join(names), team=team)
-    if as_json:
-        say_json(result.to_json())
-    else:
-        say(result.summary(full=full))
+    if not symbolic:
+        raise efg.InputError("Name the parameters, as in --in decks,alpha.")
+    emit(solvers.formula(load(game, settings), ",".join(symbolic), team=team), as_json, full=full)

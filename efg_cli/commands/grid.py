@@ -1,41 +1,32 @@
 from typing import Annotated
 
-import typer
+from efg_cli import options as shared
+from efg_cli.options import option, switch
+from efg_cli.output import emit
 
-from efg_cli.options import AsJson, GameName, Output, Settings, TimeLimit
-from efg_cli.output import STOPPED, say, say_json, warn
+_OVER = "Vary a parameter over START:STOP:STEP, ends included, or A,B,C; repeatable."
 
 
 def run(
-    game: GameName,
-    over: Annotated[
-        list[str],
-        typer.Option(
-            metavar="NAME=VALUES",
-            help="Vary a parameter over START:STOP:STEP, ends included, or A,B,C; repeatable.",
-        ),
-    ],
-    output: Output,
-    settings: Settings = None,
-    method: Annotated[str | None, typer.Option(metavar="NAME", help="As in efg solve.")] = None,
-    use_floats: Annotated[bool, typer.Option("--float", help="Skip exactness.")] = False,
-    tolerance: Annotated[
-        str | None, typer.Option(metavar="X", help="The summed regret that CFR aims for.")
-    ] = None,
-    strategies: Annotated[
-        bool, typer.Option("--strategies", help="Write each point's strategies too.")
-    ] = False,
-    workers: Annotated[
-        int | None, typer.Option(metavar="N", help="Local processes; one per core by default.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Use the Dask cluster at this address.")
-    ] = None,
+    game: shared.GameName,
+    over: Annotated[list[str], option("NAME=VALUES", _OVER)],
+    output: shared.Output,
+    settings: shared.Settings = None,
+    method: shared.Method = None,
+    use_floats: shared.UseFloats = False,
+    tolerance: shared.Tolerance = None,
+    strategies: Annotated[bool, switch("Write the strategies too.", "--strategies")] = False,
+    workers: Annotated[int | None, option("N", "Local processes; one per core by default.")] = None,
+    scheduler: Annotated[str | None, option("ADDRESS", "Use the Dask cluster there.")] = None,
     time_per_point: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="Give up on a point after this long.")
+        float | None,
+        option(
+            "SECONDS", "Give up on a point after this long.", "--time-per-point", "--seconds-each"
+        ),
     ] = None,
-    time_limit: TimeLimit = None,
-    as_json: AsJson = False,
+    full: shared.Full = False,
+    time_limit: shared.TimeLimit = None,
+    as_json: shared.AsJson = False,
 ) -> None:
     """Solve a game at many points in parallel, into a .csv or .jsonl file; a rerun resumes."""
     import logging
@@ -65,11 +56,5 @@ def run(
         )
     finally:
         logging.disable(logging.NOTSET)
-    if as_json:
-        say_json(result.to_json())
-    else:
-        say(result)
-    if result.stopped or result.failures:
-        failed = f"{len(result.failures):,} point(s) have no solution; {output} says why."
-        warn(result.stopped or failed)
-        raise typer.Exit(STOPPED)
+    failed = f"{len(result.failures):,} point(s) have no solution; {output} says why."
+    emit(result, as_json, full=full, stopped=failed if result.failures else None)

@@ -2,8 +2,9 @@ from typing import Annotated
 
 import typer
 
-from efg_cli.options import AsJson, TimeLimit
-from efg_cli.output import CHECK_FAILED, STOPPED, say, say_json, warn
+from efg_cli import options as shared
+from efg_cli.options import switch
+from efg_cli.output import CHECK_FAILED, emit
 
 
 def run(
@@ -11,20 +12,15 @@ def run(
         list[str] | None,
         typer.Argument(metavar="[GAME]...", help="Only the papers on these catalogue games."),
     ] = None,
-    full: Annotated[bool, typer.Option("--full", help="Add the long sweeps.")] = False,
-    time_limit: TimeLimit = None,
-    as_json: AsJson = False,
+    full: Annotated[bool, switch("Add the sweeps that take minutes.", "--full", "--long")] = False,
+    time_limit: shared.TimeLimit = None,
+    as_json: shared.AsJson = False,
 ) -> None:
     """Recompute the papers' results beside the published ones."""
     import games
-    import solvers
+    from solvers.results.base import Block
 
-    result = games.reproduce(solvers, papers=papers, full=full)
-    if as_json:
-        say_json(result.to_json())
-    else:
-        say(result)
-    if result.stopped:
-        warn(result.stopped)
-    if result.mismatches or result.stopped:
-        raise typer.Exit(CHECK_FAILED if result.mismatches else STOPPED)
+    result = games.reproduce(papers=papers, full=full)
+    blocks: list[Block] = [*result.tables(), result.tally]
+    status = CHECK_FAILED if result.mismatches else 0
+    emit(None, as_json, blocks=blocks, keys=result.to_json(), stopped=result.stopped, status=status)

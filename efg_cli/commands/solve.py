@@ -1,117 +1,90 @@
 from contextlib import nullcontext
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from efg_cli.options import AsJson, GameName, Settings, TimeLimit
-from efg_cli.output import STOPPED, say, say_json, warn
+from efg_cli import options as shared
+from efg_cli.options import flags_given, option, switch
+from efg_cli.output import emit
 
-
-def _option(metavar: str, meaning: str) -> Any:
-    return typer.Option(metavar=metavar, help=meaning)
+# The flags that choose a method, and so lift the limit on the size of an exact solution.
+_METHOD = (
+    "method",
+    "lambda",
+    "tolerance",
+    "variant",
+    "iterations",
+    "checkpoint",
+    "threads",
+    "float",
+)
 
 
 def run(
-    game: GameName,
-    settings: Settings = None,
-    method: Annotated[
-        str | None, _option("NAME", "lp, lemke, foster, barrier, logit or cfr.")
-    ] = None,
-    use_floats: Annotated[bool, typer.Option("--float", help="Skip exactness.")] = False,
-    every: Annotated[bool, typer.Option("--all", help="Every equilibrium, as components.")] = False,
-    pure: Annotated[bool, typer.Option("--pure", help="Every pure equilibrium.")] = False,
+    context: typer.Context,
+    game: shared.GameName,
+    settings: shared.Settings = None,
+    method: shared.Method = None,
+    use_floats: shared.UseFloats = False,
+    every: shared.AllEquilibria = False,
+    pure: Annotated[bool, switch("Every pure equilibrium.", "--pure")] = False,
     subgame_perfect: Annotated[
-        bool, typer.Option("--subgame-perfect", help="An equilibrium in every subgame.")
+        bool, switch("An equilibrium in every subgame.", "--subgame-perfect")
     ] = False,
-    team: Annotated[
-        str | None, _option("PLAYERS", "These players, as in 1,2, against the rest.")
-    ] = None,
-    coordination: Annotated[
-        str | None, _option("KIND", "Of a team: correlated (default) or independent.")
-    ] = None,
+    team: shared.Team = None,
+    coordination: shared.Coordination = None,
     rationality: Annotated[
         str | None,
-        typer.Option(
-            "--lambda",
-            "--rationality",
-            metavar="X",
-            help="logit: the quantal response equilibrium at X.",
-        ),
+        option("X", "logit: the quantal response equilibrium at X.", "--lambda", "--rationality"),
     ] = None,
-    tolerance: Annotated[
-        str | None, _option("X", "cfr: stop when the regrets sum to at most X.")
-    ] = None,
+    tolerance: shared.Tolerance = None,
     variant: Annotated[
-        str | None, _option("NAME", "cfr: blend, cfr+, discounted or predictive.")
+        str | None, option("NAME", "cfr: blend, cfr+, discounted or predictive.")
     ] = None,
-    iterations: Annotated[int | None, _option("N", "cfr: stop after N iterations.")] = None,
-    checkpoint: Annotated[Path | None, _option("FILE", "cfr: save the run, and resume it.")] = None,
-    threads: Annotated[int | None, _option("N", "cfr: the number of threads.")] = None,
-    full: Annotated[bool, typer.Option("--full", help="List every information set.")] = False,
+    iterations: Annotated[int | None, option("N", "cfr: stop after N iterations.")] = None,
+    checkpoint: Annotated[Path | None, option("FILE", "cfr: save the run, and resume it.")] = None,
+    threads: Annotated[int | None, option("N", "cfr: the number of threads.")] = None,
+    full: shared.Full = False,
     output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="Write the strategies: .json or .csv."),
+        Path | None, option("FILE", "Write the strategies: .json or .csv.", "--output", "-o")
     ] = None,
-    time_limit: TimeLimit = None,
-    as_json: AsJson = False,
+    time_limit: shared.TimeLimit = None,
+    as_json: shared.AsJson = False,
 ) -> None:
     """Find an equilibrium, all of them, or what a team can guarantee."""
     import efg
     import solvers
-    from efg_cli.loading import load
-    from solvers.results.base import as_text, blocks_of
+    from efg.formats.profile_files import profile_format
+    from efg_cli.loading import coordination_of, load, refuse_together
     from solvers.sequence_form.limits import built_for_exact_solving
 
-    options: dict[str, Any] = {
-        "method": method,
-        "rationality": rationality,
-        "tolerance": tolerance,
-        "variant": variant,
-        "iterations": iterations,
-        "checkpoint": checkpoint,
-        "threads": threads,
-    }
-    switches = {"float": use_floats, "subgame-perfect": subgame_perfect}
-    single = [n for n, v in options.items() if v is not None] + [
-        n for n, on in switches.items() if on
-    ]
-    listing = ["all"] * every + ["pure"] * pure
-    _refuse_together(listing, single)
-    _refuse_together(["team"] * (team is not None), listing + single + ["output"] * bool(output))
-    if coordination is not None and team is None:
-        raise efg.InputError("--coordination needs --team.")
+    given, single, listing = flags_given(context), (*_METHOD, "subgame-perfect"), ("all", "pure")
+    refuse_together(given, listing, single)
+    refuse_together(given, ["team"], [*listing, *single, "output"])
+    coordination = coordination_of(team, coordination)
     if output:
-        from efg.formats.profile_files import profile_format
-
         profile_format(output)
-
-    picks_a_method = use_floats or any(value is not None for value in options.values())
-    with nullcontext() if picks_a_method else built_for_exact_solving():
+    with nullcontext() if given.keys() & _METHOD else built_for_exact_solving():
         loaded = load(game, settings)
-    result: solvers.Solution | solvers.TeamSolution
     if team is not None:
-        kind = "correlated" if coordination is None else coordination
-        result = solvers.solve_team(loaded, team, coordination=kind)
-    elif listing:
+        return emit(solvers.solve_team(loaded, team, coordination=coordination), as_json, full=full)
+    if every or pure:
         result = solvers.solve_all(loaded, pure=pure)
     else:
         result = solvers.solve(
-            loaded, exact=not use_floats, subgame_perfect=subgame_perfect, **options
+            loaded,
+            exact=not use_floats,
+            subgame_perfect=subgame_perfect,
+            method=method,
+            rationality=rationality,
+            tolerance=tolerance,
+            variant=variant,
+            iterations=iterations,
+            checkpoint=checkpoint,
+            threads=threads,
         )
-    if as_json:
-        say_json(result.to_json())
-    else:
-        say(as_text(blocks_of(result, full), "--full"))
-    if output and isinstance(result, solvers.Solution) and result.equilibria:
-        efg.write_profiles([equilibrium.profile for equilibrium in result.equilibria], output)
-    if result.stopped:
-        warn(result.stopped)
-        raise typer.Exit(STOPPED)
-
-
-def _refuse_together(first: list[str], second: list[str]) -> None:
-    import efg
-
-    if first and second:
-        raise efg.InputError(f"--{first[0]} cannot be used with --{second[0]}.")
+    profiles = [equilibrium.profile for equilibrium in result.equilibria]
+    save = partial(efg.write_profiles, profiles, output) if output and profiles else None
+    emit(result, as_json, full=full, save=save)

@@ -10,8 +10,9 @@ from efg.model.game import Game
 from efg.model.infosets import Coefficient
 from efg.model.summaries import SCREEN_ROWS, brief, heading, settings_text
 from efg.numbers.text import Number, exact_text, number_to_json
-from efg.text.tables import Table
-from solvers.analysis.multilinear import Terms, to_sympy, to_text
+from efg.text.tables import Omitted, Table, cut
+from solvers.analysis.multilinear import Multilinear, to_sympy, to_text
+from solvers.results.base import Block, Heading, Result, as_text
 
 DISCRIMINANTS_VERSION = 1
 _SCREEN_TEXT = 400
@@ -30,7 +31,7 @@ class Discriminant:
     probability: Number | None
     value: Number | None
     holds: bool | None
-    _terms: Terms = field(hash=False)
+    _terms: Multilinear = field(hash=False)
     _names: tuple[str, ...]
 
     @cached_property
@@ -43,8 +44,12 @@ class Discriminant:
 
 
 @dataclass(frozen=True, repr=False)
-class Discriminants:
-    """The discriminants of a game. Index it with a coefficient's name for the SymPy polynomial."""
+class Discriminants(Result):
+    """The discriminants of a game. Index it with a coefficient's name for the SymPy polynomial.
+
+    Each is multiplied by `scale`, and has the `given` coefficients put in. `at_profile` says that
+    all were given, by a profile, so that they are numbers.
+    """
 
     game: Game
     scale: Number
@@ -53,7 +58,7 @@ class Discriminants:
     at_profile: bool
     _names: tuple[str, ...]
     # The payoffs can be far longer than their derivatives, so they are expanded on demand.
-    _expand_payoffs: Callable[[], list[Terms]] = field(compare=False)
+    _expand_payoffs: Callable[[], list[Multilinear]] = field(compare=False)
 
     @cached_property
     def payoffs(self) -> tuple[Any, ...]:
@@ -87,39 +92,26 @@ class Discriminants:
 
     def summary(self, *, full: bool = False, payoffs: bool = False) -> str:
         """What `efg discriminants` prints; `full` leaves nothing out, and `payoffs` adds those."""
-        factor = "" if self.scale == 1 else f"{brief(self.scale)} "
-        head = f"{heading(self.game)}\nΔu = {factor}∂P/∂u, where P is the payoff of u's player."
-        if self.given:
-            head += "\nGiven: " + ", ".join(f"{n} = {brief(x)}" for n, x in self.given.items())
-        blocks: list[object] = [head]
-        if payoffs:
-            texts = (self._text(terms, full) for terms in self._expand_payoffs())
-            rows = tuple(zip(self.game.players, texts, strict=True))
-            blocks.append(Table("Payoffs", ("player", "P"), rows))
-        blocks.append(self._table(full))
-        if self.violations:
-            names = listing(d.coefficient.name for d in self.violations)
-            blocks.append(f"Condition (C) fails at {names}, so this is no equilibrium.")
-        elif self.at_profile:
-            blocks.append("Condition (C) holds. It is necessary only: `efg check` decides.")
-        return "\n\n".join(map(str, blocks))
+        return as_text(discriminant_blocks(self, full, payoffs))
 
-    def _text(self, terms: Terms, full: bool) -> str:
+    def _blocks(self, full: bool) -> Iterator[Block]:
+        return discriminant_blocks(self, full, payoffs=False)
+
+    def _text(self, terms: Multilinear, full: bool) -> str:
         text = to_text(terms, self._names)
         if full or len(text) <= _SCREEN_TEXT:
             return text
-        return f"{text[:_SCREEN_TEXT].rpartition(' ')[0]} … ({len(terms):,} terms; see --full)"
+        return Omitted(f"{text[:_SCREEN_TEXT].rpartition(' ')[0]} … ({len(terms):,} terms)")
 
     def _table(self, full: bool) -> Table:
-        shown = list(self)
-        if not full and len(shown) > SCREEN_ROWS:
-            shown.sort(key=lambda d: (d.holds is not False, d.probability in (0, 1)))
-            del shown[SCREEN_ROWS:]
-        hidden = len(self.discriminants) - len(shown)
-        notes = (f"and {hidden:,} more; --full lists all, and --only some",) if hidden else ()
+        listed = list(self)
+        if not full and len(listed) > SCREEN_ROWS:
+            listed.sort(key=lambda d: (d.holds is not False, d.probability in (0, 1)))
+        shown, more = cut(listed, None if full else SCREEN_ROWS)
         last = ("value of u", "Δu", "(C)") if self.at_profile else ("Δu",)
         rows = tuple(self._row(d, full) for d in shown)
-        return Table("Discriminants", ("u", "player", "set", "action", *last), rows, notes)
+        columns = ("u", "player", "set", "action", *last)
+        return Table("Discriminants", columns, rows, more or _abridged(rows))
 
     def _row(self, d: Discriminant, full: bool) -> tuple[str, ...]:
         infoset = d.coefficient.infoset
@@ -128,9 +120,6 @@ class Discriminants:
             return *start, "0 (irrelevant)" if d.irrelevant else self._text(d._terms, full)
         verdict = "irrelevant" if d.irrelevant else "holds" if d.holds else "FAILS"
         return *start, brief(d.probability), brief(d.value), verdict
-
-    def __str__(self) -> str:
-        return self.summary()
 
     def __repr__(self) -> str:
         return f"<{len(self.discriminants):,} discriminants of {self.game!r}>"
@@ -165,3 +154,26 @@ class Discriminants:
                 for d in self
             ],
         }
+
+
+def discriminant_blocks(found: Discriminants, full: bool, payoffs: bool) -> Iterator[Block]:
+    factor = "" if found.scale == 1 else f"{brief(found.scale)} "
+    lines = [f"Δu = {factor}∂P/∂u, where P is the payoff of u's player."]
+    if found.given:
+        lines.append("Given: " + ", ".join(f"{n} = {brief(x)}" for n, x in found.given.items()))
+    yield from (Heading(heading(found.game)), lines)
+    if payoffs:
+        texts = (found._text(terms, full) for terms in found._expand_payoffs())
+        rows = tuple(zip(found.game.players, texts, strict=True))
+        yield Table("Payoffs", ("player", "P"), rows, _abridged(rows))
+    yield found._table(full)
+    if found.violations:
+        names = listing(d.coefficient.name for d in found.violations)
+        yield f"Condition (C) fails at {names}, so this is no equilibrium."
+    elif found.at_profile:
+        yield "Condition (C) holds. It is necessary only: `efg check` (solvers.check) decides."
+
+
+def _abridged(rows: tuple[tuple[str, ...], ...]) -> tuple[Omitted, ...]:
+    cut_short = any(isinstance(row[-1], Omitted) for row in rows)
+    return (Omitted("long polynomials are cut"),) if cut_short else ()

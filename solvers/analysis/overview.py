@@ -1,21 +1,34 @@
 """A game's sizes, recall and parameters, and what dominance removes."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from efg.builder.rules import Rules, as_game
 from efg.model.game import Game
 from efg.model.nodes import Node
 from efg.model.normal_form import count_text
 from efg.model.strategies import count_pure
-from efg.model.summaries import heading
+from efg.model.summaries import heading, settings_text
 from efg.model.traversal import fold
+from efg.numbers.text import number_to_json
+from efg.progress import watch
 from efg.text.tables import Table
+from solvers.results.base import Block, Heading, Result
+from solvers.results.parameters import parameter_to_json
 from solvers.sequence_form.reduction import reduce
+
+INFO_VERSION = 1
 
 
 @dataclass(frozen=True)
-class Overview:
-    """Counts by player. Those that need perfect recall or set parameters may be None."""
+class Overview(Result):
+    """The tree's `nodes`, `plays` and `depth`, and counts by player.
+
+    `sequences` and the reduced `pure_strategies` are None without perfect recall. So are the
+    `dominated_actions`, and the `open_infosets` that still offer a choice after their removal;
+    these two also need a value for every parameter.
+    """
 
     game: Game
     nodes: int
@@ -27,7 +40,7 @@ class Overview:
     dominated_actions: tuple[int, ...] | None
     open_infosets: tuple[int, ...] | None
 
-    def __str__(self) -> str:
+    def _blocks(self, full: bool) -> Iterator[Block]:
         game = self.game
         counts = {
             "information sets": self.infosets,
@@ -37,30 +50,26 @@ class Overview:
             "sets open after dominance": self.open_infosets,
         }
         rows = tuple((name, *map(count_text, row)) for name, row in counts.items() if row)
-        lines = [
-            heading(game),
+        yield Heading(heading(game))
+        yield [
             f"Nodes {count_text(self.nodes)}, plays {count_text(self.plays)}, depth {self.depth}.",
-            "Constant sum." if game.constant_sum else "General sum.",
-            "Perfect recall."
-            if game.perfect_recall
-            else f"Imperfect recall: {game.recall_failure}",
+            *kind_of_game(game),
             *(f"Parameter {name} is {p.range}." for name, p in game.parameters.items()),
         ]
-        return "\n".join([*lines, "", str(Table("By player", ("", *game.players), rows))])
+        yield Table("By player", ("", *game.players), rows)
 
     def to_json(self) -> dict[str, Any]:
         """What `efg info --json` prints."""
-        game = self.game
+        game, pure = self.game, self.pure_strategies
         return {
+            "version": INFO_VERSION,
             "title": game.title,
             "players": list(game.players),
             "parameters": {
-                name: {
-                    "value": None if (v := game.settings.get(name)) is None else str(v),
-                    "range": parameter.range,
-                }
+                name: parameter_to_json(parameter, "value", game.settings.get(name))
                 for name, parameter in game.parameters.items()
             },
+            "settings": settings_text(game),
             "nodes": self.nodes,
             "plays": self.plays,
             "depth": self.depth,
@@ -69,33 +78,61 @@ class Overview:
             "recall_failure": game.recall_failure,
             "infosets": list(self.infosets),
             "sequences": self.sequences and list(self.sequences),
-            "pure_strategies": self.pure_strategies and list(map(count_text, self.pure_strategies)),
+            "pure_strategies": pure and list(map(count_text, pure)),
+            "pure_strategy_counts": pure and list(map(number_to_json, pure)),
             "dominated_actions": self.dominated_actions and list(self.dominated_actions),
             "open_infosets": self.open_infosets and list(self.open_infosets),
         }
 
 
-def info(game: Game) -> Overview:
-    """Describe a game."""
-    plays, depth = fold(game.root, _plays_and_depth)
-    sequences = strategies = dominated = still_open = None
-    if game.perfect_recall:
-        form = game.sequence_form
-        sequences = form.sizes
-        strategies = tuple(count_pure(form, seat) for seat in range(len(game.players)))
-    if game.perfect_recall and not game.unset:
-        reduction = reduce(game)
-        owners = [infoset.player for infoset, _ in reduction.removed]
-        dominated = tuple(owners.count(player) for player in game.players)
-        still_open = tuple(len(reduction.open_infosets(player)) for player in game.players)
-    infosets = tuple(len(game.infosets(player)) for player in game.players)
+def kind_of_game(game: Game) -> tuple[str, str]:
+    """A sentence on the sum of the payoffs, and one on recall."""
+    total = "Constant sum." if game.constant_sum else "General sum."
+    failure = game.recall_failure
+    return total, f"Imperfect recall: {failure}" if failure else "Perfect recall."
+
+
+def info(game: Game | Rules, *, time_limit: float | None = None) -> Overview:
+    """Describe a game: its sizes, its recall, and what dominance removes.
+
+    Args:
+        game: A game, or rules to build at their defaults.
+        time_limit: Seconds, after which LimitError is raised.
+
+    Returns:
+        The counts, for the tree and for each player.
+
+    >>> solvers.info(games.kuhn).infosets
+    (6, 6)
+    """
+    with watch(time_limit=time_limit):
+        game = as_game(game)
+        sequences = strategies = dominated = still_open = None
+        if game.perfect_recall:
+            form = game.sequence_form
+            sequences = form.sizes
+            strategies = tuple(count_pure(form, seat) for seat in range(len(game.players)))
+        if game.perfect_recall and not game.unset:
+            reduction = reduce(game)
+            owners = [infoset.player for infoset, _ in reduction.removed]
+            dominated = tuple(owners.count(player) for player in game.players)
+            still_open = tuple(len(reduction.open_infosets(player)) for player in game.players)
+        plays, depth = fold(game.root, _plays_and_depth)
     return Overview(
-        game, game.root.size, plays, depth, infosets, sequences, strategies, dominated, still_open
+        game,
+        nodes=game.root.size,
+        plays=plays,
+        depth=depth,
+        infosets=tuple(len(game.infosets(player)) for player in game.players),
+        sequences=sequences,
+        pure_strategies=strategies,
+        dominated_actions=dominated,
+        open_infosets=still_open,
     )
 
 
-def _plays_and_depth(_: Node, below: list[tuple[int, int]]) -> tuple[int, int]:
-    if not below:
+def _plays_and_depth(_: Node, children: list[tuple[int, int]]) -> tuple[int, int]:
+    if not children:
         return 1, 0
-    plays, depths = zip(*below, strict=True)
+    plays, depths = zip(*children, strict=True)
     return sum(plays), 1 + max(depths)

@@ -3,11 +3,13 @@
 import math
 import random
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from statistics import NormalDist
 from typing import Any
 
+from efg.builder.rules import Rules, as_game
 from efg.drawing.style import decimal_text
 from efg.errors import InputError
 from efg.model.game import Game
@@ -17,13 +19,14 @@ from efg.model.summaries import heading
 from efg.model.traversal import fold
 from efg.numbers.rationals import rational
 from efg.numbers.text import Number, approximate, display, number_to_json
-from efg.progress import tick
+from efg.progress import tick, watch
 from efg.text.tables import Table
+from solvers.results.base import Block, Heading, Result
 from solvers.verify.nash import check
 
 SIMULATION_VERSION = 1
 
-_MOST_PLAYS, _MOST_EXAMPLES = 10**15, 1000
+_MAX_PLAYS, _MAX_EXAMPLES = 10**15, 1000
 # The chance, for each player, that correct payoffs are said to disagree.
 _FALSE_ALARM = 1e-9
 
@@ -32,6 +35,7 @@ _FALSE_ALARM = 1e-9
 class Estimate:
     """A player's mean payoff in the sample, its confidence interval, and the expected payoff.
 
+    `covered` says whether `expected` lies from `low` to `high`, which may fail by chance.
     `agrees` is false only if the mean is further from `expected` than chance can explain.
     """
 
@@ -56,8 +60,8 @@ class Example:
 
 
 @dataclass(frozen=True)
-class Simulation:
-    """What `simulate` found, with one estimate for each player."""
+class Simulation(Result):
+    """`plays` plays from `seed`: each player's estimate at `confidence`, and some `examples`."""
 
     game: Game
     plays: int
@@ -71,7 +75,7 @@ class Simulation:
         """Whether chance can explain every difference between a mean and its expected payoff."""
         return all(estimate.agrees for estimate in self.estimates)
 
-    def __str__(self) -> str:
+    def _blocks(self, full: bool) -> Iterator[Block]:
         rows = tuple(
             (
                 e.player,
@@ -82,22 +86,16 @@ class Simulation:
             )
             for e in self.estimates
         )
-        columns = (
-            "player",
-            "mean",
-            f"{100 * self.confidence:.10g}% interval",
-            "covers",
-            "expected",
-        )
-        title = f"{heading(self.game)}\n{self.plays:,} plays from seed {self.seed}"
-        verdict = (
-            "The means agree with the expected payoffs."
-            if self.agrees
-            else "The means differ from the expected payoffs by more than chance can explain."
-        )
-        plays = tuple((str(e), *map(str, e.payoffs)) for e in self.examples)
-        examples = [Table("Example plays", ("moves", *self.game.players), plays)] if plays else []
-        return "\n\n".join(map(str, [Table(title, columns, rows), *examples, verdict]))
+        interval = f"{100 * self.confidence:.10g}% interval"
+        columns = ("player", "mean", interval, "covers", "expected")
+        yield Heading(heading(self.game))
+        yield Table(f"{self.plays:,} plays from seed {self.seed}", columns, rows)
+        if plays := tuple((str(e), *map(str, e.payoffs)) for e in self.examples):
+            yield Table("Example plays", ("moves", *self.game.players), plays)
+        if self.agrees:
+            yield "The means agree with the expected payoffs."
+        else:
+            yield "The means differ from the expected payoffs by more than chance can explain."
 
     def to_json(self) -> dict[str, Any]:
         """What `efg simulate --json` prints."""
@@ -131,34 +129,50 @@ class Simulation:
 
 
 def simulate(
-    game: Game,
+    game: Game | Rules,
     profile: Profile,
     *,
     plays: int = 1_000_000,
     seed: int = 0,
     confidence: object = 0.95,
     examples: int = 0,
+    time_limit: float | None = None,
 ) -> Simulation:
     """Play the profile at random, and compare the mean payoffs with the expected ones.
 
-    `examples` further plays are kept move by move. The game need not have perfect recall.
+    Args:
+        game: A game, or rules to build at their defaults. It need not have perfect recall.
+        profile: How the players play.
+        plays: How many plays to draw; more take no longer.
+        seed: The same seed gives the same plays.
+        confidence: The level of the intervals, such as 0.95 or "95%".
+        examples: How many further plays to keep move by move.
+        time_limit: Seconds, after which LimitError is raised.
+
+    Returns:
+        Each player's mean payoff with its interval, and whether it agrees with the exact one.
+
+    >>> solvers.simulate(games.kuhn, efg.Profile(games.kuhn())).agrees
+    True
     """
-    _require_whole("The number of plays", plays, 2, _MOST_PLAYS)
+    _require_whole("The number of plays", plays, 2, _MAX_PLAYS)
     _require_whole("The seed", seed, 0, 2**64)
-    _require_whole("The number of examples", examples, 0, _MOST_EXAMPLES)
+    _require_whole("The number of examples", examples, 0, _MAX_EXAMPLES)
     level = approximate(rational(confidence))
     if not 0 < level < 1:
         raise InputError(f"The confidence must be between 0 and 1, like 95%, not {confidence}.")
-    game.require_values()
-    profile = profile_in(game, profile)
-    expected = check(game, profile).payoffs if game.perfect_recall else profile.payoffs()
-    endings = _endings(profile, plays, seed)
+    with watch(time_limit=time_limit):
+        game = as_game(game)
+        game.require_values()
+        profile = profile_in(game, profile)
+        expected = check(game, profile).payoffs if game.perfect_recall else profile.payoffs()
+        endings = _endings(profile, plays, seed)
     estimates = tuple(
         _estimate(player, [(ending[seat], n) for ending, n in endings.items()], payoff, level)
         for seat, (player, payoff) in enumerate(zip(game.players, expected, strict=True))
     )
-    dice = random.Random(seed)
-    shown = tuple(_example(profile, dice) for _ in range(examples))
+    rng = random.Random(seed)
+    shown = tuple(_example(profile, rng) for _ in range(examples))
     return Simulation(game, plays, seed, level, estimates, shown)
 
 
@@ -181,7 +195,7 @@ def _endings(profile: Profile, plays: int, seed: int) -> Counter[tuple[Fraction,
     """
     import numpy as np
 
-    dice = np.random.default_rng(seed)
+    rng = np.random.default_rng(seed)
     children_first: list[Node] = []
     fold(profile.game.root, lambda node, _: children_first.append(node))
     arrivals: Counter[Node] = Counter({profile.game.root: plays})
@@ -190,11 +204,11 @@ def _endings(profile: Profile, plays: int, seed: int) -> Counter[tuple[Fraction,
         if not done % 4096:
             tick(f"simulating ({done:,} of {len(children_first):,} nodes)")
         if isinstance(node, Leaf):
-            endings[node.payoffs] += arrivals[node]
+            endings[tuple(map(rational, node.payoffs))] += arrivals[node]
         elif arrivals[node]:
             # NumPy gives the last branch what rounding leaves, so that one must be possible.
             possible = [b for b in zip(node.children, _odds(profile, node), strict=True) if b[1]]
-            counts = dice.multinomial(arrivals[node], [odds for _, odds in possible]).tolist()
+            counts = rng.multinomial(arrivals[node], [odds for _, odds in possible]).tolist()
             for (child, _), count in zip(possible, counts, strict=True):
                 arrivals[child] += count
     return endings
@@ -219,14 +233,13 @@ def _estimate(
     # The empirical Bernstein bound holds for any sample size, and for outcomes too rare to be seen.
     log = math.log(4 / _FALSE_ALARM)
     bound = math.sqrt(2 * log) * error + 7 * log / (3 * (plays - 1))
-    covered, agrees = gap <= radius, gap <= bound
-    return Estimate(player, mean, low, high, expected, covered, agrees)
+    return Estimate(player, mean, low, high, expected, covered=gap <= radius, agrees=gap <= bound)
 
 
-def _example(profile: Profile, dice: random.Random) -> Example:
+def _example(profile: Profile, rng: random.Random) -> Example:
     node, moves = profile.game.root, []
     while not isinstance(node, Leaf):
-        [branch] = dice.choices(range(len(node.actions)), _odds(profile, node))
+        [branch] = rng.choices(range(len(node.actions)), _odds(profile, node))
         moves.append((node.player if isinstance(node, Decision) else None, node.actions[branch]))
         node = node.children[branch]
-    return Example(tuple(moves), node.payoffs)
+    return Example(tuple(moves), tuple(map(rational, node.payoffs)))

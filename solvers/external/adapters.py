@@ -6,11 +6,11 @@ from typing import Literal
 
 from efg.model.game import Game
 from efg.model.nodes import Leaf
-from solvers.external.variants import Stage, Stages
+from solvers.external.variants import Variant, Variants
 
 
 @dataclass(frozen=True)
-class Outsider:
+class Adapter:
     """One function of Gambit or OpenSpiel."""
 
     package: Literal["gambit", "openspiel"]
@@ -47,17 +47,17 @@ class Outsider:
             return "it needs a sum of zero"
         return None
 
-    def stage(self, stages: Stages) -> Stage | None:
+    def variant(self, variants: Variants) -> Variant | None:
         """The fullest version of the game that it should manage; None if all are far too large."""
         chosen = None
-        for stage in stages.shrinking(reducible=not self.evaluates):
+        for variant in variants.shrinking(reducible=not self.evaluates):
             # Where dominance leaves no choice, there would be nothing to confirm.
-            if stage.reduction and not stage.game.infosets():
+            if variant.reduction and not variant.game.infosets():
                 break
-            actions = sum(len(infoset.actions) for infoset in stage.game.infosets())
-            if actions <= self.max_actions and stage.cells <= self.max_cells:
-                chosen = stage
-                if stage.game.root.size <= self.comfortable_nodes:
+            actions = sum(len(infoset.actions) for infoset in variant.game.infosets())
+            if actions <= self.max_actions and variant.cells <= self.max_cells:
+                chosen = variant
+                if variant.game.root.size <= self.comfortable_nodes:
                     break
         return chosen
 
@@ -70,15 +70,15 @@ def _first_total(game: Game) -> object:
 
 
 # Those that judge our profile come first, so that a short time limit still lets them run.
-ROSTER = (
-    Outsider("openspiel", "nash_conv", 250_000),
-    Outsider("gambit", "payoff", 20_000),
-    Outsider("gambit", "regret", 500, max_cells=5_000),
-    Outsider("gambit", "lp", 300, max_actions=1_500, needs="constant sum"),
-    Outsider("gambit", "lcp", 300, max_actions=1_500, needs="two players"),
-    Outsider("gambit", "enummixed", 50, max_cells=200, needs="two players"),
-    Outsider("gambit", "enumpoly", 50, max_actions=24),
-    Outsider("gambit", "logit", 300, max_actions=1_500),
-    Outsider("openspiel", "lp", 10_000, max_actions=10_000, needs="zero sum"),
-    Outsider("openspiel", "cfr", 1_000),
+ADAPTERS = (
+    Adapter("openspiel", "nash_conv", 250_000),
+    Adapter("gambit", "payoff", 20_000),
+    Adapter("gambit", "regret", 500, max_cells=5_000),
+    Adapter("gambit", "lp", 300, max_actions=1_500, needs="constant sum"),
+    Adapter("gambit", "lcp", 300, max_actions=1_500, needs="two players"),
+    Adapter("gambit", "enummixed", 50, max_cells=200, needs="two players"),
+    Adapter("gambit", "enumpoly", 50, max_actions=24),
+    Adapter("gambit", "logit", 300, max_actions=1_500),
+    Adapter("openspiel", "lp", 10_000, max_actions=10_000, needs="zero sum"),
+    Adapter("openspiel", "cfr", 1_000),
 )

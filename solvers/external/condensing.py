@@ -1,6 +1,6 @@
 """A smaller tree with the same payoffs for every profile, for solvers that walk every node."""
 
-from fractions import Fraction
+from flint import fmpq
 
 from efg.formats.preorder import Move, build_tree
 from efg.model.game import Game
@@ -21,7 +21,7 @@ def condense(game: Game) -> Game:
     """
     averages: dict[Node, list[Scalar]] = {}
     preorder: list[Leaf | Move] = []
-    stack: list[_Blend] = [{game.root: to_flint(1)}]
+    stack: list[_Blend] = [{game.root: fmpq(1)}]
     with collector_paused():
         while stack:
             groups = _by_next_set(stack.pop())
@@ -38,7 +38,7 @@ def condense(game: Game) -> Game:
             else:
                 ends = [fold(node, _average, averages) for node in groups[0]]
                 payoffs = _weighted(list(groups[0].values()), ends)
-                preorder.append(Leaf(tuple(Fraction(from_flint(p / totals[0])) for p in payoffs)))
+                preorder.append(Leaf(tuple(from_flint(p / totals[0]) for p in payoffs)))
             tick("condensing the tree")
         return Game(game.players, build_tree(preorder), title=game.title)
 
@@ -60,19 +60,19 @@ def _by_next_set(blend: _Blend) -> list[_Blend]:
 
 
 def _after(blend: _Blend, branch: int) -> _Blend:
-    below: _Blend = {}
+    children: _Blend = {}
     for node, weight in blend.items():
-        below[node.children[branch]] = below.get(node.children[branch], 0) + weight
-    return below
+        children[node.children[branch]] = children.get(node.children[branch], 0) + weight
+    return children
 
 
-def _average(node: Node, below: list[list[Scalar]]) -> list[Scalar]:
+def _average(node: Node, children: list[list[Scalar]]) -> list[Scalar]:
     if isinstance(node, Leaf):
         return list(map(to_flint, node.payoffs))
     assert isinstance(node, Chance)
-    return _weighted(list(map(to_flint, node.probabilities)), below)
+    return _weighted(list(map(to_flint, node.probabilities)), children)
 
 
 def _weighted(weights: list[Scalar], rows: list[list[Scalar]]) -> list[Scalar]:
     columns = zip(*rows, strict=True)
-    return [sum(w * value for w, value in zip(weights, own, strict=True)) for own in columns]
+    return [sum(w * value for w, value in zip(weights, column, strict=True)) for column in columns]

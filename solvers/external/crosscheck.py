@@ -6,77 +6,98 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
+from efg.builder.rules import Rules, as_game
 from efg.errors import InputError, LimitError, listing
 from efg.formats.gambit import is_rational
 from efg.formats.optional import install_command, outside_text
 from efg.model.game import Game
 from efg.model.profiles import Profile
 from efg.numbers.text import approximate, exact_text
-from efg.progress import overtime
-from solvers.external.adapters import ROSTER, Outsider
-from solvers.external.judging import Judge
-from solvers.external.processes import Run, run_all
+from efg.progress import overtime, watch
+from solvers.external.adapters import ADAPTERS, Adapter
+from solvers.external.judging import Comparison
+from solvers.external.processes import WorkerOutcome, run_all
 from solvers.external.result import Crosscheck, Opinion
-from solvers.external.variants import Stage, Stages, transfer
+from solvers.external.variants import Variant, Variants, transfer
 from solvers.methods import solve
 from solvers.verify.nash import certify, check
 
 
 def crosscheck(
-    game: Game,
+    game: Game | Rules,
     profile: Profile | None = None,
     *,
     only: Iterable[str] | None = None,
     seconds_each: float = 15,
+    time_limit: float | None = None,
 ) -> Crosscheck:
     """Solve the game, or take `profile`, and check both ways with each outside solver that applies.
 
-    `only` names solvers, such as "gambit-lp", or packages. Each runs for at most `seconds_each`.
+    Args:
+        game: A game, or rules to build at their defaults.
+        profile: The profile to confirm; by default the equilibrium that `solve` finds.
+        only: Solvers, such as "gambit-lp", or packages; by default all.
+        seconds_each: The time limit of each outside solver.
+        time_limit: Seconds for the whole. The solvers that it cuts off have timed out.
+
+    Returns:
+        Each solver's opinion, and whether together they confirm our answer.
+
+    >>> solvers.crosscheck(games.kuhn, only="openspiel-nashconv", seconds_each=120).confirmed
+    True
     """
     if not 0 < seconds_each < float("inf"):
         raise InputError(f"Each solver needs a positive number of seconds, not {seconds_each}.")
-    outsiders, started = _chosen(only), time.monotonic()
+    adapters = _chosen(only)
+    with watch(time_limit=time_limit):
+        return _crosscheck(as_game(game), profile, adapters, seconds_each)
+
+
+def _crosscheck(
+    game: Game, profile: Profile | None, adapters: list[Adapter], seconds_each: float
+) -> Crosscheck:
+    started = time.monotonic()
     ours = _solve(game) if profile is None else check(game, profile).profile
-    judge, stages = Judge(certify(ours)), Stages(game)
+    comparison, variants = Comparison(certify(ours)), Variants(game)
     seconds, text = time.monotonic() - started, cache(outside_text)
     opinions: dict[str, Opinion] = {}
     requests: dict[str, dict[str, Any]] = {}
-    given: dict[Outsider, Stage] = {}
-    for outsider in outsiders:
-        name = outsider.name
+    given: dict[Adapter, Variant] = {}
+    for adapter in adapters:
+        name = adapter.name
         try:
-            if obstacle := outsider.obstacle(game):
+            if obstacle := adapter.obstacle(game):
                 opinions[name] = Opinion(name, "skipped", obstacle)
-            elif command := install_command(*outsider.modules):
+            elif command := install_command(*adapter.modules):
                 opinions[name] = Opinion(name, "not installed", command)
-            elif (stage := outsider.stage(stages)) is None:
+            elif (variant := adapter.variant(variants)) is None:
                 opinions[name] = Opinion(name, "skipped", "the game is too large")
             else:
                 requests[name] = {
-                    "package": outsider.package,
-                    "task": outsider.task,
-                    "game": text(stage.game, decimals=outsider.package == "openspiel"),
-                    "profile": _sent(ours, stage, outsider),
-                    "target": judge.target,
+                    "package": adapter.package,
+                    "task": adapter.task,
+                    "game": text(variant.game, decimals=adapter.package == "openspiel"),
+                    "profile": _sent(ours, variant, adapter),
+                    "target": comparison.target,
                 }
-                given[outsider] = stage
+                given[adapter] = variant
         except LimitError as error:
             opinions[name] = Opinion(name, "skipped", str(error).rstrip("."))
     runs = run_all(requests, seconds_each)
     with overtime():
-        for outsider, stage in given.items():
-            run = runs[outsider.name]
-            opinion = _opinion(judge, outsider, stage, run)
-            opinions[outsider.name] = replace(opinion, stage=stage.name, seconds=run.seconds)
-    return Crosscheck(game, judge.ours, seconds, tuple(opinions[o.name] for o in outsiders))
+        for adapter, variant in given.items():
+            run = runs[adapter.name]
+            opinion = _opinion(comparison, adapter, variant, run)
+            opinions[adapter.name] = replace(opinion, stage=variant.name, seconds=run.seconds)
+    return Crosscheck(game, comparison.ours, seconds, tuple(opinions[o.name] for o in adapters))
 
 
-def _chosen(only: Iterable[str] | None) -> list[Outsider]:
+def _chosen(only: Iterable[str] | None) -> list[Adapter]:
     names = {only} if isinstance(only, str) else set(only or ())
-    known = [*(outsider.name for outsider in ROSTER), "gambit", "openspiel"]
-    for name in sorted(names.difference(known)):
-        raise InputError(f'There is no outside solver "{name}"; use {listing(known)}.')
-    return [o for o in ROSTER if not names or names & {o.name, o.package}]
+    known = [*(adapter.name for adapter in ADAPTERS), "gambit", "openspiel"]
+    if unknown := sorted(names.difference(known)):
+        raise InputError(f'There is no outside solver "{unknown[0]}"; use {listing(known)}.')
+    return [o for o in ADAPTERS if not names or names & {o.name, o.package}]
 
 
 def _solve(game: Game) -> Profile:
@@ -86,20 +107,22 @@ def _solve(game: Game) -> Profile:
     return solution.profile
 
 
-def _sent(profile: Profile, stage: Stage, outsider: Outsider) -> list[Any] | None:
+def _sent(profile: Profile, variant: Variant, adapter: Adapter) -> list[Any] | None:
     """Our profile for a solver that judges it: exact if both it and the solver are."""
-    if not outsider.evaluates:
+    if not adapter.evaluates:
         return None
-    profile = transfer(profile, stage.game)
-    spell = exact_text if outsider.package == "gambit" and is_rational(profile) else approximate
-    return [[[spell(p) for p in row] for row in own] for own in profile.distributions]
+    profile = transfer(profile, variant.game)
+    spell = exact_text if adapter.package == "gambit" and is_rational(profile) else approximate
+    return [[[spell(p) for p in row] for row in rows] for rows in profile.distributions]
 
 
-def _opinion(judge: Judge, outsider: Outsider, stage: Stage, run: Run) -> Opinion:
+def _opinion(
+    comparison: Comparison, adapter: Adapter, variant: Variant, run: WorkerOutcome
+) -> Opinion:
     if run.crash:
-        return Opinion(outsider.name, "crashed", run.crash)
+        return Opinion(adapter.name, "crashed", run.crash)
     if run.answers is None:
-        return Opinion(outsider.name, "timed out")
-    if outsider.evaluates:
-        return judge.of_evaluation(outsider.name, run.answers[0])
-    return judge.of_profiles(outsider.name, run.answers, stage)
+        return Opinion(adapter.name, "timed out")
+    if adapter.evaluates:
+        return comparison.of_evaluation(adapter.name, run.answers[0])
+    return comparison.of_profiles(adapter.name, run.answers, variant)

@@ -13,10 +13,10 @@ from efg.model.game import payoff_range
 from efg.model.nodes import Leaf
 from efg.model.profiles import Profile
 from efg.model.traversal import distinct_nodes
-from efg.numbers.rationals import Scalar, rational
+from efg.numbers.rationals import rational
 from efg.numbers.text import Number, approximate
 from solvers.external.result import Opinion, Verdict
-from solvers.external.variants import Stage
+from solvers.external.variants import Variant
 from solvers.results.solution import Equilibrium
 from solvers.verify.nash import certify
 
@@ -26,10 +26,14 @@ _CONVERGED = 1e-4
 _SAME = 1e-8
 # The rounding of floats, as a share of the largest payoff.
 _ROUNDING = 1e-12
+# Iterative solvers aim this many times below what counts as converged.
+_TARGET_FACTOR = 20
+# Where equilibria may differ in payoffs, those within this many summed regrets count as the same.
+_NEARBY_FACTOR = 10
 
 
 @dataclass(frozen=True)
-class Judge:
+class Comparison:
     """Compares answers with our equilibrium."""
 
     ours: Equilibrium
@@ -45,21 +49,33 @@ class Judge:
         return _SAME * self._range + _ROUNDING * approximate(largest)
 
     @cached_property
-    def _our_regret(self) -> Scalar:
-        return sum(self.ours.regrets)
+    def _our_regret(self) -> Number:
+        return sum(self.ours.regrets, Fraction(0))
 
     @property
     def target(self) -> float:
         """The regret that iterative solvers aim for, well within what counts as converged."""
-        return _CONVERGED * self._range / 20
+        return _CONVERGED * self._range / _TARGET_FACTOR
 
-    def _same(self, these: Sequence[Scalar], those: Sequence[Scalar], slack: float = 0) -> bool:
+    def _same(self, these: Sequence[Number], those: Sequence[Number], slack: float = 0) -> bool:
         return all(
             abs(approximate(a) - approximate(b)) <= self._noise + slack
             if isinstance(a, float) or isinstance(b, float)
             else a == b
             for a, b in zip(these, those, strict=True)
         )
+
+    @property
+    def _one_value(self) -> bool:
+        """Whether all equilibria have the same payoffs."""
+        game = self.ours.profile.game
+        return len(game.players) == 1 or (len(game.players) == 2 and game.constant_sum)
+
+    def _pays_as_ours(self, payoffs: Sequence[Number] | None, regret: Number | None) -> bool:
+        # In a constant-sum game of two, a profile pays within its regret of the value.
+        slack = approximate(regret or 0) + approximate(self._our_regret)
+        slack *= 1 if self._one_value else _NEARBY_FACTOR
+        return payoffs is not None and self._same(payoffs, self.ours.payoffs, slack)
 
     def _converged(self, regret: Number) -> bool:
         return regret <= _CONVERGED * self._range + self._noise
@@ -68,41 +84,44 @@ class Judge:
         """The verdict on their payoffs and regrets for our profile."""
         payoffs, regret = tuple(map(_number, answer["payoffs"])), _regret(answer)
         exact = self.ours.profile.exact
-        verdict: tuple[Verdict, str]
+        verdict: Verdict
         if not self._same(payoffs, self.ours.payoffs):
-            verdict = "disagrees", "it finds other payoffs for our profile"
+            verdict, detail = "disagrees", "it finds other payoffs for our profile"
         elif regret is None:
-            verdict = "agrees", "our profile has these payoffs"
-        elif not (self._same([regret], [0]) if exact else self._converged(regret)):
-            verdict = "disagrees", "it finds our profile no equilibrium"
+            verdict, detail = "agrees", "our profile has these payoffs"
+        elif not (self._same([regret], [Fraction(0)]) if exact else self._converged(regret)):
+            verdict, detail = "disagrees", "it finds our profile no equilibrium"
         elif not self._same([regret], [self._our_regret]):
-            verdict = "disagrees", "it finds another regret for our profile"
+            verdict, detail = "disagrees", "it finds another regret for our profile"
         else:
-            verdict = "agrees", "our profile is an equilibrium"
-        return replace(Opinion(solver, *verdict), payoffs=payoffs, regret=regret)
+            verdict, detail = "agrees", "our profile is an equilibrium"
+        return Opinion(solver, verdict, detail, payoffs=payoffs, regret=regret)
 
     def of_profiles(
-        self, solver: str, answers: Sequence[Mapping[str, Any]], stage: Stage
+        self, solver: str, answers: Sequence[Mapping[str, Any]], variant: Variant
     ) -> Opinion:
         """The verdict on their profiles: one that fails if any does, or else the closest."""
         if not answers:
             return Opinion(solver, "inconclusive", "it found no equilibrium")
-        opinions = [self._of_profile(solver, answer, stage) for answer in answers]
+        opinions = [self._of_profile(solver, answer, variant) for answer in answers]
         order = ("disagrees", "agrees", "inconclusive")
-        shown = min(opinions, key=lambda o: (order.index(o.verdict), "another" in o.detail))
+        shown = min(
+            opinions,
+            key=lambda o: (order.index(o.verdict), not self._pays_as_ours(o.payoffs, o.regret)),
+        )
         if len(opinions) > 1:
             return replace(shown, detail=f"{shown.detail} ({len(opinions)} checked)")
         return shown
 
-    def _of_profile(self, solver: str, answer: Mapping[str, Any], stage: Stage) -> Opinion:
+    def _of_profile(self, solver: str, answer: Mapping[str, Any], variant: Variant) -> Opinion:
         try:
-            theirs = certify(stage.lift(_profile(answer, stage)))
+            theirs = certify(variant.lift(_profile(answer, variant)))
         except InputError as error:
             return Opinion(solver, "inconclusive", f"no profile. {error}")
-        regret: Scalar = sum(theirs.regrets)
-        verdict = self._verdict(theirs, regret, answer)
+        regret: Number = sum(theirs.regrets, Fraction(0))
+        verdict, detail = self._verdict(theirs, regret, answer)
         return Opinion(
-            solver, *verdict, payoffs=theirs.payoffs, regret=regret, profile=theirs.profile
+            solver, verdict, detail, payoffs=theirs.payoffs, regret=regret, profile=theirs.profile
         )
 
     def _verdict(
@@ -118,13 +137,9 @@ class Judge:
             return "inconclusive", "it did not converge"
         if not (self.ours.exact if self.ours.profile.exact else self._converged(self._our_regret)):
             return "disagrees", "its profile is an equilibrium, and ours is not"
-        # In a constant-sum game of two, a profile pays within its regret of the value.
-        slack = approximate(regret) + approximate(self._our_regret)
-        game = self.ours.profile.game
-        one_value = len(game.players) == 1 or (len(game.players) == 2 and game.constant_sum)
-        if self._same(theirs.payoffs, self.ours.payoffs, slack if one_value else 10 * slack):
+        if self._pays_as_ours(theirs.payoffs, regret):
             return "agrees", "the same payoffs"
-        if one_value:
+        if self._one_value:
             return "disagrees", "it finds another value"
         return "agrees", "another equilibrium"
 
@@ -135,14 +150,14 @@ def _number(value: float | str) -> Number:
 
 def _regret(answer: Mapping[str, Any]) -> Number | None:
     if "regrets" in answer:
-        regrets: list[Scalar] = list(map(_number, answer["regrets"]))
+        regrets: list[Number] = list(map(_number, answer["regrets"]))
         return sum(regrets, Fraction(0))
     return answer.get("nash_conv")
 
 
-def _profile(answer: Mapping[str, Any], stage: Stage) -> Profile:
+def _profile(answer: Mapping[str, Any], variant: Variant) -> Profile:
     if "lotteries" in answer:
-        lotteries = [list(map(rational, own)) for own in answer["lotteries"]]
-        return from_lotteries(stage.game, lotteries, exact=True)
-    rows = [[distribution(row) for row in own] for own in answer["profile"]]
-    return Profile.from_distributions(stage.game, rows)
+        lotteries = [list(map(rational, rows)) for rows in answer["lotteries"]]
+        return from_lotteries(variant.game, lotteries, exact=True)
+    rows = [[distribution(row) for row in rows] for rows in answer["profile"]]
+    return Profile.from_distributions(variant.game, rows)

@@ -13,6 +13,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
+from loky import cpu_count
+
 from efg.errors import LimitError
 from efg.progress import seconds_left, tick
 
@@ -21,7 +23,7 @@ _MAX_PROCESSES = 4
 
 
 @dataclass(frozen=True)
-class Run:
+class WorkerOutcome:
     """A worker's answers; or the reason for a crash; or, with neither, a time-out."""
 
     seconds: float
@@ -45,39 +47,39 @@ class _Process:
                 env=os.environ | {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"},
             )
 
-    def result(self) -> Run | None:
+    def result(self) -> WorkerOutcome | None:
         """None while it is still running."""
         status, seconds = self._process.poll(), time.monotonic() - self._started
         if status == 0 and self._answer.exists():
-            return Run(seconds, json.loads(self._answer.read_text("utf-8")))
+            return WorkerOutcome(seconds, json.loads(self._answer.read_text("utf-8")))
         if seconds >= self._limit:
             self.stop()
-            return Run(seconds)
+            return WorkerOutcome(seconds)
         if status is None:
             return None
         lines = self._log.read_text("utf-8", "replace").strip().splitlines()
         reason = signal.strsignal(-status) if status < 0 else "".join(lines[-1:])[:200]
-        return Run(seconds, crash=reason or f"exit status {status}")
+        return WorkerOutcome(seconds, crash=reason or f"exit status {status}")
 
     def stop(self) -> None:
         self._process.kill()
         self._process.wait()
 
 
-def run_all(requests: Mapping[str, Mapping[str, Any]], seconds: float) -> dict[str, Run]:
+def run_all(requests: Mapping[str, Mapping[str, Any]], seconds: float) -> dict[str, WorkerOutcome]:
     """Run each request for at most that long, and never beyond the overall time limit."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    slots = min(cpu_count(), _MAX_PROCESSES)
     waiting, runs = list(requests), {}
     running: dict[str, _Process] = {}
     with TemporaryDirectory(prefix="efg-") as folder:
         try:
             while waiting or running:
-                while waiting and len(running) < min(cores or 1, _MAX_PROCESSES):
+                while waiting and len(running) < slots:
                     name, limit = waiting.pop(0), min(seconds, seconds_left())
                     if limit > 0:
                         running[name] = _Process(Path(folder, name), requests[name], limit)
                     else:
-                        runs[name] = Run(0.0)
+                        runs[name] = WorkerOutcome(0.0)
                 # At the deadline each process times out, and what has been found is still shown.
                 with suppress(LimitError):
                     tick(f"running {', '.join(running)}")

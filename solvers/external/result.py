@@ -1,5 +1,6 @@
 """What `crosscheck` returns."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Literal, TypeAlias
 
@@ -8,7 +9,10 @@ from efg.model.profiles import Profile
 from efg.model.summaries import heading
 from efg.numbers.text import Number, approximate, number_to_json
 from efg.text.tables import Table
+from solvers.results.base import Block, Result
 from solvers.results.solution import Equilibrium
+
+CROSSCHECK_VERSION = 1
 
 Verdict: TypeAlias = Literal[
     "agrees", "disagrees", "inconclusive", "timed out", "crashed", "not installed", "skipped"
@@ -45,8 +49,8 @@ class Opinion:
 
 
 @dataclass(frozen=True)
-class Crosscheck:
-    """Our equilibrium, and the opinion of each outside solver."""
+class Crosscheck(Result):
+    """Our equilibrium `ours`, the `seconds` that it took, and the outside solvers' `opinions`."""
 
     game: Game
     ours: Equilibrium
@@ -63,14 +67,10 @@ class Crosscheck:
         proofs = (o.verdict == "agrees" and o.regret is not None for o in self.opinions)
         return any(proofs) and not self.disagreements
 
-    def __str__(self) -> str:
-        ours = self.ours
-        rows = [
-            (
-                *("efg", "whole", _brief(*ours.payoffs), _regret(sum(ours.regrets))),
-                *(f"{self.seconds:.1f} s", "exact" if ours.exact else "not certified"),
-            )
-        ]
+    def _blocks(self, full: bool) -> Iterator[Block]:
+        figures = _brief(*self.ours.payoffs), _regret(sum(self.ours.regrets))
+        verdict = "exact" if self.ours.exact else "not certified"
+        rows = [("efg", "whole", *figures, f"{self.seconds:.1f} s", verdict)]
         skipped: dict[str, list[str]] = {}
         for o in self.opinions:
             if o.verdict == "skipped":
@@ -82,7 +82,7 @@ class Crosscheck:
             rows.append((o.solver, o.stage or "", *figures, time, verdict))
         notes = tuple(f"Skipped {', '.join(names)}: {why}." for why, names in skipped.items())
         columns = ("solver", "game", "payoffs", "regret", "time", "verdict")
-        return f"{Table(heading(self.game), columns, tuple(rows), notes)}\n\n{self._conclusion}"
+        yield from (Table(heading(self.game), columns, tuple(rows), notes), self._conclusion)
 
     @property
     def _conclusion(self) -> str:
@@ -91,12 +91,14 @@ class Crosscheck:
         if not self.confirmed:
             return "Not confirmed: no outside solver established an equilibrium."
         agreeing = sum(opinion.verdict == "agrees" for opinion in self.opinions)
-        return f"Confirmed: {agreeing} agree{'s' * (agreeing == 1)}, and none disagrees."
+        return (
+            f"Confirmed: {agreeing} {'agrees' if agreeing == 1 else 'agree'}, and none disagrees."
+        )
 
     def to_json(self) -> dict[str, Any]:
         """What `efg crosscheck --json` prints."""
         return {
-            "version": 1,
+            "version": CROSSCHECK_VERSION,
             "players": list(self.game.players),
             "confirmed": self.confirmed,
             "exact": self.ours.exact,
@@ -111,5 +113,5 @@ def _brief(*values: Number) -> str:
     return ", ".join(f"{approximate(value):.7g}" for value in values)
 
 
-def _regret(value: Any) -> str:
+def _regret(value: object) -> str:
     return "" if value is None else f"{approximate(value):.2g}"

@@ -14,7 +14,7 @@ from solvers.sequence_form.reduction import Reduction, reduce
 
 
 @dataclass(frozen=True)
-class Stage:
+class Variant:
     """A game that stands in for the original, and the way back."""
 
     name: Literal["whole", "condensed", "reduced"]
@@ -29,7 +29,7 @@ class Stage:
         return prod(count_pure(form, seat) for seat in range(len(form.players)))
 
     def lift(self, profile: Profile) -> Profile:
-        """A profile of this stage as one of the original."""
+        """A profile of this variant as one of the original."""
         if self.reduction is not None:
             profile = self.reduction.lift(transfer(profile, self.reduction.game))
         return transfer(profile, self.original)
@@ -48,22 +48,22 @@ def transfer(profile: Profile, game: Game) -> Profile:
     return Profile.from_distributions(game, rows)
 
 
-class Stages:
-    """Each stage of a game, built when it is first needed."""
+class Variants:
+    """Each variant of a game, built when it is first needed."""
 
     def __init__(self, game: Game) -> None:
-        self._whole = Stage("whole", game, game)
+        self._whole = Variant("whole", game, game)
 
     @cached_property
-    def _condensed(self) -> Stage:
-        return Stage("condensed", condense(self._whole.game), self._whole.game)
+    def _condensed(self) -> Variant:
+        return Variant("condensed", condense(self._whole.game), self._whole.game)
 
     @cached_property
-    def _reduced(self) -> Stage:
+    def _reduced(self) -> Variant:
         reduction = reduce(self._condensed.game)
-        return Stage("reduced", condense(reduction.game), self._whole.game, reduction)
+        return Variant("reduced", condense(reduction.game), self._whole.game, reduction)
 
-    def shrinking(self, *, reducible: bool) -> Iterator[Stage]:
+    def shrinking(self, *, reducible: bool) -> Iterator[Variant]:
         yield self._whole
         yield self._condensed
         if reducible:

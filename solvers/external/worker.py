@@ -32,10 +32,11 @@ def _gambit(request: Json) -> list[Json]:
 
     game, task = pygambit.read_efg(io.StringIO(request["game"])), request["task"]
     if task in ("payoff", "regret"):
-        exact = not any(isinstance(p, float) for own in request["profile"] for r in own for p in r)
+        given = request["profile"]
+        exact = not any(isinstance(p, float) for rows in given for row in rows for p in row)
         profile = game.mixed_behavior_profile(rational=exact)
-        for player, own in zip(game.players, request["profile"], strict=True):
-            for infoset, row in zip(player.infosets, own, strict=True):
+        for player, rows in zip(game.players, given, strict=True):
+            for infoset, row in zip(player.infosets, rows, strict=True):
                 for action, p in zip(infoset.actions, row, strict=True):
                     profile[action] = Fraction(p) if exact else p
         answer: Json = {"payoffs": [_plain(profile.payoff(player)) for player in game.players]}
@@ -72,8 +73,8 @@ def _openspiel(request: Json) -> list[Json]:
     if request["task"] == "nash_conv":
         table = {
             key: [(action, p) for (action, _), p in zip(legal[key], row, strict=True)]
-            for names, own in zip(keys, request["profile"], strict=True)
-            for key, row in zip(names, own, strict=True)
+            for names, rows in zip(keys, request["profile"], strict=True)
+            for key, row in zip(names, rows, strict=True)
         }
     elif request["task"] == "cfr":
         table = _cfr(game, request)

@@ -8,9 +8,9 @@ from typing import Any
 from efg.errors import Error, LimitError
 from efg.formats.profile_json import strategy_to_json
 from efg.progress import overtime, watch
-from solvers.grids.points import Point
+from solvers.grids.points import GridPoint
 from solvers.grids.result import GridRow
-from solvers.grids.shipping import Parcel
+from solvers.grids.shipping import Payload
 from solvers.methods import solve
 from solvers.sequence_form.fingerprints import digest, fingerprint
 
@@ -21,7 +21,7 @@ _NO_GAME = digest("")
 class Job:
     """All that is the same at every point. `settings` has every parameter, as text."""
 
-    parcel: Parcel
+    payload: Payload
     settings: Mapping[str, str]
     options: Mapping[str, Any]
     strategies: bool
@@ -29,11 +29,13 @@ class Job:
     # A digest of what rows must share to stand in one file.
     identity: str
 
-    def blank(self, point: Point, status: str, error: str | None, game: str = _NO_GAME) -> GridRow:
-        mark = f"{self.identity}-{self.parcel.digest}-{game}"
+    def blank(
+        self, point: GridPoint, status: str, error: str | None, game: str = _NO_GAME
+    ) -> GridRow:
+        mark = f"{self.identity}-{self.payload.digest}-{game}"
         return GridRow({**self.settings, **point}, status, error=error, fingerprint=mark)
 
-    def solve(self, point: Point) -> GridRow:
+    def solve(self, point: GridPoint) -> GridRow:
         started = time.perf_counter()
         try:
             with watch(time_limit=self.seconds):
@@ -46,8 +48,8 @@ class Job:
             row = self.blank(point, "failed", f"{type(error).__name__}: {error}")
         return replace(row, seconds=round(time.perf_counter() - started, 3))
 
-    def _solved(self, point: Point) -> GridRow:
-        game = self.parcel.build(point)
+    def _solved(self, point: GridPoint) -> GridRow:
+        game = self.payload.build(point)
         solution = solve(game, **self.options)
         if not solution.equilibria:
             return self.blank(point, "stopped", solution.stopped or "No equilibrium was found.")
@@ -64,9 +66,9 @@ class Job:
             strategy=strategy_to_json(solution.profile) if self.strategies else None,
         )
 
-    def recognise(self, point: Point) -> GridRow:
+    def recognise(self, point: GridPoint) -> GridRow:
         """A row with nothing but the fingerprint that a solution here would have."""
         try:
-            return self.blank(point, "ok", None, fingerprint(self.parcel.build(point)))
+            return self.blank(point, "ok", None, fingerprint(self.payload.build(point)))
         except Error as error:
             return self.blank(point, "failed", str(error))

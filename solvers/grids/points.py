@@ -12,10 +12,10 @@ from efg.numbers.text import exact_text
 
 MAX_POINTS = 1_000_000
 
-Point: TypeAlias = dict[str, str]
+GridPoint: TypeAlias = dict[str, str]
 
 
-def points_of(over: Mapping[str, object], parameters: Mapping[str, Parameter]) -> list[Point]:
+def points_of(over: Mapping[str, object], parameters: Mapping[str, Parameter]) -> list[GridPoint]:
     """Every combination of the values, with the last parameter changing fastest."""
     if not isinstance(over, Mapping):
         raise InputError('Give a grid as {parameter: values}, as in {"decks": range(1, 13)}.')

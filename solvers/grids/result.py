@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 from efg.model.summaries import SCREEN_ROWS
 from efg.numbers.text import Number, display, number_from_json, number_to_json
-from efg.text.tables import Table
+from efg.text.tables import Table, cut
+from solvers.results.base import Block, Result
 
 GRID_VERSION = 1
+_SHOWN_FAILURES = 3
 STATUSES = ("ok", "stopped", "failed")
 
 
@@ -58,17 +60,17 @@ def row_from_json(data: Mapping[str, Any]) -> GridRow:
     if data["status"] not in STATUSES or data["fingerprint"].count("-") != 2:
         raise ValueError(data)
     return GridRow(
-        {str(name): str(value) for name, value in dict(data["parameters"]).items()},
-        data["status"],
-        tuple(map(str, data["players"])),
-        tuple(map(_number, data["payoffs"])),
-        tuple(map(_number, data["regrets"])),
-        data["method"],
-        bool(data["exact"]),
-        float(data["seconds"]),
-        data["error"],
-        data["strategy"],
-        str(data["fingerprint"]),
+        parameters={str(name): str(value) for name, value in dict(data["parameters"]).items()},
+        status=data["status"],
+        players=tuple(map(str, data["players"])),
+        payoffs=tuple(map(_number, data["payoffs"])),
+        regrets=tuple(map(_number, data["regrets"])),
+        method=data["method"],
+        exact=bool(data["exact"]),
+        seconds=float(data["seconds"]),
+        error=data["error"],
+        strategy=data["strategy"],
+        fingerprint=str(data["fingerprint"]),
     )
 
 
@@ -78,7 +80,7 @@ def _number(data: Mapping[str, Any]) -> Number:
 
 
 @dataclass(frozen=True)
-class Grid:
+class Grid(Result):
     """The rows that are done, in the grid's order, of `points` in all.
 
     `skipped` of them were in the file already. `stopped` says why some are missing, if any are.
@@ -96,8 +98,8 @@ class Grid:
         """The rows whose status is not "ok"."""
         return tuple(row for row in self.rows if row.status != "ok")
 
-    def __str__(self) -> str:
-        shown = self.rows[: SCREEN_ROWS // 2]
+    def _blocks(self, full: bool) -> Iterator[Block]:
+        shown, more = cut(self.rows, None if full else SCREEN_ROWS // 2)
         players = max((row.players for row in shown), key=len, default=())
         lines = [
             (
@@ -108,17 +110,16 @@ class Grid:
             )
             for row in shown
         ]
-        hidden = len(self.rows) - len(shown)
-        notes = (f"and {hidden:,} more",) if hidden else ()
-        table = Table(self.title, (*self.over, "status", *players), tuple(lines), notes)
+        yield Table(self.title, (*self.over, "status", *players), tuple(lines), more)
         tally = f"{len(self.rows) - len(self.failures):,} of {self.points:,} points solved"
         if self.skipped:
             tally += f", {self.skipped:,} of them in an earlier run"
+        failures, more = cut(self.failures, None if full else _SHOWN_FAILURES)
         reasons = [
             f"At {', '.join(f'{name}={row.parameters[name]}' for name in self.over)}: {row.error}"
-            for row in self.failures[:3]
+            for row in failures
         ]
-        return "\n".join([str(table), "", f"{tally}.", *reasons])
+        yield [f"{tally}.", *reasons, *more]
 
     def to_json(self) -> dict[str, Any]:
         """What `efg grid --json` prints."""

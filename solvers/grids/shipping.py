@@ -45,10 +45,10 @@ class _Tree:
 
 
 @dataclass(frozen=True)
-class Parcel:
+class Payload:
     """A family of games. Equal `digest`s mean equal code; unequal ones may still be one game."""
 
-    payload: bytes
+    pickled: bytes
     # Where the rules' file lies, for what it imports only while it runs.
     folder: str | None
     digest: str
@@ -56,17 +56,17 @@ class Parcel:
     def build(self, point: Mapping[str, str]) -> Game:
         if self.folder is not None and self.folder not in sys.path:
             sys.path.append(self.folder)
-        family, settings = _opened(self.payload)
+        family, settings = _opened(self.pickled)
         game: Game = family(**{**settings, **point})
         return game
 
 
 @functools.lru_cache(maxsize=1)
-def _opened(payload: bytes) -> Any:
-    return pickle.loads(payload)
+def _opened(pickled: bytes) -> Any:
+    return pickle.loads(pickled)
 
 
-def pack(source: Rules | Game, settings: Mapping[str, object]) -> Parcel:
+def pack(source: Rules | Game, settings: Mapping[str, object]) -> Payload:
     rules = source if isinstance(source, Rules) else rules_of(source)
     family: object = rules
     if rules is None:
@@ -87,7 +87,7 @@ def pack(source: Rules | Game, settings: Mapping[str, object]) -> Parcel:
     if file and not folder:
         with suppress(OSError):
             code += file.read_bytes()
-    return Parcel(stream.getvalue(), str(folder) if folder else None, digest(code.hex()))
+    return Payload(stream.getvalue(), str(folder) if folder else None, digest(code.hex()))
 
 
 def _file_of(module: ModuleType | None) -> Path | None:

@@ -1,29 +1,28 @@
 """`grid`: which points are left to do, and collecting their rows."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
 from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from efg.builder.rules import Rules
-from efg.errors import InputError, LimitError, listing
+from efg.errors import InputError, listing
 from efg.formats.files import PathLike
 from efg.model.game import Game
+from efg.model.nodes import leaf
 from efg.numbers.expressions import require_known
 from efg.numbers.rationals import rational
-from efg.progress import tick, watch
-from solvers.grids.points import Point, points_of, value_text
+from efg.progress import budget, tick, watch
+from solvers.grids.job import Job
+from solvers.grids.points import GridPoint, points_of, value_text
 from solvers.grids.result import Grid, GridRow
-
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
-
-    from solvers.grids.job import Job
-    from solvers.grids.store import Store
-    from solvers.grids.workers import Workers
+from solvers.grids.shipping import pack
+from solvers.grids.store import Store
+from solvers.grids.workers import DaskWorkers, LocalWorkers, Workers
+from solvers.methods import solve
+from solvers.sequence_form.fingerprints import digest
 
 
 def grid(
@@ -44,12 +43,25 @@ def grid(
 ) -> Grid:
     """Solve the game at every combination of the values in `over`, and add each row to `output`.
 
-    Values are lists, or text such as "0:1/10:1/100"; `settings` fixes other parameters. The work
-    goes to `executor`, to the Dask cluster at `scheduler`, or to `workers` local processes. Points
-    already solved in `output`, a .csv or .jsonl file, are skipped.
-    """
-    from solvers.grids.store import Store
+    Args:
+        game: A game or its rules.
+        over: {parameter: values}. Values are a list, or text such as "1,2,8" or "0:1/10:1/100".
+            Unlike a sweep's interval, "1:3" is START:STOP with a step of 1: three points.
+        output: A .csv or .jsonl file. Points already solved in it are skipped.
+        settings: Values for other parameters.
+        method, exact, tolerance: As in `solve`.
+        strategies: Whether each row holds its strategies too.
+        executor, workers, scheduler: Where the work goes: to an executor, to this many local
+            processes, or to the Dask cluster at this address. By default, one process per core.
+        time_per_point: Seconds after which a point is given up.
+        time_limit: Seconds after which the rows that are done are returned.
 
+    Returns:
+        One row for each point that is done.
+
+    >>> [str(row.payoffs[0]) for row in solvers.grid(games.kuhn, {"cards": [3]}, workers=1).rows]
+    ['-1/18']
+    """
     if not isinstance(game, Rules | Game):
         raise InputError(f"A grid needs a game or its rules, such as games.banque, not {game!r}.")
     points = points_of(over, game.parameters)
@@ -59,16 +71,13 @@ def grid(
     job = _job(game, tuple(over), settings or {}, options, strategies, time_per_point)
     with ExitStack() as stack:
         stack.enter_context(watch(time_limit=time_limit))
-        crew = stack.enter_context(_workers(executor, workers, scheduler))
+        pool = stack.enter_context(_workers(executor, workers, scheduler))
         store = None if output is None else stack.enter_context(Store(Path(output)))
-        done = {} if store is None else _resume(store, job, crew, points)
-        skipped, stopped = len(done), None
-        try:
-            _collect(job, crew, store, points, done)
-        except LimitError as error:
-            stopped = str(error)
-        except KeyboardInterrupt:
-            stopped = "Interrupted."
+        done = {} if store is None else _resume(store, job, pool, points)
+        skipped = len(done)
+        with budget() as spent:
+            _collect(job, pool, store, points, done)
+    stopped = spent.stopped
     if stopped and store is not None:
         stopped += f" The finished rows are in {output}; run the same again to go on."
     rows = tuple(done[key] for key in map(_key, points) if key in done)
@@ -76,7 +85,7 @@ def grid(
     return Grid(game.title or "Untitled game", tuple(over), rows, len(points), skipped, stopped)
 
 
-def _key(point: Point) -> tuple[str, ...]:
+def _key(point: GridPoint) -> tuple[str, ...]:
     return tuple(point.values())
 
 
@@ -88,10 +97,6 @@ def _job(
     strategies: bool,
     seconds: float | None,
 ) -> Job:
-    from solvers.grids.job import Job
-    from solvers.grids.shipping import pack
-    from solvers.sequence_form.fingerprints import digest
-
     parameters = game.parameters
     require_known(settings, parameters)
     if both := [name for name in over if name in settings]:
@@ -103,15 +108,12 @@ def _job(
     texts = dict.fromkeys(over, "")
     texts |= {n: value_text(parameters[n], value) for n, value in fixed.items() if n not in over}
     identity = digest(repr((game.title, sorted(over), sorted(texts.items()), options, strategies)))
-    parcel = pack(game, {n: v for n, v in fixed.items() if v is not None and n not in over})
-    return Job(parcel, texts, options, strategies, seconds, identity)
+    payload = pack(game, {n: v for n, v in fixed.items() if v is not None and n not in over})
+    return Job(payload, texts, options, strategies, seconds, identity)
 
 
 def _check_options(options: dict[str, Any], seconds: float | None) -> None:
     """A mistake in the options should be one error, not a failure at every point."""
-    from efg.model.nodes import leaf
-    from solvers.methods import solve
-
     with watch(time_limit=seconds):
         pass
     if options["method"] is not None or "tolerance" in options:
@@ -119,8 +121,6 @@ def _check_options(options: dict[str, Any], seconds: float | None) -> None:
 
 
 def _workers(executor: Executor | None, count: int | None, scheduler: str | None) -> Workers:
-    from solvers.grids.workers import DaskWorkers, LocalWorkers, Workers
-
     if sum(given is not None for given in (executor, count, scheduler)) > 1:
         raise InputError("Give only one of an executor, a number of workers and a scheduler.")
     if count is not None and not (isinstance(count, int) and count > 0):
@@ -131,11 +131,11 @@ def _workers(executor: Executor | None, count: int | None, scheduler: str | None
 
 
 def _resume(
-    store: Store, job: Job, crew: Workers, points: Sequence[Point]
+    store: Store, job: Job, pool: Workers, points: Sequence[GridPoint]
 ) -> dict[tuple[str, ...], GridRow]:
     """The grid's finished rows. Its other rows leave the file, since they are tried again."""
 
-    def point_of(row: GridRow) -> Point:
+    def point_of(row: GridRow) -> GridPoint:
         return {name: row.parameters[name] for name in points[0]}
 
     for row in store.rows:
@@ -145,10 +145,10 @@ def _resume(
     doubtful = {
         _key(point_of(row)): row
         for row in store.rows
-        if row.status == "ok" and row.fingerprint.split("-")[1] != job.parcel.digest
+        if row.status == "ok" and row.fingerprint.split("-")[1] != job.payload.digest
     }
     marks: dict[tuple[str, ...], str] = {}
-    for result in crew.run(job.recognise, map(point_of, doubtful.values())):
+    for result in pool.run(job.recognise, map(point_of, doubtful.values())):
         tick(f"comparing the rules with {store.path} ({len(marks):,} of {len(doubtful):,} rows)")
         if result is not None:
             point, now = result
@@ -168,13 +168,13 @@ def _resume(
 
 def _collect(
     job: Job,
-    crew: Workers,
+    pool: Workers,
     store: Store | None,
-    points: Sequence[Point],
+    points: Sequence[GridPoint],
     done: dict[tuple[str, ...], GridRow],
 ) -> None:
     failures = 0
-    for result in crew.run(job.solve, [point for point in points if _key(point) not in done]):
+    for result in pool.run(job.solve, [point for point in points if _key(point) not in done]):
         if result is None:
             tick(f"solving the grid ({len(done):,} of {len(points):,} points, {failures:,} failed)")
             continue

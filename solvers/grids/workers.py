@@ -18,15 +18,17 @@ from concurrent.futures import (
 from contextlib import ExitStack
 from typing import Any
 
+import loky
+
 from efg.errors import InputError, LimitError, UnsupportedError
-from solvers.grids.points import Point
+from solvers.grids.points import GridPoint
 from solvers.grids.result import GridRow
 
-ATTEMPTS = 3
+MAX_ATTEMPTS = 3
 CONNECT_SECONDS = 10
 DESERTED_SECONDS = 120
 
-Task = Callable[[Point], GridRow]
+Task = Callable[[GridPoint], GridRow]
 
 
 class Workers(ExitStack):
@@ -39,23 +41,23 @@ class Workers(ExitStack):
         super().__init__()
         self._executor = executor
 
-    def submit(self, task: Task, point: Point) -> Future[GridRow]:
+    def submit(self, task: Task, point: GridPoint) -> Future[GridRow]:
         assert self._executor is not None
         return self._executor.submit(task, point)
 
-    def watch(self) -> None:
+    def require_alive(self) -> None:
         """Raise LimitError if there is no use in waiting."""
 
     def run(
-        self, task: Task, points: Iterable[Point]
-    ) -> Iterator[tuple[Point, GridRow | str] | None]:
+        self, task: Task, points: Iterable[GridPoint]
+    ) -> Iterator[tuple[GridPoint, GridRow | str] | None]:
         """Each point as it finishes, with its row or why it has none; None now and then between.
 
         A point that was lost with its worker is tried again at the end, alone, so that one which
         kills workers takes no other with it.
         """
-        fresh, lost = deque(points), deque[tuple[Point, int]]()
-        running: dict[Future[GridRow], tuple[Point, int]] = {}
+        fresh, lost = deque(points), deque[tuple[GridPoint, int]]()
+        running: dict[Future[GridRow], tuple[GridPoint, int]] = {}
         try:
             while fresh or lost or running:
                 while (fresh and len(running) < self.window) or (lost and not running):
@@ -73,20 +75,20 @@ class Workers(ExitStack):
                     failure = CancelledError() if future.cancelled() else future.exception()
                     if failure is None:
                         yield point, future.result()
-                    elif attempt < ATTEMPTS:
+                    elif attempt < MAX_ATTEMPTS:
                         lost.append((point, attempt + 1))
                     else:
-                        yield point, _obituary(failure)
-                self.watch()
+                        yield point, _failure_message(failure)
+                self.require_alive()
                 yield None
         finally:
             for future in running:
                 future.cancel()
 
 
-def _obituary(failure: BaseException) -> str:
+def _failure_message(failure: BaseException) -> str:
     if isinstance(failure, BrokenExecutor) or type(failure).__name__ == "KilledWorker":
-        return f"The worker died in each of {ATTEMPTS} attempts; it may have run out of memory."
+        return f"The worker died in each of {MAX_ATTEMPTS} attempts; it may have run out of memory."
     return f"{type(failure).__name__}: {failure}"
 
 
@@ -94,16 +96,12 @@ class LocalWorkers(Workers):
     """Each process is a pool of its own, because a death breaks the whole pool."""
 
     def __init__(self, count: int | None) -> None:
-        import loky
-
         super().__init__()
         self.window = count or loky.cpu_count()
         self._pools: dict[Any, Future[GridRow]] = {}
         self.callback(self._end)
 
-    def submit(self, task: Task, point: Point) -> Future[GridRow]:
-        import loky
-
+    def submit(self, task: Task, point: GridPoint) -> Future[GridRow]:
         for pool in [pool for pool, future in self._pools.items() if future.done()]:
             try:
                 self._pools[pool] = pool.submit(task, point)
@@ -112,7 +110,9 @@ class LocalWorkers(Workers):
                 del self._pools[pool]
                 pool.shutdown(kill_workers=True)
         single = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-        pool = loky.ProcessPoolExecutor(1, initializer=_settle, initargs=(os.getpid(),), env=single)
+        pool = loky.ProcessPoolExecutor(
+            1, initializer=_start_worker, initargs=(os.getpid(),), env=single
+        )
         self._pools[pool] = pool.submit(task, point)
         return self._pools[pool]
 
@@ -121,7 +121,7 @@ class LocalWorkers(Workers):
             pool.shutdown(kill_workers=True)
 
 
-def _settle(parent: int) -> None:
+def _start_worker(parent: int) -> None:
     """Leave Ctrl-C and standard output to the parent, and do not outlive it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     sys.stdout = sys.stderr
@@ -153,7 +153,7 @@ class DaskWorkers(Workers):
         self.enter_context(self._client)
         self._asked = self._staffed = time.monotonic()
 
-    def watch(self) -> None:
+    def require_alive(self) -> None:
         if (now := time.monotonic()) < self._asked + 2:
             return
         self._asked = now

@@ -10,16 +10,17 @@ from efg.drawing.triangle import triangle
 from efg.errors import LimitError, UnsupportedError
 from efg.model.game import Game
 from efg.model.summaries import heading
-from efg.numbers.expressions import value_at
-from efg.numbers.rationals import Scalar
+from efg.numbers.algebraic import Exact
+from efg.numbers.expressions import Quantity, value_at
 from efg.numbers.text import Number, approximate
+from efg.text.tables import cut
 from solvers.analysis.discontinuities import Discontinuities
 from solvers.methods import solve
 from solvers.parametric.output.sampling import crossings_of, points_across, run_of
 from solvers.results.solution import Solution
 from solvers.teams.characteristic_function import Coalitions
 
-_MOST_POINTS = 6
+_MAX_POINTS, _MAX_CURVES = 6, 35
 
 
 def require_three_players(game: Game) -> None:
@@ -37,11 +38,11 @@ def coalition_triangle(coalitions: Coalitions, solution: Solution | None = None)
         notes.append(f"No equilibrium is shown. {error}")
     found = {e.payoffs: e.exact for e in solution.equilibria} if solution else {}
     points: dict[str, Sequence[Number]] = {}
-    for number, (payoffs, exact) in enumerate(list(found.items())[:_MOST_POINTS], 1):
+    shown, more = cut(list(found.items()), _MAX_POINTS)
+    for number, (payoffs, exact) in enumerate(shown, 1):
         name = "Equilibrium" if exact else "Approximate equilibrium"
         points[f"{name} {number}" if len(found) > 1 else name] = payoffs
-    if len(found) > _MOST_POINTS:
-        notes.append(f"Not drawn: {len(found) - _MOST_POINTS:,} more equilibria.")
+    notes += [f"{len(shown)} equilibria are drawn, {rest} are not." for rest in more]
     return triangle(
         f"{heading(game)}: the characteristic triangle",
         game.players,
@@ -53,16 +54,15 @@ def coalition_triangle(coalitions: Coalitions, solution: Solution | None = None)
     )
 
 
-_MOST_DISCONTINUITIES = 35
-
-
 def discontinuity_chart(found: Discontinuities) -> Chart:
     """Each p(l) against the parameter, with rings where two curves cross."""
     if found.over is None:
-        raise UnsupportedError("The curves need a range of a parameter, as in --over alpha=0:1/10.")
+        raise UnsupportedError(
+            "The curves need a range of a parameter, as in --over alpha=0:1/10 (over=)."
+        )
     name, low, high = found.over
     # Sets with the same formula share a curve.
-    shared: dict[tuple[Scalar, tuple[Scalar, Scalar]], list[str]] = {}
+    shared: dict[tuple[Quantity, tuple[Exact, Exact]], list[str]] = {}
     for point in found.points:
         shared.setdefault((point.p, point.span or (low, high)), []).append(point.infoset.label)
     curves = []
@@ -71,9 +71,9 @@ def discontinuity_chart(found: Discontinuities) -> Chart:
         run = run_of(partial(_value, p, name), points)
         curves.append(Curve(", ".join(f"p({label})" for label in labels), (run,)))
     notes = [f'p is the probability of "{found.action}" at {found.infoset}.']
-    if hidden := curves[_MOST_DISCONTINUITIES:]:
-        notes.append(f"Not drawn: {len(hidden):,} more curves.")
-    curves = sorted(curves[:_MOST_DISCONTINUITIES], key=lambda curve: -curve.runs[0][-1][1])
+    shown, more = cut(curves, _MAX_CURVES)
+    notes += [f"{len(shown)} curves are drawn, {rest} are not." for rest in more]
+    curves = sorted(shown, key=lambda curve: -curve.runs[0][-1][1])
     crossings = tuple(crossings_of([curve.runs[0] for curve in curves]))
     notes.append("The legend is in the order of the curves' right ends; rings mark crossings.")
     least = min((p for curve in curves for _, p in curve.runs[0]), default=0)
@@ -82,5 +82,6 @@ def discontinuity_chart(found: Discontinuities) -> Chart:
     return Chart(title, tuple(notes), symbol(name), (float(low), float(high)), (panel,))
 
 
-def _value(formula: Scalar, name: str, x: Scalar) -> Scalar:
-    return value_at(formula, {name: x})
+def _value(formula: Quantity, name: str, x: Exact) -> Exact:
+    value: Exact = value_at(formula, {name: x})
+    return value

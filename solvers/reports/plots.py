@@ -8,6 +8,7 @@ from efg.drawing.picture import Picture, format_of
 from efg.errors import InputError, listing
 from efg.formats.files import PathLike
 from efg.model.profiles import Profile
+from efg.progress import watch
 from efg.text.tables import Table
 from solvers.analysis.discontinuities import Discontinuities
 from solvers.parametric.output.charts import difference_chart, sweep_chart
@@ -28,11 +29,25 @@ def plot(
     show: Sequence[str] = (),
     minus: Sweep | None = None,
     solution: Solution | None = None,
+    time_limit: float | None = None,
 ) -> Picture:
     """The picture of a sweep, solution, profile, table, coalitions or discontinuities.
 
-    It is saved if `path` is given. For a sweep, `show` names the coefficients or players to draw,
-    and `minus` is a sweep to subtract. `solution` has the equilibria for a coalitions' triangle.
+    Args:
+        result: What to draw.
+        path: A file to save it in: .svg, .png, .pdf, .tex or .tikz.
+        kind: Another of the result's plots: "coefficients" or "payoffs" for a sweep, "strategy" or
+            "convergence" for a solution.
+        show: For a sweep, the coefficients or players to draw.
+        minus: For a sweep, a sweep to subtract.
+        solution: For coalitions, the equilibria to mark; by default one is found.
+        time_limit: Seconds for finding that equilibrium and computing the curves.
+
+    Returns:
+        The picture, which shows itself in a notebook.
+
+    >>> solvers.plot(solvers.solve(games.kuhn())).svg().startswith("<svg")
+    True
     """
     if path is not None:
         format_of(path)
@@ -44,7 +59,8 @@ def plot(
     kinds = _kinds(result, show, minus, solution)
     if kind is not None and kind not in kinds:
         raise InputError(f'This result has no plot "{kind}"; it has {listing(kinds)}.')
-    picture = kinds[kind or next(iter(kinds))]()
+    with watch(time_limit=time_limit):
+        picture = kinds[kind or next(iter(kinds))]()
     if path is not None:
         picture.save(path)
     return picture

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
+from efg.builder.rules import Rules, as_game
 from efg.drawing.html import element
 from efg.drawing.picture import format_of
 from efg.drawing.tree import draw
@@ -11,18 +12,18 @@ from efg.errors import InputError, LimitError, UnsupportedError
 from efg.formats.files import PathLike, write_file
 from efg.model.game import Game
 from efg.model.normal_form import count_text
-from efg.model.profiles import Profile
 from efg.model.summaries import SCREEN_ROWS, heading
-from efg.progress import overtime
+from efg.progress import overtime, watch
 from efg.text.tables import Table, table_html
-from solvers.methods import solve
+from solvers.analysis.overview import kind_of_game
+from solvers.methods import solve, solve_all
 from solvers.parametric.families.ranges import Range, range_of
 from solvers.parametric.sweep import sweep as run_sweep
 from solvers.parametric.sweep_result import Sweep
 from solvers.reports.figures import coalition_triangle
 from solvers.reports.page import figure, folded, page, sweep_section
 from solvers.reports.tables import tabulate
-from solvers.results.base import Heading, as_html, blocks_of
+from solvers.results.base import Block, Heading, Result, as_html, blocks_of
 from solvers.results.solution import Solution, convergence_chart, equilibrium_blocks
 from solvers.results.team_solution import TeamSolution
 from solvers.teams.characteristic_function import Coalitions
@@ -30,9 +31,10 @@ from solvers.teams.solve import solve_team
 
 Team: TypeAlias = str | int | Iterable[str | int] | None
 
+REPORT_VERSION = 1
 REPORT_FORMATS = (".html", ".htm")
 
-_MOST_EQUILIBRIA, _MOST_SETS = 40, 5000
+_MAX_EQUILIBRIA, _MAX_SETS = 40, 5000
 _CERTIFICATE = (
     "A regret is the most that a player gains by changing strategy alone. It comes from a best "
     "response in exact arithmetic, by a checker that shares no code with the solvers."
@@ -40,8 +42,8 @@ _CERTIFICATE = (
 
 
 @dataclass(frozen=True)
-class Report:
-    """A page, with the results on it. `stopped` says what is missing from it, if anything is."""
+class Report(Result):
+    """A page's `html`, with the `solution` and `sweep` on it. `stopped` says what is missing."""
 
     game: Game
     solution: Solution | TeamSolution | None
@@ -49,17 +51,15 @@ class Report:
     stopped: str | None
     html: str = field(repr=False)
 
-    def __str__(self) -> str:
-        parts = [
-            "the game",
-            *["its solution"] * bool(self.solution),
-            *["a sweep"] * bool(self.sweep),
-        ]
-        return f"{heading(self.game)}: a page with {', '.join(parts)} and the tree."
+    def _blocks(self, full: bool) -> Iterator[Block]:
+        parts = {"the game": self.game, "its solution": self.solution, "a sweep": self.sweep}
+        present = ", ".join(name for name, part in parts.items() if part is not None)
+        yield f"{heading(self.game)}: a page with {present} and the tree."
 
     def to_json(self) -> dict[str, Any]:
         """What `efg report --json` prints, with the name of the file."""
         return {
+            "version": REPORT_VERSION,
             "players": list(self.game.players),
             "solved": self.solution is not None,
             "exact": self.solution is not None and self.solution.exact,
@@ -69,42 +69,62 @@ class Report:
 
 
 def report(
-    game: Game,
+    game: Game | Rules,
     path: PathLike | None = None,
     *,
     over: Range | Sweep | None = None,
     team: Team = None,
     coordination: str = "correlated",
+    all_equilibria: bool = False,
     solution: Solution | TeamSolution | None = None,
     coalitions: Coalitions | None = None,
+    time_limit: float | None = None,
 ) -> Report:
-    """One self-contained HTML page; saved if `path` is given.
+    """One self-contained HTML page. A game that cannot be solved gets a page that says why.
 
-    `over={"theta": (0, "1/2")}`, or a finished Sweep, adds a slider. `team` and `coordination` are
-    as in `solve_team`. Give a `solution` to show it instead of solving, and `coalitions` to add
-    them. A game that cannot be solved gets a page that says why.
+    Args:
+        game: A game, or rules to build at their defaults.
+        path: A file to save it in: .html.
+        over: A range such as {"theta": (0, "1/2")}, or a finished Sweep; it adds a slider.
+        team, coordination: As in `solve_team`, for the solution and the sweep.
+        all_equilibria: Whether the solution and the sweep are of every equilibrium.
+        solution: A solution to show instead of solving.
+        coalitions: A result of `coalitions` to add.
+        time_limit: Seconds for solving; the page then shows what was found.
+
+    Returns:
+        The page, with the results on it.
+
+    >>> "-1/18" in solvers.report(games.kuhn).html
+    True
     """
-    if not isinstance(game, Game):
-        raise InputError(f"report needs a Game, not a {type(game).__name__}.")
+    if team is not None and all_equilibria:
+        raise InputError("A report is of all equilibria or of a team's value, not both.")
     if path is not None:
         format_of(path, REPORT_FORMATS)
-    for given in (solution, coalitions):
-        if given is not None and not _same_game(given.game, game):
-            raise InputError(f"The {type(given).__name__} given is of another game.")
-    if isinstance(over, Sweep) and over.infosets != game.infosets():
-        raise InputError("The Sweep given is of another game.")
-    ends = None if over is None or isinstance(over, Sweep) else range_of(game, over)
-    obstacle = None
-    # A parameter without a default has a value only along the sweep.
-    if solution is None and not (over and game.unset):
-        try:
-            solution = (
-                solve(game) if team is None else solve_team(game, team, coordination=coordination)
+    with watch(time_limit=time_limit):
+        game = as_game(game)
+        for given in (solution, coalitions):
+            if given is not None and not _same_game(given.game, game):
+                raise InputError(f"The {type(given).__name__} given is of another game.")
+        if isinstance(over, Sweep) and over.infosets != game.infosets():
+            raise InputError("The Sweep given is of another game.")
+        sweep = over if isinstance(over, Sweep) else None
+        ends = None if over is None or isinstance(over, Sweep) else range_of(game, over)
+        obstacle = None
+        # A parameter without a default has a value only along the sweep.
+        if solution is None and not (over and game.unset):
+            try:
+                if team is not None:
+                    solution = solve_team(game, team, coordination=coordination)
+                else:
+                    solution = solve_all(game) if all_equilibria else solve(game)
+            except (LimitError, UnsupportedError) as error:
+                obstacle = f"Not solved. {error}"
+        if ends:
+            sweep = run_sweep(
+                game, *ends, team=team, coordination=coordination, all_equilibria=all_equilibria
             )
-        except (LimitError, UnsupportedError) as error:
-            obstacle = f"Not solved. {error}"
-    sweep = run_sweep(game, *ends, team=team, coordination=coordination) if ends else over
-    assert sweep is None or isinstance(sweep, Sweep)
     with overtime():
         html = page(heading(game), _sections(game, solution, obstacle, sweep, coalitions))
     if path is not None:
@@ -125,30 +145,27 @@ def _sections(
     coalitions: Coalitions | None,
 ) -> dict[str, Iterable[str]]:
     sections: dict[str, Iterable[str]] = {"Game": _game(game)}
-    profile: Profile | None = None
+    nash = solution if isinstance(solution, Solution) else None
     if isinstance(solution, TeamSolution):
         blocks = [block for block in blocks_of(solution) if not isinstance(block, Heading)]
         sections["Solution"] = [as_html([*blocks, solution.stopped or ""])]
     elif solution:
         sections["Solution"] = _solution(solution)
-        profile = solution.profile if solution.equilibria else None
     elif obstacle:
         sections["Solution"] = [element("p", obstacle)]
     if sweep:
         nothing = element("p", f"No piece was proved. {sweep.stopped}")
         sections["Sweep"] = sweep_section(sweep) if sweep.pieces else [nothing]
     if coalitions:
-        sections["Coalitions"] = _coalitions(coalitions, solution)
-    sections["Tree"] = [figure(draw(game, profile=profile))]
+        sections["Coalitions"] = _coalitions(coalitions, nash)
+    sections["Tree"] = [
+        figure(draw(game, profile=nash.profile if nash and nash.equilibria else None))
+    ]
     return sections
 
 
 def _game(game: Game) -> Iterator[str]:
-    recall = (
-        f"Imperfect recall: {game.recall_failure}" if game.recall_failure else "Perfect recall."
-    )
-    total = "Constant sum." if game.constant_sum else "General sum."
-    yield element("p", f"Nodes: {count_text(game.root.size)}. {total} {recall}")
+    yield element("p", " ".join([f"Nodes: {count_text(game.root.size)}.", *kind_of_game(game)]))
     sets = tuple((player, f"{len(game.infosets(player)):,}") for player in game.players)
     yield table_html(Table("Players", ("player", "information sets"), sets))
     rows = tuple(
@@ -161,19 +178,17 @@ def _game(game: Game) -> Iterator[str]:
 
 def _solution(solution: Solution) -> Iterator[str]:
     yield as_html([f"Method: {solution.method}. {solution.verdict}", solution.stopped or ""])
-    yield as_html([*solution.notes, *equilibrium_blocks(solution, most=_MOST_EQUILIBRIA)])
+    yield as_html([*solution.notes, *equilibrium_blocks(solution, most=_MAX_EQUILIBRIA)])
     yield element("p", _CERTIFICATE)
-    if solution.equilibria and SCREEN_ROWS < (sets := len(solution.game.infosets())) <= _MOST_SETS:
+    if solution.equilibria and SCREEN_ROWS < (sets := len(solution.game.infosets())) <= _MAX_SETS:
         yield folded(f"All {sets:,} information sets", tabulate(solution, full=True)[0])
     if solution.convergence:
         yield figure(convergence_chart(solution))
 
 
-def _coalitions(coalitions: Coalitions, solution: Solution | TeamSolution | None) -> Iterator[str]:
+def _coalitions(coalitions: Coalitions, solution: Solution | None) -> Iterator[str]:
     yield from map(table_html, tabulate(coalitions))
     try:
-        yield figure(
-            coalition_triangle(coalitions, solution if isinstance(solution, Solution) else None)
-        )
+        yield figure(coalition_triangle(coalitions, solution))
     except UnsupportedError as error:
         yield element("p", str(error))

@@ -20,9 +20,18 @@ TABLE_FORMATS = (".md", ".tex")
 def tabulate(
     result: object, path: PathLike | None = None, *, full: bool = False
 ) -> tuple[Table, ...]:
-    """The tables of a solution, profile, sweep or coalitions; saved as .md or .tex at `path`.
+    """The tables of a solution, profile, sweep or coalitions.
 
-    `full` lists every information set.
+    Args:
+        result: What to tabulate.
+        path: A file to save the tables in: .md or .tex.
+        full: Whether to list every information set.
+
+    Returns:
+        The tables, each of which prints as text, Markdown or LaTeX.
+
+    >>> solvers.tabulate(solvers.solve(games.kuhn()))[0].columns
+    ('player', 'set', 'move')
     """
     found: Sequence[Table]
     match result:

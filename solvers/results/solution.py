@@ -57,7 +57,10 @@ class Equilibrium:
 class Solution(Result):
     """The equilibria that a method found. `complete` is true only if it proved none is missing.
 
-    `stopped` says why the work ended short of what was asked, if it did.
+    `stopped` says why the work ended short of what was asked, if it did, and `notes` what else a
+    reader should know. `subsets` are the maximal Nash subsets, as positions in `equilibria`: their
+    realization plans mix freely. If only `pure` equilibria were sought, `complete` speaks of those
+    alone. An iterative method's `convergence` holds (iteration, least sum of regrets so far).
     """
 
     game: Game
@@ -66,11 +69,8 @@ class Solution(Result):
     complete: bool = False
     stopped: str | None = None
     notes: tuple[str, ...] = ()
-    # Maximal Nash subsets, as positions in `equilibria`: their realization plans mix freely.
     subsets: tuple[tuple[int, ...], ...] = ()
-    # Whether only pure equilibria were sought; `complete` then speaks of those alone.
     pure: bool = False
-    # For an iterative method: (iteration, least sum of regrets so far).
     convergence: tuple[tuple[int, float], ...] = ()
 
     @property
@@ -177,9 +177,9 @@ def equilibrium_blocks(
         table = payoff_table(solution.game, equilibrium.payoffs, equilibrium.regrets)
         title = f"Equilibrium {number}, in component {equilibrium.component}"
         yield replace(table, title=title) if len(solution.equilibria) > 1 else table
-        tables = strategy_tables(equilibrium.profile, full=full)
-        yield from tables[:1]
-        yield Heatmaps(tuple(tables[1:]))
+        if tables := strategy_tables(equilibrium.profile, full=full):
+            moves, *customary = tables
+            yield from (moves, Heatmaps(tuple(customary)))
     yield from more
 
 
@@ -194,7 +194,8 @@ def convergence_chart(solution: Solution) -> Picture:
     points = tuple((float(n), total) for n, total in solution.convergence if total > 0)
     limits = _decades([total for _, total in points] or [1.0])
     panel = Panel("sum of the players' regrets", (Curve("", (points,)),), limits, logarithmic=True)
-    note = f"The least sum so far: {regret:.3g} after {last:,} iteration{'s' * (last != 1)}."
+    steps = "1 iteration" if last == 1 else f"{last:,} iterations"
+    note = f"The least sum so far: {regret:.3g} after {steps}."
     title = f"{heading(solution.game)}: convergence of CFR"
     return Chart(title, (note,), "iteration", (1, max(last, 10)), (panel,), logarithmic=True)
 

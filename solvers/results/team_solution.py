@@ -79,14 +79,15 @@ class TeamSolution(Result):
         yield f"Team: {sides}, {self.coordination}.\n{self._verdict()}"
         if self.coordination == "independent":
             figures = [("lower value" if self.exact else "guaranteed", self.lower)]
-            figures += [] if self.exact else [("at most", self.bound), ("gap", self.gap)]
+            if not self.exact:
+                figures += [("at most", self.bound), ("gap", self.gap)]
             figures.append(("upper (correlated) value", self.upper))
         elif self.exact:
             figures = [("value", self.value)]
         else:
             figures = [("at least", self.lower), ("at most", self.upper), ("gap", self.gap)]
-        rows = tuple((name, display(figure)) for name, figure in figures)
-        yield Table("The sum of the team's payoffs", rows[0], rows[1:])
+        first, *others = ((name, display(figure)) for name, figure in figures)
+        yield Table("The sum of the team's payoffs", first, tuple(others))
         yield from (*self.strategy.tables(full=full), *self.opposition.tables(full=full))
         if any(s.members and s.lottery is None for s in (self.strategy, self.opposition)):
             yield Heatmaps(customary := self.game.tables(self.profile))

@@ -14,9 +14,9 @@ from efg.model.profiles import Profile
 from efg.model.strategies import PureStrategy
 from efg.model.summaries import SCREEN_ROWS, brief, move_text
 from efg.numbers.text import Number, display, number_to_json
-from efg.text.tables import Table
+from efg.text.tables import Omitted, Table, cut
 
-_MOST_SETS = SCREEN_ROWS // 2
+_MAX_SETS, _MAX_PLANS = SCREEN_ROWS // 2, 8
 
 
 @dataclass(frozen=True)
@@ -49,8 +49,8 @@ class TeamStrategy:
 
     def to_json(self) -> dict[str, Any]:
         if self.lottery is None:
-            own = [row for row in strategy_to_json(self.profile) if row["player"] in self.members]
-            return {"members": list(self.members), "strategy": own, "lottery": None}
+            rows = [row for row in strategy_to_json(self.profile) if row["player"] in self.members]
+            return {"members": list(self.members), "strategy": rows, "lottery": None}
         lottery = [
             {
                 "probability": number_to_json(joint.probability),
@@ -68,7 +68,7 @@ class TeamStrategy:
         shown, notes = sets, list[str]()
         if not full and len(sets) > SCREEN_ROWS:
             mixing = self._mixing()
-            shown = mixing[:_MOST_SETS]
+            shown = mixing[:_MAX_SETS]
             notes.append(_cut_note(len(mixing), "where play is mixed", len(sets)))
         rows = tuple((s.player, s.label, move_text(self.profile, s)) for s in shown)
         title = f"Strategy of {', '.join(self.members)}"
@@ -76,10 +76,10 @@ class TeamStrategy:
 
     def _mixing(self) -> list[InfoSet]:
         """The sets where a member mixes, if his own earlier moves allow them."""
+        plans = {name: self.profile.realization_plan(name) for name in self.members}
         return [
             infoset
-            for name in self.members
-            for plan in [self.profile.realization_plan(name)]
+            for name, plan in plans.items()
             for infoset in self.profile.game.infosets(name)
             if sum(plan[infoset.label, action] != 0 for action in infoset.actions) > 1
         ]
@@ -88,45 +88,44 @@ class TeamStrategy:
         """What is left to chance, in one line."""
         if self.lottery is not None:
             return f"a lottery over {len(self.lottery)} joint plans"
-        mixing, parts = self._mixing(), []
-        for infoset in mixing[:2]:
+        shown, more = cut(self._mixing(), 2)
+        parts = []
+        for infoset in shown:
             odds, names = self.profile[infoset], dict(infoset.named)
             played = [action for action, p in odds.items() if p]
             action = next(a for a in played if a != infoset.base_action)
-            who = f"{infoset.player}'s " if self.members[1:] else ""
+            who = f"{infoset.player}'s " if len(self.members) > 1 else ""
             name = names.get(action, f'{who}{action} at "{infoset.label}"')
             parts.append(f"{name} = {brief(odds[action])}".replace("= ≈", "≈"))
-        more = f" and {len(mixing) - 2:,} more" if mixing[2:] else ""
-        return ", ".join(parts) + more or "nothing"
+        return " ".join([", ".join(parts), *more]) or "nothing"
 
     def _lottery_tables(self, lottery: tuple[JointPlan, ...], full: bool) -> Iterator[Table]:
-        shown = lottery if full else lottery[:8]
+        shown, more = cut(lottery, None if full else _MAX_PLANS)
         names = [f"plan {k + 1}" for k in range(len(shown))]
-        more = (f"and {len(lottery) - len(shown)} more; --full lists all",)
         yield Table(
             f"Lottery of {', '.join(self.members)}, drawn together before play",
             ("plan", "probability"),
             tuple((n, display(j.probability)) for n, j in zip(names, shown, strict=True)),
-            more if len(shown) < len(lottery) else (),
+            more,
         )
         rows = []
         for k, name in enumerate(self.members):
             moves = [dict(joint.moves[k]) for joint in shown]
             for infoset in self.profile.game.infosets(name):
-                if any(infoset.label in own for own in moves):
+                if any(infoset.label in plan for plan in moves):
                     rows.append((name, infoset.label, *(m.get(infoset.label, "-") for m in moves)))
         kept, notes = rows, list[str]()
         if not full and len(rows) > SCREEN_ROWS:
             varying = [row for row in rows if len(set(row[2:]) - {"-"}) > 1]
-            kept = varying[:_MOST_SETS]
+            kept = varying[:_MAX_SETS]
             notes.append(_cut_note(len(varying), "where the plans differ", len(rows)))
         if rows:
             yield Table("Joint plans", ("player", "set", *names), tuple(kept), tuple(notes))
 
 
-def _cut_note(notable: int, kind: str, total: int) -> str:
-    which = f"{_MOST_SETS} of the {notable:,}" if notable > _MOST_SETS else "only the"
-    return f"{which} sets {kind}; --full lists all {total:,}"
+def _cut_note(notable: int, kind: str, total: int) -> Omitted:
+    which = f"{_MAX_SETS} of the {notable:,}" if notable > _MAX_SETS else "only the"
+    return Omitted(f"{which} sets {kind}, of {total:,} in all")
 
 
 def lottery_strategy(

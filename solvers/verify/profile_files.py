@@ -1,9 +1,11 @@
 """`check_file`: the verdict on each profile in a file, as `efg check` gives it."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from efg.builder.rules import Rules, as_game
 from efg.errors import InputError
 from efg.formats.files import PathLike
 from efg.formats.profile_files import read_profiles
@@ -12,21 +14,26 @@ from efg.model.profiles import Profile
 from efg.model.summaries import heading, payoff_table
 from efg.numbers.rationals import rational
 from efg.numbers.text import Number, approximate, display, number_to_json
-from efg.progress import tick
-from efg.text.tables import Table
-from solvers.verify.nash import Deviation, check
+from efg.progress import tick, watch
+from efg.text.tables import Table, cut
+from solvers.results.base import Block, Heading, Result
+from solvers.verify.nash import Deviation, check, deviation_table
+
+CHECK_VERSION = 1
 
 # The default tolerance for floats, as a share of the range of the payoffs.
 _FLOAT_TOLERANCE = Fraction(1, 10**6)
 # Without perfect recall each deviation costs a pass over the tree; this bounds the nodes visited.
-_SEARCH_BUDGET = 500_000
-_SHOWN_MOVES = 8
+_MAX_VISITS = 500_000
 _SHOWN_PROFILES = 3
 
 
 @dataclass(frozen=True)
-class ProfileCheck:
-    """One profile's figures. Without perfect recall, the regrets are unknown."""
+class ProfileCheck(Result):
+    """A `profile`'s `payoffs`, `regrets` and `best_deviation`, judged against `tolerance`.
+
+    Without perfect recall the regrets are None, and the deviation changes one move.
+    """
 
     profile: Profile
     payoffs: tuple[Number, ...]
@@ -58,48 +65,35 @@ class ProfileCheck:
             return "Undecided: regrets need perfect recall, and no simple deviation was found."
         return f"Not an equilibrium within {within}." if self.tolerance else "Not an equilibrium."
 
-    def __str__(self) -> str:
-        game = self.profile.game
+    def _blocks(self, full: bool) -> Iterator[Block]:
+        yield self.verdict
+        yield from self._tables(full)
+
+    def _tables(self, full: bool) -> Iterator[Table]:
+        game, deviation = self.profile.game, self.best_deviation
         if self.regrets is None:
             rows = tuple(zip(game.players, map(display, self.payoffs), strict=True))
-            table = Table("Payoffs", ("player", "payoff"), rows, (str(game.recall_failure),))
+            yield Table("Payoffs", ("player", "payoff"), rows, (str(game.recall_failure),))
         else:
-            table = payoff_table(game, self.payoffs, self.regrets)
-        blocks: list[object] = [self.verdict, table]
-        if self.best_deviation and not self.is_equilibrium:
-            player, moves = self.best_deviation.player, self.best_deviation.moves
+            yield payoff_table(game, self.payoffs, self.regrets)
+        if deviation and not self.is_equilibrium:
             kind = "A deviation" if self.regrets is None else "Best deviation"
-            hidden = len(moves) - _SHOWN_MOVES
-            blocks.append(
-                Table(
-                    f"{kind}: {player} gains {display(self.best_deviation.gain)}",
-                    ("set", "move"),
-                    tuple((infoset.label, action) for infoset, action in moves[:_SHOWN_MOVES]),
-                    (f"and {hidden:,} more; --json lists them all",) if hidden > 0 else (),
-                )
-            )
-        return "\n\n".join(map(str, blocks))
+            yield deviation_table(deviation, full, kind)
 
     def to_json(self) -> dict[str, Any]:
-        deviation = self.best_deviation
         return {
             "equilibrium": self.is_equilibrium,
             "exact": self.exact,
             "tolerance": number_to_json(self.tolerance),
             "payoffs": [number_to_json(payoff) for payoff in self.payoffs],
             "regrets": self.regrets and [number_to_json(regret) for regret in self.regrets],
-            "best_deviation": deviation
-            and {
-                "player": deviation.player,
-                "gain": number_to_json(deviation.gain),
-                "moves": [{"infoset": s.label, "action": action} for s, action in deviation.moves],
-            },
+            "best_deviation": self.best_deviation and self.best_deviation.to_json(),
         }
 
 
 @dataclass(frozen=True)
-class FileCheck:
-    """The check of every profile in a file."""
+class FileCheck(Result):
+    """The check of each of a file's `profiles` in the `game`."""
 
     game: Game
     profiles: tuple[ProfileCheck, ...]
@@ -115,20 +109,21 @@ class FileCheck:
         order = (False, None, True)
         return sorted(enumerate(self.profiles, 1), key=lambda p: order.index(p[1].is_equilibrium))
 
-    def __str__(self) -> str:
-        if len(self.profiles) == 1:
-            return f"{heading(self.game)}\n{self.profiles[0]}"
-        passed = sum(bool(checked.is_equilibrium) for checked in self.profiles)
-        blocks = [f"{heading(self.game)}\n{passed} of {len(self.profiles)} profiles pass."]
-        blocks += [f"Profile {n}. {checked}" for n, checked in self._ranked[:_SHOWN_PROFILES]]
-        if len(self.profiles) > _SHOWN_PROFILES:
-            blocks.append("--json lists every profile.")
-        return "\n\n".join(blocks)
+    def _blocks(self, full: bool) -> Iterator[Block]:
+        yield Heading(heading(self.game))
+        if several := len(self.profiles) > 1:
+            passed = sum(bool(checked.is_equilibrium) for checked in self.profiles)
+            yield f"{passed} of {len(self.profiles)} profiles pass."
+        shown, more = cut(self._ranked, None if full else _SHOWN_PROFILES)
+        for number, checked in shown:
+            yield f"Profile {number}. {checked.verdict}" if several else checked.verdict
+            yield from checked._tables(full)
+        yield from more
 
     def to_json(self) -> dict[str, Any]:
         """What `efg check --json` prints. At the top is the first profile to fail, or the first."""
         return {
-            "version": 1,
+            "version": CHECK_VERSION,
             "players": list(self.game.players),
             **self._ranked[0][1].to_json(),
             "exact": all(checked.exact for checked in self.profiles),
@@ -136,16 +131,39 @@ class FileCheck:
         }
 
 
-def check_file(game: Game, source: PathLike, *, tolerance: object = None) -> FileCheck:
-    """Check what `efg.read_profiles` reads: may any player gain more than `tolerance`?
+def check_file(
+    game: Game | Rules,
+    source: PathLike,
+    *,
+    tolerance: object = None,
+    time_limit: float | None = None,
+) -> FileCheck:
+    """Check each profile in a file: may any player gain more than `tolerance`?
 
-    By default that is 0 for an exact profile, and a millionth of the payoffs' range for floats.
+    Args:
+        game: A game, or rules to build at their defaults.
+        source: What `efg.read_profiles` reads: a file, or a line "NE,…".
+        tolerance: The largest regret to accept. By default that is 0 for an exact profile, and a
+            millionth of the payoffs' range for floats.
+        time_limit: Seconds, after which LimitError is raised.
+
+    Returns:
+        Each profile's payoffs, regrets and best deviation, and the verdict on all.
+
+    >>> pennies = efg.from_arrays([[1, -1], [-1, 1]])
+    >>> solvers.check_file(pennies, "NE,1/2,1/2,1/2,1/2").is_equilibrium
+    True
     """
-    game.require_values()
+    with watch(time_limit=time_limit):
+        game = as_game(game)
+        game.require_values()
+        return check_profiles(game, read_profiles(game, source), tolerance)
+
+
+def check_profiles(game: Game, profiles: Sequence[Profile], tolerance: object) -> FileCheck:
     given = None if tolerance is None else rational(tolerance)
     if given is not None and given < 0:
         raise InputError(f"The tolerance must not be negative, and {tolerance} is.")
-    profiles = read_profiles(game, source)
     loose = Fraction(0) if all(p.exact for p in profiles) else _FLOAT_TOLERANCE * payoff_range(game)
     checks = []
     for count, profile in enumerate(profiles, 1):
@@ -162,13 +180,13 @@ def check_file(game: Game, source: PathLike, *, tolerance: object = None) -> Fil
 
 
 def _simple_deviation(profile: Profile) -> Deviation | None:
-    """The most gainful switch to a pure action at one set, among those that the budget allows."""
+    """The most gainful switch to a pure action at one set, among those that _MAX_VISITS allows."""
     game, before = profile.game, profile.payoffs()
     switches = [(infoset, action) for infoset in game.infosets() for action in infoset.actions]
     best = None
-    for infoset, action in switches[: _SEARCH_BUDGET // game.root.size]:
+    for infoset, action in switches[: _MAX_VISITS // game.root.size]:
         tick("looking for a deviation")
-        rows = [list(own) for own in profile.distributions]
+        rows = [list(behavior) for behavior in profile.distributions]
         kind = int if profile.exact else float
         rows[infoset.seat][infoset.index] = [kind(a == action) for a in infoset.actions]
         gain = Profile.from_distributions(game, rows).payoffs()[infoset.seat] - before[infoset.seat]

@@ -1,13 +1,23 @@
 import json
 import os
+import pkgutil
 import pty
+import re
 import select
 import signal
 import subprocess
 import sys
+import tomllib
 
 import pytest
+from typer.main import get_command
 
+import efg
+from efg_cli import commands
+from efg_cli.app import build_app
+from tests.release.interface import HERE
+
+BLUFF = f"{HERE / 'rules.py'}:bluff"
 RULES = """
 import efg
 print("loading")
@@ -51,6 +61,127 @@ def test_list_and_info(cli):
     assert "81        100       256" in cli("info", "three-person-poker").stdout
 
 
+def test_help_groups_every_command_and_cuts_no_line(cli):
+    shown = cli("--help").stdout
+    titles = re.findall(r"^(\w+):$", shown, re.MULTILINE)
+    assert titles == ["Options", "Solve", "Parameters", "Verify", "Inspect", "Output"]
+    names = re.findall(r"^  ([a-z]+)  ", shown, re.MULTILINE)
+    assert names[0] == "solve"
+    assert sorted(names) == [module.name for module in pkgutil.iter_modules(commands.__path__)]
+    for command in get_command(build_app()).commands.values():
+        assert "".join(command.help.split()) in "".join(shown.split())
+
+
+def test_help_loads_none_of_the_library():
+    words = [sys.executable, "-X", "importtime", "-m", "efg_cli", "--help"]
+    imports = subprocess.run(words, capture_output=True, text=True, check=True).stderr
+    loaded = set(re.findall(r"\| +(\w+)", imports))
+    assert "typer" in loaded and not loaded & {"efg", "solvers", "games", "flint", "numpy"}
+
+
+def test_version(cli):
+    project = tomllib.loads((HERE.parent.parent / "pyproject.toml").read_text("utf-8"))["project"]
+    result = cli("--version")
+    assert (result.exit_code, result.stdout) == (0, f"efg {project['version']}\n")
+
+
+def test_json_has_a_version_and_numbers_beside_text(cli, tmp_path):
+    for command, name in (("export", "a.efg"), ("draw", "a.tex"), ("report", "a.html")):
+        printed = cli(command, BLUFF, "-o", tmp_path / name, "--json").stdout
+        assert json.loads(printed)["version"] == 1
+    info = json.loads(cli("info", BLUFF, "-p", "bet=0.5", "--json").stdout)
+    assert (info["version"], info["settings"]) == (1, {"bet": "1/2"})
+    assert info["parameters"]["bet"]["number"] == {"exact": "1/2", "float": 0.5}
+    assert [count["exact"] for count in info["pure_strategy_counts"]] == ["4", "2"]
+    listed = json.loads(cli("list", "--json").stdout)
+    (theta,) = [g["parameters"]["theta"] for g in listed["games"] if g["name"] == "banque"]
+    assert (listed["version"], theta["above"]["float"], theta["below"]["float"]) == (1, 0, 1)
+
+
+def test_subgame_perfect(cli, tmp_path):
+    reply = efg.decision("Bob", "reply", {"fight": efg.leaf(-1, -1), "yield": efg.leaf(1, 1)})
+    entry = efg.decision("Ann", "entry", {"out": efg.leaf(2, 2), "in": reply})
+    efg.write(efg.Game(["Ann", "Bob"], entry), path := tmp_path / "entry.efg")
+    data = json.loads(cli("solve", path, "--subgame-perfect", "--json").stdout)
+    # Bob's set is never reached, so a Nash equilibrium may have him fight.
+    ann, bob = (row["actions"] for row in data["equilibria"][0]["strategy"])
+    assert (ann["out"]["exact"], bob["yield"]["exact"]) == ("1", "1")
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "check",
+        "simulate",
+        "discriminants --at",
+        "crosscheck --only gambit-enummixed --seconds-each 1e-9 --profile",
+        "draw -o tree.tex --profile",
+    ],
+)
+def test_every_command_reads_a_profile_alike(words, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    command, *flags = words.split()
+    line = "NE" + ",1/2" * 6
+
+    def untimed(text):
+        return re.sub(r"\d+\.\d s", "", text)
+
+    uniform = cli(command, BLUFF, *flags, "uniform")
+    assert uniform.exit_code != 2
+    assert untimed(cli(command, BLUFF, *flags, line).stdout) == untimed(uniform.stdout)
+    piped = subprocess.run(
+        [sys.executable, "-m", "efg_cli", command, BLUFF, *flags, "-"],
+        input=f"{line}\n{line}\n",
+        capture_output=True,
+        text=True,
+    )
+    assert piped.returncode == uniform.exit_code
+    if command == "check":
+        assert "0 of 2 profiles pass" in piped.stdout
+    else:
+        assert "first of 2 profiles" in piped.stderr
+
+
+@pytest.mark.parametrize("over", ["bet", "bet=1", "bet=1:", "=0:1", "bet=0:1:2"])
+@pytest.mark.parametrize("words", ["sweep", "discontinuities", "draw -o a.svg", "report -o a.html"])
+def test_every_command_reads_a_range_alike(words, over, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    result = cli(*words.split(), BLUFF, "--over", over)
+    assert result.exit_code == 2 and "NAME=LO:HI" in result.stderr
+
+
+def test_symbols_come_with_commas_or_repeated(cli, tmp_path):
+    trees = set()
+    for words in ("--symbolic a,b", "--symbolic a --symbolic b", "--in a,b", "--symbolic a"):
+        path = tmp_path / "tree.tex"
+        assert cli("draw", "three-person-poker", *words.split(), "-o", path).exit_code == 0
+        trees.add(path.read_text("utf-8"))
+    assert len(trees) == 2
+
+
+def test_a_closed_pipe_costs_no_file(tmp_path):
+    reader, writer = os.pipe()
+    os.close(reader)
+    words = [sys.executable, "-u", "-m", "efg_cli", "solve", BLUFF, "-o", tmp_path / "saved.csv"]
+    subprocess.run(words, stdout=writer)
+    os.close(writer)
+    assert "1/3" in (tmp_path / "saved.csv").read_text("utf-8")
+
+
+def test_a_file_that_cannot_be_written_costs_no_answer(cli, tmp_path):
+    (tmp_path / "folder.csv").mkdir()
+    result = cli("solve", "kuhn", "-o", tmp_path / "folder.csv")
+    assert result.exit_code == 2 and "Cannot write" in result.stderr and "-1/18" in result.stdout
+
+
+def test_the_reason_for_a_stop_comes_once_on_standard_error(cli):
+    words = "solve", "kuhn", "--iterations", 2, "--tolerance", "1e-12"
+    reason = json.loads(cli(*words, "--json").stdout)["stopped"]
+    result = cli(*words)
+    assert (result.exit_code, result.stderr) == (3, f"{reason}\n")
+    assert reason not in result.stdout
+
+
 def test_a_users_rules_file(cli, tmp_path):
     path = tmp_path / "rules.py"
     path.write_text(RULES)
@@ -84,6 +215,7 @@ def test_a_users_rules_file(cli, tmp_path):
         ("solve kuhn --all --float", "--all cannot be used with --float"),
         ("solve kuhn --team 1 --pure", "--team cannot be used with --pure"),
         ("solve kuhn --coordination independent", "needs --team"),
+        ("formula kuhn", "--in decks,alpha"),
         ("solve kuhn --time-limit 0", "positive number"),
     ],
 )

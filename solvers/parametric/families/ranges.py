@@ -1,30 +1,52 @@
 """Reading the range of a parameter, and leaving parameters as symbols."""
 
 from collections.abc import Mapping, Sequence
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from efg.errors import InputError, UnsupportedError, listing
 from efg.model.game import Game
+from efg.numbers.algebraic import Exact
 from efg.numbers.expressions import Expression, Parameter, require_known
-from efg.numbers.rationals import Scalar
 from efg.numbers.text import display, number
 from solvers.sequence_form.limits import require_exact_size
 
-Range: TypeAlias = Mapping[str, Sequence[object] | str]
+# "theta=0:1/2", {"theta": "0:1/2"} or {"theta": (0, "1/2")}.
+Range: TypeAlias = str | Mapping[str, Sequence[object] | str]
 
 
-def range_of(game: Game, over: Range) -> tuple[str, object, object]:
-    """The parameter and the ends in {name: (low, high)} or {name: "low:high"}."""
-    if isinstance(over, Mapping) and len(over) == 1:
-        [(name, ends)] = over.items()
-        require_known([name], game.parameters)
-        match ends.split(":") if isinstance(ends, str) else ends:
-            case [low, high]:
-                return name, low, high
-    raise InputError('Give one range, as in --over theta=0:1/2 or over={"theta": (0, "1/2")}.')
+class NamedRange(NamedTuple):
+    """A range as it was written, and as `sweep` takes it."""
+
+    name: str
+    low: object
+    high: object
 
 
-def checked_interval(parameter: Parameter, low: object, high: object) -> tuple[Scalar, Scalar]:
+def split_range(over: Range) -> NamedRange:
+    """The one reader of a range. It needs no game, since the name says how to build the game."""
+    given = over
+    if isinstance(over, str):
+        name, _, text = over.partition("=")
+        given = {name.strip(): text}
+    if isinstance(given, Mapping) and len(given) == 1:
+        [(name, ends)] = given.items()
+        match [end.strip() for end in ends.split(":")] if isinstance(ends, str) else ends:
+            case [low, high] if "" not in (name, low, high):
+                return NamedRange(name, low, high)
+    raise InputError(
+        "Give one range, NAME=LO:HI, as in --over theta=0:1/2 or "
+        f'over={{"theta": (0, "1/2")}}, not {over!r}.'
+    )
+
+
+def range_of(game: Game, over: Range) -> tuple[str, Exact, Exact]:
+    """A parameter of the game, and the exact ends of an interval in its range."""
+    name, low, high = split_range(over)
+    require_known([name], game.parameters)
+    return name, *checked_interval(game.parameters[name], low, high)
+
+
+def checked_interval(parameter: Parameter, low: object, high: object) -> tuple[Exact, Exact]:
     """The exact ends, which may be open bounds of the parameter's range."""
     name, left, right = parameter.name, number(low), number(high)
     if isinstance(left, Expression) or isinstance(right, Expression):
@@ -32,10 +54,9 @@ def checked_interval(parameter: Parameter, low: object, high: object) -> tuple[S
     if not left < right:
         hint = "put the smaller end first" if right < left else "for one value, use efg solve"
         raise InputError(f"The interval from {low} to {high} for {name} is empty; {hint}.")
-    floors, ceilings = (parameter.minimum, parameter.above), (parameter.maximum, parameter.below)
-    if any(left < b for b in floors if b is not None) or any(
-        right > b for b in ceilings if b is not None
-    ):
+    too_low = any(left < b for b in (parameter.minimum, parameter.above) if b is not None)
+    too_high = any(right > b for b in (parameter.maximum, parameter.below) if b is not None)
+    if too_low or too_high:
         raise InputError(
             f"The interval from {display(left)} to {display(right)} is out of range: "
             f"{name} must be {parameter.range}."

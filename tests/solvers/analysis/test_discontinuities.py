@@ -36,9 +36,9 @@ def test_the_twenty_curves_of_figure_1():
 @pytest.mark.slow
 def test_equation_26():
     found = solvers.discontinuities(games.chemin_de_fer(model="B2"), symbols=["decks", "alpha"])
-    above = (8 * d - 1) * (12 * d - 1) * (24 * d - 1) - 2 * alpha * d * (128 * d**2 - 8 * d + 1)
-    below = 2 * d * (1408 * d**2 - 220 * d + 9) - 2 * alpha * d * (768 * d**2 - 116 * d + 5)
-    assert found["06/-"] == above / below
+    numerator = (8 * d - 1) * (12 * d - 1) * (24 * d - 1) - 2 * alpha * d * (128 * d**2 - 8 * d + 1)
+    denominator = 2 * d * (1408 * d**2 - 220 * d + 9) - 2 * alpha * d * (768 * d**2 - 116 * d + 5)
+    assert found["06/-"] == numerator / denominator
 
 
 def test_fixing_the_other_sets_gives_the_mixing_probability_of_b3():
@@ -51,7 +51,7 @@ def test_fixing_the_other_sets_gives_the_mixing_probability_of_b3():
 
 
 def test_best_responses_change_at_the_listed_points_and_nowhere_else():
-    def earnings(game, p, infoset):
+    def payoffs(game, p, infoset):
         mix = {"Ann": {"move": {1: p}}}
         profiles = {
             a: efg.Profile(game, mix | {"Bob": {infoset.label: a}}) for a in infoset.actions
@@ -59,7 +59,7 @@ def test_best_responses_change_at_the_listed_points_and_nowhere_else():
         return {action: profile.payoffs()[1] for action, profile in profiles.items()}
 
     def best(*place):
-        values = earnings(*place)
+        values = payoffs(*place)
         return {action for action, value in values.items() if value == max(values.values())}
 
     step, seen = Fraction(1, 10**6), 0

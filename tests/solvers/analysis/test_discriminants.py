@@ -109,7 +109,7 @@ def test_the_command_prints_what_the_library_computes(cli):
         (["--given", "x1_1_2=1"], "instead"),
         (["--scale", "0"], "positive"),
         (["--only", "q"], "no discriminant"),
-        (["--symbolic", "q"], "q"),
+        (["--symbolic", "q"], 'no parameter "q"'),
         (["--at", "missing.json"], "missing.json"),
     ],
 )

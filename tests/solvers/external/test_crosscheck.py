@@ -12,11 +12,19 @@ import efg
 import solvers
 from solvers.external import processes
 from solvers.external.condensing import condense
-from solvers.external.variants import Stages, transfer
+from solvers.external.judging import Comparison
+from solvers.external.variants import Variants, transfer
+from solvers.verify.nash import certify
 from tests.support import INPUTS, catalogue, random_game, random_profile
 
 COORDINATION = INPUTS / "coordination.efg"
 PATIENT = "--seconds-each", 120
+
+
+@pytest.fixture
+def installed():
+    for module in ("pygambit", "pyspiel"):
+        pytest.importorskip(module)
 
 
 def report(cli, *words):
@@ -31,7 +39,7 @@ def test_condensing_keeps_every_payoff(seed):
     ours, theirs = solvers.check(game, profile), solvers.check(small, transfer(profile, small))
     assert (theirs.payoffs, theirs.regrets) == (ours.payoffs, ours.regrets)
     assert small.root.size <= game.root.size
-    *_, reduced = Stages(game).shrinking(reducible=True)
+    *_, reduced = Variants(game).shrinking(reducible=True)
     profile = random_profile(reduced.game, seed)
     lifted = solvers.check(game, reduced.lift(profile))
     assert lifted.regrets == solvers.check(reduced.game, profile).regrets
@@ -43,14 +51,14 @@ def test_condensing_drops_what_chance_rules_out():
     assert condense(game).root.payoffs == (3,)
 
 
-def test_real_solvers_agree_on_kuhn_poker(cli):
+def test_real_solvers_agree_on_kuhn_poker(cli, installed):
     only = "gambit-lp,openspiel-nashconv,openspiel-cfr"
     status, rows = report(cli, "kuhn", "--only", only, *PATIENT)
     assert status == 0 and [row["verdict"] for row in rows.values()] == ["agrees"] * 3
     assert rows["gambit-lp"]["payoffs"][0]["exact"] == "-1/18"
 
 
-def test_another_equilibrium_is_agreement():
+def test_another_equilibrium_is_agreement(installed):
     game = efg.read(COORDINATION)
     (mixed,) = efg.read_profiles(game, "NE,2/3,1/3,1/4,3/4")
     result = solvers.crosscheck(game, mixed, only=["gambit-lp", "gambit-logit"], seconds_each=120)
@@ -59,14 +67,14 @@ def test_another_equilibrium_is_agreement():
     assert "Skipped gambit-lp: it needs a constant sum." in str(result)
 
 
-def test_a_real_solver_catches_a_wrong_profile(cli):
+def test_a_real_solver_catches_a_wrong_profile(cli, installed):
     words = COORDINATION, "--profile", "NE,1,0,0,1", "--only", "openspiel-nashconv", *PATIENT
     status, rows = report(cli, *words)
     assert (status, rows["openspiel-nashconv"]["regret"]["float"]) == (1, 2)
 
 
 @pytest.mark.slow
-def test_every_real_solver(tmp_path):
+def test_every_real_solver(installed):
     result = solvers.crosscheck(efg.from_arrays([[3, -1], [-2, "1/3"]]), seconds_each=120)
     assert [opinion.verdict for opinion in result.opinions] == ["agrees"] * 10
 
@@ -76,7 +84,7 @@ def test_every_real_solver(tmp_path):
     ("name", "finder"),
     [("chemin-de-fer", "gambit-lp"), ("three-person-poker", "gambit-logit"), ("banque", None)],
 )
-def test_the_games_of_the_papers_are_confirmed(name, finder):
+def test_the_games_of_the_papers_are_confirmed(name, finder, installed):
     only = ["openspiel-nashconv", finder or "gambit-payoff"]
     result = solvers.crosscheck(catalogue(name), only=only, seconds_each=120)
     assert result.confirmed and [o.verdict for o in result.opinions] == ["agrees"] * 2
@@ -85,6 +93,7 @@ def test_the_games_of_the_papers_are_confirmed(name, finder):
 @pytest.fixture
 def stand_in(cli, tmp_path, monkeypatch):
     """Crosscheck a game of value 1/2 with some code in the place of one solver."""
+    monkeypatch.setattr("solvers.external.crosscheck.install_command", lambda *_: None)
 
     def run(code, *options, solver="gambit-lp"):
         if not isinstance(code, str):
@@ -123,6 +132,18 @@ def answer(ann, bob, payoff, **more):
 def test_verdicts(stand_in, code, status, words):
     found, verdict = stand_in(code)
     assert found == status and words in verdict
+
+
+def test_of_several_equilibria_the_one_that_pays_as_ours_is_shown():
+    game = efg.from_arrays([[2, 0], [0, 1]], [[2, 0], [0, 1]])
+    (ours,) = efg.read_profiles(game, "NE,0,1,0,1")
+    answers = [
+        {"profile": [[row], [row]], "payoffs": [payoff, payoff]}
+        for row, payoff in ((["1", "0"], "2"), (["0", "1"], "1"))
+    ]
+    whole = next(Variants(game).shrinking(reducible=False))
+    shown = Comparison(certify(ours)).of_profiles("theirs", answers, whole)
+    assert (shown.verdict, shown.payoffs) == ("agrees", (1, 1))
 
 
 def test_their_equilibrium_does_not_confirm_a_profile_that_is_none(stand_in):

@@ -270,10 +270,9 @@ def test_a_stopped_command_has_written_its_rows_and_leaves_no_worker(cli, rules,
 @pytest.fixture
 def cluster():
     """A scheduler and two worker processes on loopback."""
-    from distributed import LocalCluster
-
+    distributed = pytest.importorskip("distributed")
     options = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": None}
-    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as running:
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as running:
         yield running
 
 

@@ -56,7 +56,7 @@ function drive(page) {
 def browse(folder, game, over):
     solvers.report(game, folder / "report.html", over=over)
     (folder / "driver.html").write_text(DRIVER)
-    as_root = ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
     where = [f"--user-data-dir={folder / 'profile'}", (folder / "driver.html").as_uri()]
     run = subprocess.run(
         [*BROWSER.split(), *as_root, *where], capture_output=True, text=True, timeout=180

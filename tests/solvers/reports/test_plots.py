@@ -10,6 +10,8 @@ import solvers
 from efg.drawing.heatmap import palette
 from efg.drawing.scene import Dot, Line
 from tests.efg.drawing.samples import PLAYERS, hostile, texts
+from tests.release.interface import HERE
+from tests.release.rules import coins
 from tests.support import catalogue, random_game
 
 
@@ -178,6 +180,17 @@ def test_results_show_themselves_in_a_notebook():
 def test_plots_from_the_command_line(words, text, cli, tmp_path):
     assert cli("draw", *words.split(), "-o", tmp_path / "plot.svg").exit_code == 0
     assert text in (tmp_path / "plot.svg").read_text("utf-8")
+
+
+def test_the_gap_from_the_command_line(cli, tmp_path):
+    words = f"{HERE / 'rules.py'}:coins", "--kind", "gap", "--over", "prize=1:4", "--team", "1,2"
+    assert cli("draw", *words, "-o", tmp_path / "command.tex").exit_code == 0
+    upper, lower = (
+        solvers.sweep(coins(), "prize", 1, 4, team="1,2", coordination=way)
+        for way in ("correlated", "independent")
+    )
+    solvers.plot(upper, tmp_path / "library.tex", minus=lower)
+    assert (tmp_path / "command.tex").read_bytes() == (tmp_path / "library.tex").read_bytes()
 
 
 def test_a_saved_sweep_is_plotted_and_reported(cli, tmp_path):

@@ -7,6 +7,8 @@ import pytest
 import efg
 import solvers
 from tests.efg.drawing.samples import driver, hostile
+from tests.release.interface import HERE
+from tests.release.rules import bluff
 from tests.support import catalogue
 
 
@@ -65,6 +67,18 @@ def test_teams_and_coalitions():
     page = solvers.report(game, team="1,3", coalitions=solvers.coalitions(game)).html
     assert all(text in page for text in ("Lottery of Player 1, Player 3", "5/88", "triangle"))
     assert "--full" not in page
+
+
+def test_all_equilibria_are_swept_too(cli, tmp_path):
+    words = f"{HERE / 'rules.py'}:bluff", "--over", "bet=-1:1", "--all"
+    assert cli("report", *words, "-o", tmp_path / "page.html").exit_code == 0
+    written = solvers.report(bluff, over="bet=-1:1", all_equilibria=True)
+    assert written.sweep.all_equilibria and written.solution.complete
+    shown = slider_data((tmp_path / "page.html").read_text("utf-8"))
+    assert shown == slider_data(written.html)
+    assert shown != slider_data(solvers.report(bluff, over="bet=-1:1").html)
+    with pytest.raises(efg.InputError, match="not both"):
+        solvers.report(bluff, team=1, all_equilibria=True)
 
 
 def test_labels_stay_text():
