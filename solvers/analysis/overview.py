@@ -7,11 +7,10 @@ from typing import Any
 from efg.builder.rules import Rules, as_game
 from efg.model.game import Game
 from efg.model.nodes import Node
-from efg.model.normal_form import count_text
 from efg.model.strategies import count_pure
 from efg.model.summaries import heading, settings_text
 from efg.model.traversal import fold
-from efg.numbers.text import number_to_json
+from efg.numbers.text import count_text, number_to_json
 from efg.progress import watch
 from efg.text.tables import Table
 from solvers.results.base import Block, Heading, Result

@@ -11,8 +11,8 @@ from efg.drawing.tree import draw
 from efg.errors import InputError, LimitError, UnsupportedError
 from efg.formats.files import PathLike, write_file
 from efg.model.game import Game
-from efg.model.normal_form import count_text
 from efg.model.summaries import SCREEN_ROWS, heading
+from efg.numbers.text import count_text
 from efg.progress import overtime, watch
 from efg.text.tables import Table, table_html
 from solvers.analysis.overview import kind_of_game
