@@ -5,22 +5,22 @@ from dataclasses import dataclass, replace
 from os import PathLike
 from typing import Any
 
+from efg.builder.rules import Rules, as_game
 from efg.errors import InputError, UnsupportedError, listing
 from efg.model.game import Game
-from efg.model.profiles import profile_of
 from efg.model.sequence_form import Vector
 from efg.model.summaries import brief
-from efg.progress import default_limit, has_time_limit, overtime, watch
+from efg.progress import default_limit, watch
 from solvers.nash.enumeration.pure import pure_equilibria
 from solvers.nash.enumeration.two_players import all_equilibria
 from solvers.nash.foster import foster, foster_obstacle
-from solvers.nash.lemke.pivoting import lemke
+from solvers.nash.lemke.pivoting import lemke, two_player_obstacle
 from solvers.nash.lp import minimax
 from solvers.refinements.subgame_perfect import solve_by_subgames
 from solvers.results.solution import Solution
 from solvers.sequence_form.floats import centred, float_behavior
 from solvers.sequence_form.limits import DEFAULT_SECONDS, require_exact_size
-from solvers.verify.nash import certify
+from solvers.verify.nash import certified_solution
 
 
 @dataclass(frozen=True)
@@ -40,19 +40,10 @@ def _lp_obstacle(game: Game) -> str | None:
     return None
 
 
-def _two_player_obstacle(game: Game) -> str | None:
-    count = len(game.players)
-    return None if count == 2 else f"it needs two players, and this game has {count}"
-
-
 def _certified(game: Game, method: str, behaviors: list[Vector], exact: bool) -> Solution:
     if not exact:
-        behaviors = [
-            float_behavior(game.sequence_form, seat, [*map(float, behavior)])
-            for seat, behavior in enumerate(behaviors)
-        ]
-    with overtime():
-        return Solution(game, method, (certify(profile_of(game, behaviors)),))
+        behaviors = [float_behavior(game.sequence_form, *pair) for pair in enumerate(behaviors)]
+    return certified_solution(game, method, behaviors)
 
 
 def _lp(game: Game, exact: bool) -> Solution:
@@ -88,19 +79,16 @@ def _cfr(game: Game, exact: bool, **options: Any) -> Solution:
 # In order of preference.
 _METHODS = {
     "lp": _Method(_lp, _lp_obstacle),
-    "lemke": _Method(_lemke, _two_player_obstacle),
+    "lemke": _Method(_lemke, two_player_obstacle),
     "foster": _Method(_foster, foster_obstacle),
     "barrier": _Method(_barrier),
     "logit": _Method(_logit, options=("rationality",)),
-    "cfr": _Method(
-        _cfr,
-        options=("tolerance", "variant", "iterations", "checkpoint", "threads"),
-    ),
+    "cfr": _Method(_cfr, options=("tolerance", "variant", "iterations", "checkpoint", "threads")),
 }
 
 
 def solve(
-    game: Game,
+    game: Game | Rules,
     *,
     method: str | None = None,
     exact: bool = True,
@@ -115,9 +103,27 @@ def solve(
 ) -> Solution:
     """One Nash equilibrium, by the best method for the game unless `method` names one.
 
-    With `exact=False` the answer is in floats, with its true regrets. With `subgame_perfect` it is
-    an equilibrium of every subgame. The options from `rationality` on belong to one method each,
-    and select it.
+    The options from `rationality` on belong to one method each, and select it.
+
+    Args:
+        game: A game with perfect recall, or rules to build at their defaults.
+        method: "lp", "lemke", "foster", "barrier", "logit" or "cfr".
+        exact: If false, the answer is in floats, with its true regrets.
+        subgame_perfect: Find an equilibrium of every subgame.
+        time_limit: Seconds. A method with an approximation by then returns it, with `stopped`
+            set; the others raise LimitError.
+        rationality: For "logit": the λ of the quantal response equilibrium wanted.
+        tolerance: For "cfr": the sum of regrets (NashConv) at which to stop.
+        variant: For "cfr": "blend", "cfr+", "discounted" or "predictive".
+        iterations: For "cfr": the most iterations, those in the checkpoint included.
+        checkpoint: For "cfr": a file to resume from and save to.
+        threads: For "cfr": how many to use. The result does not depend on it.
+
+    Returns:
+        A `Solution` with one equilibrium, whose regrets the exact checker computed.
+
+    >>> solvers.solve(games.kuhn).payoffs
+    (Fraction(-1, 18), Fraction(1, 18))
     """
     given = {
         "rationality": rationality,
@@ -128,8 +134,9 @@ def solve(
         "threads": threads,
     }
     options = {name: value for name, value in given.items() if value is not None}
-    game.require_values()
     with watch(time_limit=time_limit):
+        game = as_game(game)
+        game.require_values()
         chosen = _choose(game, method, options)
         if exact and method is None and not options:
             require_exact_size(game)
@@ -138,11 +145,11 @@ def solve(
         if options:
             raise InputError(f"The option {next(iter(options))} does not apply to subgames.")
 
-        def solve_stage(stage: Game) -> Solution:
-            fits = method is not None and chosen.obstacle(stage) is None
-            return solve(stage, method=method if fits else None, exact=exact)
+        def solve_subgame(subgame: Game) -> Solution:
+            fits = method is not None and chosen.obstacle(subgame) is None
+            return solve(subgame, method=method if fits else None, exact=exact)
 
-        return solve_by_subgames(game, solve_stage)
+        return solve_by_subgames(game, solve_subgame)
 
 
 def _choose(game: Game, name: str | None, options: Mapping[str, object]) -> _Method:
@@ -163,24 +170,36 @@ def _choose(game: Game, name: str | None, options: Mapping[str, object]) -> _Met
     return _METHODS[name]
 
 
-def solve_all(game: Game, *, pure: bool = False, time_limit: float | None = None) -> Solution:
+def solve_all(
+    game: Game | Rules, *, pure: bool = False, time_limit: float | None = None
+) -> Solution:
     """Every Nash equilibrium, as extreme points in components; with `pure`, the pure ones.
 
-    Without a `time_limit`, it gives up at once on a game that looks too large, and otherwise after
-    two minutes. It then returns what it found, with the reason in `stopped`.
+    Args:
+        game: A game with perfect recall, or rules to build at their defaults.
+        pure: List only the equilibria in pure strategies.
+        time_limit: Seconds. Without it, the search gives up at once on a game that looks too
+            large, and otherwise after two minutes.
+
+    Returns:
+        A `Solution`, `complete` if none is missing. Otherwise `stopped` gives the reason.
+
+    >>> solution = solvers.solve_all(games.kuhn)
+    >>> len(solution.equilibria), solution.complete
+    (2, True)
     """
-    game.require_values()
-    require_exact_size(game)
     with watch(time_limit=time_limit), default_limit(DEFAULT_SECONDS["all equilibria"]):
-        insist = has_time_limit()
+        game = as_game(game)
+        game.require_values()
+        require_exact_size(game)
         if pure:
-            solution = pure_equilibria(game, insist=insist)
+            solution = pure_equilibria(game)
         elif len(game.players) > 2:
             from solvers.nash.enumeration import many_players
 
-            solution = many_players.all_equilibria(game, insist=insist)
+            solution = many_players.all_equilibria(game)
         else:
-            solution = all_equilibria(game, insist=insist)
+            solution = all_equilibria(game)
     return replace(solution, notes=(*solution.notes, *_remarks(solution)))
 
 

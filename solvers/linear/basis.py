@@ -1,4 +1,4 @@
-"""A basis of a linear program in exact arithmetic: its solution, its faults, and exchanges."""
+"""A basis of a linear program in exact arithmetic: its solution, and exchanges."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -10,7 +10,7 @@ from solvers.linear.sparse_lu import SparseLU
 
 _ZERO = fmpq(0)
 # After so many exchanges, factoring afresh is cheaper than going through them in every solve.
-_MOST_UPDATES = 20
+_MAX_UPDATES = 20
 
 
 class Basis:
@@ -28,22 +28,22 @@ class Basis:
         slacks = range(self._width, len(self.columns))
         self.members = list(start if len(start) == height else slacks)
         self._factor()
-        self.values = self._lu.solve(program.bounds)
+        self.values = self.lu.solve(program.bounds)
 
     def _factor(self) -> None:
         while (lu := SparseLU([self.columns[j] for j in self.members])).dependent_columns:
             for position, row in zip(lu.dependent_columns, lu.uncovered_rows, strict=True):
                 self.members[position] = self._width + row
-        self._lu = lu
+        self.lu = lu
         # The exchanges since: the position, and the entering column's rates there and elsewhere.
         self._updates: list[tuple[int, fmpq, list[tuple[int, fmpq]]]] = []
 
-    def rates(self, variable: int) -> list[fmpq]:
+    def pivot_column(self, variable: int) -> list[fmpq]:
         """How fast each member falls as the variable rises."""
         column = [_ZERO] * len(self.members)
         for row, entry in self.columns[variable].items():
             column[row] = entry
-        rates = self._lu.solve(column)
+        rates = self.lu.solve(column)
         for position, pivot, others in self._updates:
             if rates[position]:
                 rates[position] = step = rates[position] / pivot
@@ -56,7 +56,7 @@ class Basis:
         for position, pivot, others in reversed(self._updates):
             rest = sum(rate * target[k] for k, rate in others if target[k])
             target[position] = (target[position] - rest) / pivot
-        return self._lu.solve_transposed(target)
+        return self.lu.solve_transposed(target)
 
     @cached_property
     def _rows(self) -> list[list[tuple[int, fmpq]]]:
@@ -67,19 +67,23 @@ class Basis:
                     rows[i].append((j, entry))
         return rows
 
+    def inverse_row(self, position: int) -> list[fmpq]:
+        unit = [_ZERO] * len(self.members)
+        unit[position] = fmpq(1)
+        return self._weights(unit)
+
     def row(self, position: int) -> dict[int, fmpq]:
         """How fast one member falls as each variable that may enter rises, unless not at all."""
-        unit, members = [_ZERO] * len(self.members), set(self.members)
-        unit[position] = fmpq(1)
+        members = set(self.members)
         rates: dict[int, fmpq] = {}
-        for weight, entries in zip(self._weights(unit), self._rows, strict=True):
+        for weight, entries in zip(self.inverse_row(position), self._rows, strict=True):
             if weight:
                 for j, entry in entries:
                     if j not in members:
                         rates[j] = rates.get(j, _ZERO) + weight * entry
         return {j: rate for j, rate in rates.items() if rate}
 
-    def gains(self, costs: Sequence[fmpq]) -> dict[int, fmpq]:
+    def reduced_costs(self, costs: Sequence[fmpq]) -> dict[int, fmpq]:
         """The reduced cost of each variable that may enter. This also sets `duals`."""
         self.duals = duals = self._weights([costs[j] for j in self.members])
         closed = self.fixed.union(self.members)
@@ -89,8 +93,8 @@ class Basis:
             if j not in closed
         }
 
-    def improving(self, gains: dict[int, fmpq]) -> list[int]:
-        return [j for j, gain in gains.items() if gain and (gain > 0 or j in self.free)]
+    def improving(self, reduced_costs: dict[int, fmpq]) -> list[int]:
+        return [j for j, c in reduced_costs.items() if c and (c > 0 or j in self.free)]
 
     def infeasible(self) -> list[int]:
         """The positions of the members that are outside their bounds."""
@@ -101,7 +105,7 @@ class Basis:
         ]
 
     def exchange(self, position: int, entering: int, rates: list[fmpq]) -> None:
-        """Let a variable with these `rates` take a member's position."""
+        """Let a variable whose pivot column is `rates` take a member's position."""
         others = [(k, rate) for k, rate in enumerate(rates) if rate and k != position]
         self.members[position] = entering
         self.values[position] = step = self.values[position] / rates[position]
@@ -109,7 +113,7 @@ class Basis:
             for k, rate in others:
                 self.values[k] -= rate * step
         self._updates.append((position, rates[position], others))
-        if len(self._updates) > _MOST_UPDATES:
+        if len(self._updates) > _MAX_UPDATES:
             self._factor()
 
     def point(self) -> list[fmpq]:
@@ -118,12 +122,12 @@ class Basis:
             point[j] = value
         return point
 
-    def faults(self) -> int:
+    def violations(self) -> int:
         """The number of variables that show the basis not to be optimal."""
-        return len(self.infeasible()) + len(self.improving(self.gains(self.costs)))
+        return len(self.infeasible()) + len(self.improving(self.reduced_costs(self.costs)))
 
     def optimum(self) -> Optimum:
-        """The solution, once `faults` has found none."""
+        """The solution, once `violations` has found none."""
         point = self.point()
         objective = sum((c * x for c, x in zip(self.costs, point, strict=True) if c), _ZERO)
         return Optimum(point[: self._width], self.duals, objective, sorted(self.members))

@@ -1,7 +1,7 @@
 """Iterative refinement, after Gleixner, Steffy and Wolter: floats mend what they got wrong.
 
-With the origin moved to a basis's exact solution and its faults magnified, HiGHS can see faults
-that were below its tolerances, and pivot them away far faster than exact arithmetic can.
+With the origin moved to a basis's exact solution and its violations magnified, HiGHS can see
+those that were below its tolerances, and pivot them away far faster than exact arithmetic can.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -15,7 +15,7 @@ from solvers.linear.basis import Basis
 from solvers.linear.highs import final_basis, solver_for
 from solvers.linear.program import LinearProgram
 
-# The size that the worst fault is magnified to, and that at which other numbers are cut off.
+# The size that the worst violation is magnified to, and that at which other numbers are cut off.
 _VISIBLE, _LARGEST = fmpq(1, 10**4), fmpq(10**9)
 _DUAL_SIMPLEX, _PRIMAL_SIMPLEX = 1, 4
 
@@ -24,15 +24,15 @@ def refined(basis: Basis) -> list[int] | None:
     """A basis that is probably nearer to optimal, or None if HiGHS finds none."""
     import highspy
 
-    point, gains, wrong = basis.point(), basis.gains(basis.costs), basis.infeasible()
+    point, reduced, wrong = basis.point(), basis.reduced_costs(basis.costs), basis.infeasible()
     primal = _factor([basis.values[k] for k in wrong], point)
-    dual = _factor([gains[j] for j in basis.improving(gains)], gains.values())
+    dual = _factor([reduced[j] for j in basis.improving(reduced)], reduced.values())
     infinity, ranges = float("inf"), []
     for j, value in enumerate(point):
-        low = -infinity if j in basis.free else -_cut(value * primal)
+        low = -infinity if j in basis.free else -_clipped(value * primal)
         ranges.append((low, low if j in basis.fixed else infinity))
     # Slacks are columns here, since they have costs.
-    costs = [_cut(gains.get(j, 0) * dual) for j in range(len(point))]
+    costs = [_clipped(reduced.get(j, 0) * dual) for j in range(len(point))]
     solver = solver_for(basis.columns, costs, ranges, [(0.0, 0.0)] * len(basis.members))
     if solver is None:
         return None
@@ -49,14 +49,14 @@ def refined(basis: Basis) -> list[int] | None:
     return found and [j if j < len(point) else j - len(members) for j in found]
 
 
-def _factor(faults: list[fmpq], values: Iterable[fmpq]) -> fmpq:
-    """What makes the worst fault visible or, without faults, the least value."""
-    if faults:
-        return _VISIBLE / max(map(abs, faults))
+def _factor(violations: list[fmpq], values: Iterable[fmpq]) -> fmpq:
+    """What makes the worst violation visible or, without violations, the least value."""
+    if violations:
+        return _VISIBLE / max(map(abs, violations))
     return _VISIBLE / min((abs(value) for value in values if value), default=1)
 
 
-def _cut(value: fmpq) -> float:
+def _clipped(value: fmpq) -> float:
     return float(max(-_LARGEST, min(value, _LARGEST))) if value else 0.0
 
 

@@ -1,4 +1,9 @@
-"""Exact polyhedra over the rationals or a real number field: faces and vertices."""
+"""Exact polyhedra over the rationals or a real number field: faces and vertices.
+
+A polyhedron is held as a feasible simplex dictionary, and its vertices come from the double
+description method (Motzkin, Raiffa, Thompson and Thrall, 1953). Only field operations and
+comparisons are used, so the same code runs on fmpq, Algebraic and Germ numbers.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +14,7 @@ from typing import TypeAlias
 from flint import fmpq
 
 from efg.errors import LimitError
-from efg.numbers.rationals import Scalar, from_flint, to_flint
+from efg.numbers.rationals import Scalar, to_flint
 from efg.progress import tick
 
 # Terms {variable: coefficient}, and the bound on their sum.
@@ -20,8 +25,9 @@ Row: TypeAlias = dict[int, Scalar]
 _Ray: TypeAlias = tuple[list[Scalar], int]
 
 CONSTANT = -1
-MOST_VERTICES = 10_000
+MAX_VERTICES = 10_000
 _GREEDY_STEPS = 30
+_ZERO, _ONE = fmpq(0), fmpq(1)
 
 
 def polyhedron(
@@ -59,11 +65,8 @@ def _dictionary(
 ) -> Polyhedron | None:
     tick("setting up a polyhedron")
     given = [{CONSTANT: b} | {j: -a for j, a in t.items()} for t, b in (*inequalities, *equations)]
-    rational = all(isinstance(to_flint(a), fmpq) for row in given for a in row.values())
-    # Arithmetic on irrational numbers can give Fraction, which does not mix with fmpq.
-    convert = to_flint if rational else from_flint
-    rows = {i: {j: convert(a) for j, a in r.items() if a != 0} for i, r in enumerate(given, size)}
-    shape = Polyhedron(size, rows, set(range(size)), convert(1))
+    rows = {i: {j: to_flint(a) for j, a in r.items() if a != 0} for i, r in enumerate(given, size)}
+    shape = Polyhedron(size, rows, set(range(size)))
     for variable in sorted(free, reverse=True):
         shape.project_out(variable, size + len(inequalities))
     for slack in range(size + len(inequalities), size + len(given)):
@@ -78,19 +81,18 @@ class Polyhedron:
     Any other variable is zero throughout. Rows are never changed in place, so faces share them.
     """
 
-    def __init__(self, size: int, rows: dict[int, Row], nonbasic: set[int], one: Scalar) -> None:
+    def __init__(self, size: int, rows: dict[int, Row], nonbasic: set[int]) -> None:
         self.size = size
         self.rows = rows
         self.nonbasic = nonbasic
-        self.one = one
 
     def value(self, variable: int) -> Scalar:
         """The variable at the vertex that the dictionary stands on."""
-        return self.rows[variable].get(CONSTANT, 0) if variable in self.rows else 0
+        return self.rows[variable].get(CONSTANT, _ZERO) if variable in self.rows else _ZERO
 
     def where_zero(self, variables: Iterable[int]) -> Polyhedron | None:
         """The face on which these variables are zero, or None if it is empty."""
-        face = Polyhedron(self.size, dict(self.rows), set(self.nonbasic), self.one)
+        face = Polyhedron(self.size, dict(self.rows), set(self.nonbasic))
         for variable in variables:
             for _ in face._improve(variable, -1):
                 pass
@@ -112,19 +114,19 @@ class Polyhedron:
             self.can_be_positive(variable)
         axes = [CONSTANT, *sorted(self.nonbasic)]
         rays: list[_Ray] = [
-            ([self.one * int(i == k) for i in range(len(axes))], (1 << len(axes)) - 1 - (1 << k))
+            ([fmpq(int(i == k)) for i in range(len(axes))], (1 << len(axes)) - 1 - (1 << k))
             for k in range(len(axes))
         ]
         places = {variable: k for k, variable in enumerate(axes)}
 
         def height(row: Row, ray: list[Scalar]) -> Scalar:
-            return sum((a * ray[places[j]] for j, a in row.items()), 0 * self.one)
+            return sum((a * ray[places[j]] for j, a in row.items()), _ZERO)
 
         for bit, variable in enumerate(sorted(self.rows, reverse=True), len(axes)):
             heights = [height(self.rows[variable], ray) for ray, _ in rays]
             rays = _cut(rays, heights, 1 << bit)
         return [
-            [to_flint(height(self._row(j), ray) / ray[0]) for j in range(self.size)]
+            [height(self._row(j), ray) / ray[0] for j in range(self.size)]
             for ray, _ in rays
             if ray[0] != 0
         ]
@@ -143,7 +145,7 @@ class Polyhedron:
         """While building: make a basic variable zero. False if that is impossible."""
         row = self.rows[slack]
         if row.keys() <= {CONSTANT}:
-            return bool(self.value(slack) == 0)
+            return self.value(slack) == 0
         self._pivot(slack, max(row))
         self._drop([slack])
         return True
@@ -158,7 +160,7 @@ class Polyhedron:
         return None
 
     def _row(self, variable: int) -> Row:
-        return {variable: self.one} if variable in self.nonbasic else self.rows.get(variable, {})
+        return {variable: _ONE} if variable in self.nonbasic else self.rows.get(variable, {})
 
     def _improve(self, target: int, sign: int) -> Iterator[bool]:
         """Simplex steps that raise or lower a variable; before each, whether it will change it."""
@@ -215,11 +217,11 @@ class Polyhedron:
 
 def _cut(rays: list[_Ray], heights: list[Scalar], bit: int) -> list[_Ray]:
     """The extreme rays of the part of a cone where the height is not negative."""
-    above = [k for k, height in enumerate(heights) if height > 0]
-    below = [k for k, height in enumerate(heights) if height < 0]
-    kept = [rays[k] for k in above]
+    positive = [k for k, height in enumerate(heights) if height > 0]
+    negative = [k for k, height in enumerate(heights) if height < 0]
+    kept = [rays[k] for k in positive]
     kept += [(ray, tight | bit) for (ray, tight), h in zip(rays, heights, strict=True) if h == 0]
-    if not above or not below:
+    if not positive or not negative:
         return kept
     # For each constraint, the bit set of the rays on which it is tight.
     holders = [
@@ -227,12 +229,12 @@ def _cut(rays: list[_Ray], heights: list[Scalar], bit: int) -> list[_Ray]:
         for i in range(bit.bit_length())
     ]
     needed, everything = len(rays[0][0]) - 2, (1 << len(rays)) - 1
-    for low in below:
+    for low in negative:
         tick(f"listing the vertices of a polytope ({len(kept):,} so far)")
-        if len(kept) > MOST_VERTICES:
-            raise LimitError(f"Stopped at a polytope with more than {MOST_VERTICES:,} vertices.")
+        if len(kept) > MAX_VERTICES:
+            raise LimitError(f"Stopped at a polytope with more than {MAX_VERTICES:,} vertices.")
         inside, tight = rays[low]
-        for high in above:
+        for high in positive:
             shared = tight & rays[high][1]
             if shared.bit_count() < needed:
                 continue

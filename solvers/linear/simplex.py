@@ -1,4 +1,9 @@
-"""The exact finish of a linear program: verify a proposed basis, improve it, and pivot."""
+"""The exact finish of a linear program: verify a proposed basis, improve it, and pivot.
+
+Claim: `maximize` returns only a basis that exact arithmetic shows to be primal and dual feasible,
+and so optimal by weak duality. A *violation* is a basic variable out of its bounds, or a reduced
+cost of the wrong sign. Floats only choose where the pivoting starts.
+"""
 
 from collections.abc import Sequence
 
@@ -12,21 +17,21 @@ from solvers.linear.program import InfeasibleError, LinearProgram, Optimum, Unbo
 
 # With fewer rows than this, exact pivots are as quick as another call of HiGHS.
 _FEW_ROWS = 40
-# Refinement ends after so many rounds in a row that leave no fewer faults.
+# Refinement ends after so many rounds in a row that leave no fewer violations.
 _PATIENCE = 6
 # After so many steps in a row that gain nothing, Bland's rule takes over, which cannot cycle.
-_MOST_IDLE = 100
+_MAX_IDLE = 100
 
 
 def maximize(program: LinearProgram, start: Sequence[int] | None = None) -> Optimum:
     """The exact optimum, from the given basis or else from the one that HiGHS proposes."""
     basis = Basis(program, _proposed(program) if start is None else start)
-    faults = basis.faults()
-    if faults and len(program.bounds) >= _FEW_ROWS:
-        basis, faults = _improve(program, basis, faults)
-    while faults:
+    violations = basis.violations()
+    if violations and len(program.bounds) >= _FEW_ROWS:
+        basis, violations = _improve(program, basis, violations)
+    while violations:
         _Pivoting(basis).run()
-        faults = basis.faults()
+        violations = basis.violations()
     return basis.optimum()
 
 
@@ -35,70 +40,65 @@ def _proposed(program: LinearProgram) -> list[int]:
     return proposal.basis if proposal else []
 
 
-def _improve(program: LinearProgram, basis: Basis, faults: int) -> tuple[Basis, int]:
-    """The best basis that floating point can still find, and its number of faults."""
+def _improve(program: LinearProgram, basis: Basis, violations: int) -> tuple[Basis, int]:
+    """The best basis from rescaled programs and then from refinement, and its violations."""
     for other in rescaled(program):
         if members := _proposed(other):
             guess = Basis(program, members)
-            if (fewer := guess.faults()) < faults:
-                basis, faults = guess, fewer
-            if not faults:
+            if (fewer := guess.violations()) < violations:
+                basis, violations = guess, fewer
+            if not violations:
                 break
-    return _refine(program, basis, faults)
-
-
-def _refine(program: LinearProgram, basis: Basis, faults: int) -> tuple[Basis, int]:
-    """The basis with the fewest faults among those that refinement leads to, and their number."""
-    best, patience = (basis, faults), _PATIENCE
-    while faults and patience:
-        tick(f"refining the basis ({faults:,} faults)")
-        members = refined(basis)
+    best, patience = (basis, violations), _PATIENCE
+    while violations and patience:
+        tick(f"refining the basis ({violations:,} violations)")
+        members = refined(basis) or []
         if not members or set(members) == set(basis.members):
             break
         basis = Basis(program, members)
-        faults, patience = basis.faults(), patience - 1
-        if faults < best[1]:
-            best, patience = (basis, faults), _PATIENCE
+        violations, patience = basis.violations(), patience - 1
+        if violations < best[1]:
+            best, patience = (basis, violations), _PATIENCE
     return best
 
 
 class _Pivoting:
-    """Dual steps until the basis is feasible, then primal steps, each for the largest fault."""
+    """Dual steps until the basis is feasible, then primal steps, each for the worst violation."""
 
     def __init__(self, basis: Basis) -> None:
         self.basis = basis
         self.steps = self.idle = 0
-        self.gains = basis.gains(basis.costs)
+        self.reduced_costs = basis.reduced_costs(basis.costs)
 
     def run(self) -> None:
         basis = self.basis
         if basis.infeasible():
             # Dual steps need a dual feasible basis, so the costs are shifted to make it one.
-            self.gains.update(dict.fromkeys(basis.improving(self.gains), fmpq(0)))
+            self.reduced_costs.update(dict.fromkeys(basis.improving(self.reduced_costs), fmpq(0)))
             while wrong := basis.infeasible():
                 self._dual_step(wrong)
-            self.gains, self.idle = basis.gains(basis.costs), 0
-        while improving := basis.improving(self.gains):
+            self.reduced_costs, self.idle = basis.reduced_costs(basis.costs), 0
+        while improving := basis.improving(self.reduced_costs):
             self._primal_step(improving)
 
     def _dual_step(self, wrong: list[int]) -> None:
-        basis, bland = self.basis, self.idle > _MOST_IDLE
+        basis, bland = self.basis, self.idle > _MAX_IDLE
         position = min(wrong, key=lambda k: basis.members[k] if bland else -abs(basis.values[k]))
-        row, above = basis.row(position), basis.values[position] > 0
+        row, too_high = basis.row(position), basis.values[position] > 0
         ratios = [
-            (abs(self.gains[j] / rate), 0 if bland else -abs(rate), j)
+            (abs(self.reduced_costs[j] / rate), 0 if bland else -abs(rate), j)
             for j, rate in row.items()
-            if (rate > 0) == above or j in basis.free
+            if (rate > 0) == too_high or j in basis.free
         ]
         if not ratios:
             raise InfeasibleError
         ratio, _, entering = min(ratios)
-        self._exchange(position, entering, row, basis.rates(entering), ratio)
+        self._exchange(position, entering, row, basis.pivot_column(entering), ratio)
 
     def _primal_step(self, improving: list[int]) -> None:
-        basis, bland = self.basis, self.idle > _MOST_IDLE
-        entering = min(improving, key=lambda j: j if bland else -abs(self.gains[j]))
-        rates, rising = basis.rates(entering), self.gains[entering] > 0
+        basis, bland = self.basis, self.idle > _MAX_IDLE
+        entering = min(improving, key=lambda j: j if bland else -abs(self.reduced_costs[j]))
+        rates, rising = basis.pivot_column(entering), self.reduced_costs[entering] > 0
         ratios = [
             (abs(basis.values[k] / rate), 0 if bland else -abs(rate), j, k)
             for k, (j, rate) in enumerate(zip(basis.members, rates, strict=True))
@@ -112,12 +112,12 @@ class _Pivoting:
     def _exchange(
         self, position: int, entering: int, row: dict[int, fmpq], rates: list[fmpq], ratio: fmpq
     ) -> None:
-        price = self.gains.pop(entering) / row.pop(entering)
+        price = self.reduced_costs.pop(entering) / row.pop(entering)
         if price:
             for j, rate in row.items():
-                self.gains[j] -= price * rate
+                self.reduced_costs[j] -= price * rate
         if (leaving := self.basis.members[position]) not in self.basis.fixed:
-            self.gains[leaving] = -price
+            self.reduced_costs[leaving] = -price
         self.basis.exchange(position, entering, rates)
         self.steps, self.idle = self.steps + 1, 0 if ratio else self.idle + 1
         tick(f"pivoting exactly (step {self.steps:,})")

@@ -7,6 +7,9 @@ from flint import fmpq
 
 from efg.progress import tick
 
+# Eliminating a longer row or column takes long enough to report.
+_LONG_LINE = 8
+
 
 class SparseLU:
     """The factors of a square matrix given by columns of {row: non-zero entry}.
@@ -45,7 +48,7 @@ class SparseLU:
                 heappush(queue, (len(rows[other]), 0, other))
             for other in rows[i]:
                 heappush(queue, (len(holders[other]), 1, other))
-            if length > 8 or not len(self._steps) % 1024:
+            if length > _LONG_LINE or not len(self._steps) % 1024:
                 tick(f"solving exactly ({len(self._steps):,} of {self._size:,} unknowns)")
         self.uncovered_rows = sorted(open_rows)
         self.dependent_columns = sorted(open_columns)

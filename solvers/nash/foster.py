@@ -2,7 +2,7 @@
 
 A game is additive if one player, the responder, never moves twice. That player's payoff is then a
 sum over the sets, and the best move at a set changes only where the other's strategy crosses one of
-the set's indifference planes.
+the set's indifference planes. The other player is called the leader here, but moves unseen.
 """
 
 from collections.abc import Iterator
@@ -13,11 +13,11 @@ from flint import fmpq
 
 from efg.model.game import Game
 from efg.model.sequence_form import DecisionPoint, SequenceForm, Vector
-from efg.numbers.rationals import Scalar, to_flint
+from efg.numbers.rationals import Scalar, total_of
 from efg.progress import tick
 from solvers.nash.enumeration.best_response_patterns import Search
-from solvers.sequence_form.dominance import undominated
-from solvers.sequence_form.restriction import Restriction
+from solvers.nash.lemke.pivoting import two_player_obstacle
+from solvers.sequence_form.restriction import without_dominated
 
 # A payoff when the leader takes the first of two actions, and when the second.
 Ends = tuple[Scalar, Scalar]
@@ -25,8 +25,8 @@ Ends = tuple[Scalar, Scalar]
 
 def foster_obstacle(game: Game) -> str | None:
     """Why the method does not apply to a game, or None if it does."""
-    if len(game.players) != 2:
-        return f"it needs two players, and this game has {len(game.players)}"
+    if obstacle := two_player_obstacle(game):
+        return obstacle
     if not any(moves_once(game.sequence_form, seat) for seat in (0, 1)):
         return "it needs a player who never moves twice in one play"
     return None
@@ -42,13 +42,12 @@ def foster(form: SequenceForm) -> list[Vector]:
     If the leader has more than two pure strategies, the planes cut a polytope instead of an
     interval, and branch and bound searches its cells.
     """
-    restriction = Restriction(form, undominated(form))
+    restriction = without_dominated(form)
     small = restriction.form
     for leader in (0, 1):
         if small.sizes[leader] == 3 and moves_once(small, 1 - leader):
             return restriction.lift(Interval(small, leader).equilibrium())
-    plans = Search(small).first_plans()
-    return restriction.lift([small.behavior(seat, plan) for seat, plan in enumerate(plans)])
+    return restriction.lift_plans(Search(small).first_plans())
 
 
 @dataclass(frozen=True)
@@ -72,18 +71,14 @@ class Interval:
         self.form = form
         self.leader, self.responder = leader, 1 - leader
         # For each player, what each of the responder's sequences adds to that player's payoff.
+        replies = range(form.sizes[self.responder])
         self.ends = [
-            [
-                (self._earns(seat, s, 1), self._earns(seat, s, 2))
-                for s in range(form.sizes[1 - leader])
-            ]
-            for seat in (0, 1)
+            [(self._earns(i, s, 1), self._earns(i, s, 2)) for s in replies] for i in (0, 1)
         ]
 
     def _earns(self, seat: int, reply: int, move: int) -> Scalar:
         keys = [(reply, s) if self.leader else (s, reply) for s in (0, move)]
-        unmoved, moved = (self.form.rows.get(key, (0, 0))[seat] for key in keys)
-        return to_flint(unmoved + moved)
+        return total_of(self.form.rows[key][seat] for key in keys if key in self.form.rows)
 
     def crossings(self) -> Iterator[Crossing]:
         """Each pair of actions whose payoffs are not parallel lines in p."""
@@ -92,8 +87,8 @@ class Interval:
             tick("finding where best responses change")
             for first, second in combinations(h.sequences, 2):
                 gain = _minus(ends[second], ends[first])
-                if (slope := to_flint(gain[1] - gain[0])) != 0:
-                    p = to_flint(-gain[0] / slope)
+                if (slope := gain[1] - gain[0]) != 0:
+                    p = -gain[0] / slope
                     others = (s for s in h.sequences if s not in (first, second))
                     margins = tuple(_at(_minus(ends[first], ends[s]), p) for s in others)
                     yield Crossing(h, first, second, p, slope, margins)
@@ -127,19 +122,17 @@ class Interval:
     def _extreme_responses(self, p: fmpq) -> list[tuple[fmpq, list[int]]]:
         """The best responses that make that gain least and greatest, each with the gain."""
         earned = [_at(ends, p) for ends in self.ends[self.responder]]
+        sets = self.form.decision_points[self.responder]
         responses = [
-            [
-                max(h.sequences, key=lambda s: (earned[s], sign * self._advantage(s)))
-                for h in self.form.decision_points[self.responder]
-            ]
+            [max(h.sequences, key=lambda s: (earned[s], sign * self._advantage(s))) for h in sets]
             for sign in (-1, 1)
         ]
         return [(sum(map(self._advantage, [0, *moves]), fmpq(0)), moves) for moves in responses]
 
 
 def _minus(first: Ends, second: Ends) -> Ends:
-    return to_flint(first[0] - second[0]), to_flint(first[1] - second[1])
+    return first[0] - second[0], first[1] - second[1]
 
 
 def _at(ends: Ends, p: Scalar) -> Scalar:
-    return to_flint(ends[0] + to_flint(p * to_flint(ends[1] - ends[0])))
+    return ends[0] + p * (ends[1] - ends[0])

@@ -1,13 +1,41 @@
-"""The sequence-form linear program of Romanovskii, Koller, Megiddo and von Stengel."""
+"""The sequence-form linear program of Romanovskii, Koller, Megiddo and von Stengel.
+
+Claim: with a constant sum, the first player's optimal plans are the optima of this program, and the
+dual values of its first rows are an optimal plan of the opponent. The opponent's best response is
+itself a linear program; its dual, with one value for each set, stands in for it (von Stengel,
+1996).
+"""
+
+from collections.abc import Sequence
 
 from flint import fmpq
 
-from efg.model.sequence_form import SequenceForm, Vector
+from efg.model.sequence_form import DecisionPoint, Rows, SequenceForm, Vector
 from efg.numbers.rationals import Scalar
 from solvers.linear.highs import propose
 from solvers.linear.program import LinearProgram
 from solvers.linear.simplex import maximize
+from solvers.sequence_form.constraints import add_set_values, plan_equations
 from solvers.sequence_form.floats import float_behavior
+
+
+def guarantee_program(
+    size: int, losses: list[dict[int, Scalar]], sets: Sequence[DecisionPoint]
+) -> LinearProgram:
+    """Maximise what `size` variables guarantee against an opponent who moves at these sets.
+
+    `losses[s]` is minus the payoff at the opponent's sequence s, and is completed to row s.
+    """
+    program = LinearProgram()
+    for _ in range(size):
+        program.variable()
+    losses[0][program.variable(1, free=True)] = 1
+    for _ in sets:
+        program.variable(free=True)
+    add_set_values(losses, sets, size + 1, sign=1)
+    for terms in losses:
+        program.constraint(terms, 0)
+    return program
 
 
 def maximin_program(form: SequenceForm) -> tuple[LinearProgram, fmpq]:
@@ -16,26 +44,14 @@ def maximin_program(form: SequenceForm) -> tuple[LinearProgram, fmpq]:
     The first variables are that player's plan. The first rows are the opponent's sequences, whose
     dual values are the opponent's plan.
     """
-    alone = len(form.players) == 1
+    form = with_two_players(form)
     scale = max(abs(payoffs[0]) for payoffs in form.rows.values()) or fmpq(1)
-    program = LinearProgram()
-    for _ in range(form.sizes[0]):
-        program.variable()
-    # One row per opposing sequence: its set's value is at most what the sequence gives.
-    replies: list[dict[int, Scalar]] = [{} for _ in range(1 if alone else form.sizes[1])]
-    replies[0][program.variable(1, free=True)] = 1
-    for h in () if alone else form.decision_points[1]:
-        value = program.variable(free=True)
-        replies[h.parent][value] = -1
-        for sequence in h.sequences:
-            replies[sequence][value] = 1
-    for last, payoffs in form.rows.items():
-        replies[0 if alone else last[1]][last[0]] = -payoffs[0] / scale
-    for terms in replies:
-        program.constraint(terms, 0)
-    program.constraint({0: 1}, 1, equal=True)
-    for h in form.decision_points[0]:
-        program.constraint({h.parent: -1} | dict.fromkeys(h.sequences, 1), 0, equal=True)
+    losses: list[dict[int, Scalar]] = [{} for _ in range(form.sizes[1])]
+    for (s, reply), payoffs in form.rows.items():
+        losses[reply][s] = -payoffs[0] / scale
+    program = guarantee_program(form.sizes[0], losses, form.decision_points[1])
+    for terms, bound in plan_equations(form.decision_points[0]):
+        program.constraint(terms, bound, equal=True)
     return program, scale
 
 
@@ -43,9 +59,15 @@ def minimax(form: SequenceForm, *, exact: bool = True) -> list[Vector]:
     """Optimal behaviors when the second player, if any, minimises the first one's payoff."""
     program, _ = maximin_program(form)
     optimum = (None if exact else propose(program)) or maximize(program)
-    plans = [
-        own[:size] for own, size in zip((optimum.values, optimum.duals), form.sizes, strict=False)
-    ]
+    plans = [x[:size] for x, size in zip((optimum.values, optimum.duals), form.sizes, strict=False)]
     if exact:
         return [form.behavior(seat, plan) for seat, plan in enumerate(plans)]
-    return [float_behavior(form, seat, [*map(float, plan)]) for seat, plan in enumerate(plans)]
+    return [float_behavior(form, seat, plan) for seat, plan in enumerate(plans)]
+
+
+def with_two_players(form: SequenceForm) -> SequenceForm:
+    """A lone player gets an opponent who never moves."""
+    if len(form.players) == 2:
+        return form
+    rows: Rows = {(s, 0): (payoff, -payoff) for (s,), (payoff,) in form.rows.items()}
+    return SequenceForm((*form.players, ""), (*form.decision_points, ()), rows, constant_sum=True)

@@ -1,19 +1,25 @@
-"""The equations and inequalities of a support, and the exact equilibrium that a guess points to."""
+"""The equations and inequalities of a support, and the exact equilibrium that a guess points to.
+
+Claim: a profile is an equilibrium just if no probability is negative and, at each set that a
+player's own play reaches, the played actions tie and no other way of going on does better. On a
+support the ties are polynomial equations (`ties`), and `violations` tests the rest.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 
 from flint import fmpq
 
 from efg.model.sequence_form import DecisionPoint, SequenceForm, Vector
-from efg.numbers.rationals import Scalar, to_flint
+from efg.numbers.rationals import Scalar
 from solvers.algebra.exactify import NOISE, solve_near
 from solvers.algebra.newton import System
 from solvers.algebra.polynomials import Polynomial, ring, value
+from solvers.sequence_form.best_response import backward_induction, best_action
+from solvers.sequence_form.floats import exact_float
 
-_MOST_REPAIRS = 6
+_MAX_REPAIRS = 6
 
 
 @dataclass(frozen=True)
@@ -66,56 +72,63 @@ class Support:
         return [self.form.plan(seat, behavior) for seat, behavior in enumerate(self.behaviors)]
 
     @cached_property
-    def earnings(self) -> list[list[Polynomial]]:
+    def sequence_payoffs(self) -> list[list[Polynomial]]:
         """What each sequence earns in the plays that end with it."""
         plans = self.plans
-        earnings = [[self.ring.constant(0)] * size for size in self.form.sizes]
+        totals = [[self.ring.constant(0)] * size for size in self.form.sizes]
         for last, payoffs in self.form.rows.items():
             absent = [seat for seat, s in enumerate(last) if s not in self.played[seat]]
-            for seat in range(len(last)) if not absent else () if absent[1:] else absent:
+            if len(absent) > 1:
+                continue
+            # A play counts for a player only if all the others play their part of it.
+            for seat in absent or range(len(last)):
                 term = payoffs[seat]
                 for other, s in enumerate(last):
                     if other != seat:
                         term = plans[other][s] * term
-                earnings[seat][last[seat]] += term
-        return earnings
+                totals[seat][last[seat]] += term
+        return totals
 
     def ties(self, tied: Sequence[set[int]]) -> list[Polynomial]:
         """The equations that make the tied sequences of each set equally good."""
-        equations = []
-        for seat, earnings in enumerate(self.earnings):
-            values = list(earnings)
-            for h in reversed(self.form.decision_points[seat]):
-                if best := [values[s] for s in h.sequences if s in tied[seat]]:
-                    values[h.parent] = values[h.parent] + best[0]
-                    equations += [other - best[0] for other in best[1:] if other != best[0]]
+        equations: list[Polynomial] = []
+        for seat, payoffs in enumerate(self.sequence_payoffs):
+            values, best = list(payoffs), tied[seat]
+            sets = [h for h in self.form.decision_points[seat] if not best.isdisjoint(h.sequences)]
+            for h, first in backward_induction(sets, values, partial(_first_in, best)):
+                gaps = (values[s] - values[first] for s in h.sequences if s in best and s != first)
+                equations += filter(None, gaps)
         return equations
 
     def at(self, point: Sequence[Scalar]) -> list[Vector]:
         values = dict(enumerate(point))
         return [[value(p, values) for p in behavior] for behavior in self.behaviors]
 
-    def faults(self, point: Sequence[Scalar], noise: fmpq) -> list[tuple[int, list[int], Scalar]]:
+    def violations(
+        self, point: Sequence[Scalar], noise: fmpq
+    ) -> list[tuple[int, list[int], Scalar]]:
         """Negative probabilities and better replies: the player, the sequences, and the size."""
-        faults, numbers = [], dict(enumerate(point))
+        violations, numbers = [], dict(enumerate(point))
         for seat, behavior in enumerate(self.at(point)):
-            faults += [(seat, [s], p) for s, p in enumerate(behavior) if p < -noise]
-            values = [value(e, numbers) for e in self.earnings[seat]]
+            violations += [(seat, [s], p) for s, p in enumerate(behavior) if p < -noise]
+            values = [value(e, numbers) for e in self.sequence_payoffs[seat]]
             replies = [[s] for s in range(len(values))]
-            for h in reversed(self.form.decision_points[seat]):
-                best = max(h.sequences, key=values.__getitem__)
-                if used := self.actions(seat, h):
-                    gain = to_flint(values[best] - values[used[0]])
-                    if gain > noise * self._scales[seat]:
-                        faults.append((seat, replies[best], gain))
-                    best = used[0]
-                replies[h.parent] += replies[best]
-                values[h.parent] = to_flint(values[h.parent] + values[best])
-        return faults
+            played, sets = self.played[seat], self.form.decision_points[seat]
+            for h, chosen in backward_induction(sets, values, partial(_first_in, played)):
+                best = best_action(h, values)
+                if (gain := values[best] - values[chosen]) > noise * self._scales[seat]:
+                    violations.append((seat, replies[best], gain))
+                replies[h.parent] += replies[chosen]
+        return violations
+
+
+def _first_in(chosen: set[int], h: DecisionPoint, values: Sequence[Scalar]) -> int:
+    """The first chosen sequence of the set or, if it has none, the best."""
+    return next((s for s in h.sequences if s in chosen), 0) or best_action(h, values)
 
 
 @dataclass(frozen=True)
-class Candidate:
+class NearEquilibrium:
     """A point that is an equilibrium to some hundred bits, and the equations that it solves."""
 
     support: Support
@@ -124,34 +137,34 @@ class Candidate:
 
     def exact(self, radius: float) -> list[Vector] | None:
         """Exact equilibrium behaviors beside it, or None."""
-        faults = self.support.faults
-        exact = solve_near(self.equations, self.point, lambda x: not faults(x, NOISE), radius)
-        return None if exact is None or faults(exact, fmpq(0)) else self.support.at(exact)
+        violations = self.support.violations
+        exact = solve_near(self.equations, self.point, lambda x: not violations(x, NOISE), radius)
+        return None if exact is None or violations(exact, fmpq(0)) else self.support.at(exact)
 
 
-def settle(form: SequenceForm, guess: Guess) -> Candidate | None:
+def polish_guess(form: SequenceForm, guess: Guess) -> NearEquilibrium | None:
     """Refine a guess on its support, or on one a few repairs away."""
     played = _closed(form, guess.played, guess.behaviors)
     tied = _closed(form, [a | b for a, b in zip(guess.tied, played, strict=True)], guess.behaviors)
-    for _ in range(_MOST_REPAIRS):
+    for _ in range(_MAX_REPAIRS):
         support = Support(form, played)
         equations = support.ties(tied)
-        start = [to_flint(Fraction(guess.behaviors[seat][s])) for seat, s in support.unknowns]
+        start = [exact_float(guess.behaviors[seat][s]) for seat, s in support.unknowns]
         if (point := System(equations).polish(start or [fmpq(0)])) is None:
             if tied == played:
                 return None
             tied = [set(own) for own in played]
-        elif faults := support.faults(point, NOISE):
-            seat, sequences, size = min(faults, key=lambda f: f[2] if f[2] < 0 else 1 / f[2])
-            if size < 0:
-                played[seat] -= set(sequences)
-                tied[seat] -= set(sequences)
-            else:
-                played[seat] |= set(sequences)
-                tied[seat] |= set(sequences)
+        elif violations := support.violations(point, NOISE):
+            # The most negative probability is dropped; if there is none, the best reply is added.
+            seat, sequences, size = min(violations, key=lambda f: f[2] if f[2] < 0 else 1 / f[2])
+            repair = set.difference if size < 0 else set.union
+            played[seat], tied[seat] = (
+                repair(played[seat], sequences),
+                repair(tied[seat], sequences),
+            )
             played, tied = (_closed(form, sets, guess.behaviors) for sets in (played, tied))
         else:
-            return Candidate(support, equations, point)
+            return NearEquilibrium(support, equations, point)
     return None
 
 
@@ -163,6 +176,5 @@ def _closed(
     for seat, own in enumerate(closed):
         for h in form.decision_points[seat]:
             if h.parent in own:
-                likeliest = max(h.sequences, key=behaviors[seat].__getitem__)
-                own |= chosen[seat].intersection(h.sequences) or {likeliest}
+                own |= chosen[seat].intersection(h.sequences) or {best_action(h, behaviors[seat])}
     return closed

@@ -1,53 +1,45 @@
-"""Stages whose payoffs are irrational, because three or more players mix in a later subgame."""
+"""Truncated subgames with irrational payoffs, as when three players mix in a later subgame."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
 from efg.model.game import Game
-from efg.model.nodes import Decision, Leaf, Node
+from efg.model.nodes import Decision, Node
 from efg.model.profiles import Profile, behaviors_of, profile_of
-from efg.model.traversal import fold
-from efg.numbers.algebraic import Algebraic
-from efg.numbers.rationals import Scalar, simplest_between
+from efg.numbers.algebraic import Algebraic, Exact
+from efg.numbers.rationals import simplest_between
 from solvers.results.solution import Solution
+from solvers.sequence_form.floats import with_payoffs
 from solvers.verify.nash import check
 
 Solver = Callable[[Game], Solution]
 
 
-def with_payoffs(root: Node, change: Callable[[Sequence[Scalar]], Sequence[Scalar]]) -> Node:
-    def rebuild(node: Node, children: list[Node]) -> Node:
-        if isinstance(node, Leaf):
-            return Leaf(tuple(change(node.payoffs)))
-        return replace(node, children=tuple(children))
-
-    return fold(root, rebuild)
-
-
 def in_floats(profile: Profile) -> Profile:
-    rows = [[[*map(float, row)] for row in own] for own in profile.distributions]
+    rows = [[[*map(float, row)] for row in sets] for sets in profile.distributions]
     return Profile.from_distributions(profile.game, rows)
 
 
 def solve_irrational(
-    players: Sequence[str], stage: Node, numbers: Sequence[Algebraic], solve: Solver
+    players: Sequence[str], subgame: Node, numbers: Sequence[Algebraic], solve: Solver
 ) -> tuple[Profile, str | None]:
-    """A profile for a stage with these irrational payoffs, and why it is not exact, if it is not.
+    """A profile for a subgame with these irrational payoffs, and why it is not exact, if it is not.
 
-    The stage is solved with rationals close to the numbers, and then exactly on that support.
+    The subgame is solved with rationals close to the numbers, and then exactly on that support.
     """
     close = {number: simplest_between(*number.interval()) for number in numbers}
-    rounded = solve(Game(players, with_payoffs(stage, lambda row: [close.get(p, p) for p in row])))
+    rounded = solve(
+        Game(players, with_payoffs(subgame, lambda row: [close.get(p, p) for p in row]))
+    )
     if not rounded.exact:
         return in_floats(rounded.profile), rounded.stopped
-    if exact := _exact_near(rounded.profile, stage, numbers):
+    if exact := _exact_near(rounded.profile, subgame, numbers):
         return exact, None
     return in_floats(rounded.profile), "A subgame with irrational payoffs was not solved exactly."
 
 
-def _exact_near(near: Profile, stage: Node, numbers: Sequence[Algebraic]) -> Profile | None:
+def _exact_near(near: Profile, subgame: Node, numbers: Sequence[Algebraic]) -> Profile | None:
     """The numbers move into the probabilities of a new player, who moves first and gains nothing.
 
     That leaves a game with rational payoffs, which the equations and the checker can take.
@@ -60,27 +52,25 @@ def _exact_near(near: Profile, stage: Node, numbers: Sequence[Algebraic]) -> Pro
     scale = 2 * shift * len(numbers)
     irrational = set(numbers)
 
-    def paid(pick: Algebraic | None, row: Sequence[Scalar]) -> list[Scalar]:
+    def paid(pick: Algebraic | None, row: Sequence[Exact]) -> list[Exact]:
         spread = [Fraction(scale * (p == pick) - shift) if p in irrational else p for p in row]
         return [*spread, Fraction(0)]
 
     picks, name = [None, *numbers], "+".join(["", *near.game.players])
-    subtrees = tuple(with_payoffs(stage, partial(paid, pick)) for pick in picks)
+    subtrees = tuple(with_payoffs(subgame, partial(paid, pick)) for pick in picks)
     root = Decision(tuple(map(str, range(len(picks)))), subtrees, name, "pick")
     game = Game([*near.game.players, name], root)
     form, odds = game.sequence_form, [(number + shift) / scale for number in numbers]
     behaviors = [*behaviors_of(near), [1, 1 - sum(map(float, odds)), *odds]]
-    plans = [form.plan(seat, [*map(float, own)]) for seat, own in enumerate(behaviors)]
+    plans = [form.plan(seat, [*map(float, behavior)]) for seat, behavior in enumerate(behaviors)]
     played = [{s for s, weight in enumerate(plan) if weight} for plan in plans]
     support = Support(form, played)
     equations = support.ties(played)
     for unknown, number in zip(support.ring.gens()[::-1], odds[::-1], strict=False):
         equations.append(sum(c * unknown**n for n, c in enumerate(number.minimal_polynomial)))
     start = [float(behaviors[seat][s]) for seat, s in support.unknowns]
-    point = solve_near(equations, start, lambda nearby: not support.faults(nearby, NOISE))
-    if point is None or point[-len(odds) :] != odds:
-        return None
-    if any(p < 0 for own in support.at(point) for p in own):
+    point = solve_near(equations, start, lambda nearby: not support.violations(nearby, NOISE))
+    if point is None or point[-len(odds) :] != odds or min(map(min, support.at(point))) < 0:
         return None
     profile = profile_of(game, support.at(point))
     if not check(game, profile).is_equilibrium:

@@ -1,12 +1,14 @@
 """Backward induction over subgames, for any number of players.
 
-A *stage* is a subgame in which the smaller subgames have been replaced by their payoffs. A profile
-that is an equilibrium of every stage is subgame perfect.
+A subgame is *truncated* when its smaller subgames have been replaced by their payoffs. Claim: a
+profile that is an equilibrium of every truncated subgame is subgame perfect (Selten, 1975).
 """
 
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+
+from flint import fmpq
 
 from efg.model.game import Game
 from efg.model.nodes import Chance, Decision, Leaf, Node
@@ -14,19 +16,21 @@ from efg.model.profiles import Profile
 from efg.model.traversal import distinct_nodes, fold
 from efg.numbers.algebraic import Algebraic
 from efg.numbers.rationals import Scalar, from_flint, to_flint
+from efg.numbers.text import Number
 from efg.progress import overtime, tick
-from solvers.refinements.irrational_stages import Solver, in_floats, solve_irrational, with_payoffs
+from solvers.refinements.irrational_stages import Solver, in_floats, solve_irrational
 from solvers.results.solution import Solution
+from solvers.sequence_form.floats import with_payoffs
 from solvers.verify.nash import certify
 
 # The probabilities at each (player, set).
-Moves = dict[tuple[str, str], Sequence[Scalar]]
+_Distributions = dict[tuple[str, str], Sequence[Number]]
 
 _METHOD = "backward induction"
 
 
 def solve_by_subgames(game: Game, solve: Solver) -> Solution:
-    """One subgame-perfect equilibrium. `solve` gets each stage, with only the players who move."""
+    """One subgame-perfect equilibrium. `solve` gets each truncated subgame, with its movers."""
     game.require_values()
     roots = subgame_roots(game)
     if roots <= {game.root}:
@@ -44,7 +48,7 @@ def solve_by_subgames(game: Game, solve: Solver) -> Solution:
 
 
 def subgame_roots(game: Game) -> set[Node]:
-    """The nodes, with a decision at or below them, whose subtrees cut no information set."""
+    """The nodes, with a decision at or subtrees them, whose subtrees cut no information set."""
     _ = game.sequence_form  # Without perfect recall, or in a tree too large to walk, this raises.
     spans: dict[tuple[str, str], tuple[int, int]] = {}
     stack, position = [game.root], 0
@@ -56,13 +60,13 @@ def subgame_roots(game: Game) -> set[Node]:
         stack += [child for child in node.children if child.decisions]
     roots = set()
 
-    def span(node: Node, below: list[tuple[int, int]]) -> tuple[int, int]:
+    def span(node: Node, subtrees: list[tuple[int, int]]) -> tuple[int, int]:
         """The first and last position of any set that has a node in the subtree."""
         if not node.decisions:
             return position, 0
         if isinstance(node, Decision):
-            below = [*below, spans[node.player, node.infoset]]
-        first, last = min(low for low, _ in below), max(high for _, high in below)
+            subtrees = [*subtrees, spans[node.player, node.infoset]]
+        first, last = min(low for low, _ in subtrees), max(high for _, high in subtrees)
         if last - first + 1 == node.decisions:
             roots.add(node)
         return first, last
@@ -74,38 +78,42 @@ def subgame_roots(game: Game) -> set[Node]:
 class _Induction:
     def __init__(self, players: Sequence[str], roots: set[Node], solve: Solver) -> None:
         self.players, self.roots, self.solve = players, roots, solve
-        self.moves: Moves = {}
+        self.moves: _Distributions = {}
         self.stopped: str | None = None
 
     def reduce(self, node: Node, children: list[Node]) -> Node:
         """The subtree with its subgames solved, and replaced by leaves."""
         if isinstance(node, Leaf):
             return node
-        stage = replace(node, children=tuple(children))
+        truncated = replace(node, children=tuple(children))
         if node.decisions and node not in self.roots:
-            return stage
+            return truncated
         tick(f"solving subgames ({len(self.moves):,} sets done)")
-        if isinstance(stage, Decision) and stage.decisions == 1:
-            seat = self.players.index(stage.player)
+        if isinstance(truncated, Decision) and truncated.decisions == 1:
+            seat = self.players.index(truncated.player)
             gains = [fold(child, self._expectation)[seat] for child in children]
             best = gains.index(max(gains))
-            self.moves[stage.player, stage.infoset] = [int(n == best) for n in range(len(gains))]
-        elif stage.decisions:
-            self._solve_stage(stage)
-        payoffs = fold(stage, self._expectation)
-        return Leaf(tuple(map(from_flint, payoffs)))
+            self.moves[truncated.player, truncated.infoset] = [
+                Fraction(n == best) for n in range(len(gains))
+            ]
+        elif truncated.decisions:
+            self._solve_truncated(truncated)
+        return Leaf(tuple(map(from_flint, fold(truncated, self._expectation))))
 
-    def _solve_stage(self, stage: Node) -> None:
-        nodes = list(distinct_nodes(stage))
+    def _solve_truncated(self, truncated: Node) -> None:
+        nodes = list(distinct_nodes(truncated))
         moving = {node.player for node in nodes if isinstance(node, Decision)}
         movers = [player for player in self.players if player in moving]
         seats = [self.players.index(player) for player in movers]
-        stage = with_payoffs(stage, lambda payoffs: [payoffs[seat] for seat in seats])
-        payoffs = [node.payoffs[seat] for node in nodes if isinstance(node, Leaf) for seat in seats]
+        truncated = with_payoffs(truncated, lambda payoffs: [payoffs[seat] for seat in seats])
+        # Unlike those of a game, the leaves that stand for subgames can be irrational.
+        payoffs: list[object] = [
+            node.payoffs[seat] for node in nodes if isinstance(node, Leaf) for seat in seats
+        ]
         if irrational := list(dict.fromkeys(p for p in payoffs if isinstance(p, Algebraic))):
-            profile, stopped = solve_irrational(movers, stage, irrational, self.solve)
+            profile, stopped = solve_irrational(movers, truncated, irrational, self.solve)
         else:
-            solution = self.solve(Game(movers, stage))
+            solution = self.solve(Game(movers, truncated))
             profile, stopped = solution.profile, solution.stopped
             if not solution.exact:
                 profile = in_floats(profile)
@@ -113,7 +121,7 @@ class _Induction:
         for infoset in profile.game.infosets():
             self.moves[infoset.player, infoset.label] = [*profile[infoset].values()]
 
-    def _expectation(self, node: Node, below: list[list[Scalar]]) -> list[Scalar]:
+    def _expectation(self, node: Node, subtrees: list[list[Scalar]]) -> list[Scalar]:
         if isinstance(node, Leaf):
             return [to_flint(payoff) for payoff in node.payoffs]
         odds = (
@@ -121,10 +129,9 @@ class _Induction:
             if isinstance(node, Chance)
             else self.moves[node.player, node.infoset]
         )
-        totals = [to_flint(0)] * len(self.players)
-        for probability, payoffs in zip(odds, below, strict=True):
+        totals: list[Scalar] = [fmpq(0)] * len(self.players)
+        for probability, payoffs in zip(odds, subtrees, strict=True):
             weight = to_flint(Fraction(probability) if type(probability) is float else probability)
             if weight:
-                pairs = zip(totals, payoffs, strict=True)
-                totals = [to_flint(total + to_flint(weight * p)) for total, p in pairs]
+                totals = [total + weight * p for total, p in zip(totals, payoffs, strict=True)]
         return totals

@@ -1,10 +1,43 @@
-"""What each player would lose by each action, as polynomials: backward induction on symbols."""
+"""Backward induction over one player's sets, on numbers or on polynomials.
+
+Against fixed plans of the others, a sequence's *payoff* is what the player gets in the plays that
+end with it. Its *counterfactual value* adds, for each set that follows it, the value of the action
+chosen there. With perfect recall, choosing the greatest everywhere gives a best response, and a
+plan is one just if it plays only such actions (von Stengel, 1996). The checkers have their own.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from operator import add
+from typing import TypeVar
 
-from efg.model.sequence_form import SequenceForm
+from efg.model.sequence_form import DecisionPoint, SequenceForm
+from efg.numbers.rationals import Scalar
 from solvers.algebra.polynomials import Polynomial
+
+_Value = TypeVar("_Value")
+
+
+def best_action(h: DecisionPoint, values: Sequence[Scalar]) -> int:
+    return max(h.sequences, key=values.__getitem__)
+
+
+def backward_induction(
+    sets: Sequence[DecisionPoint],
+    values: list[_Value],
+    choose: Callable[[DecisionPoint, list[_Value]], int],
+    plus: Callable[[_Value, _Value], _Value] = add,
+) -> Iterator[tuple[DecisionPoint, int]]:
+    """Each set, the last first, with the sequence chosen there.
+
+    `values` starts as the sequence payoffs, and holds a set's counterfactual values by the time
+    that set comes. The empty sequence's entry is left alone, as no choice depends on it.
+    """
+    for h in reversed(sets):
+        chosen = choose(h, values)
+        if h.parent:
+            values[h.parent] = plus(values[h.parent], values[chosen])
+        yield h, chosen
 
 
 @dataclass(frozen=True, slots=True)
@@ -31,7 +64,7 @@ def earnings(
     kinds = [[_kind(weight, distinct) for weight in plans[other]] for other in others]
     sums: dict[tuple[int, ...], Polynomial] = {}
     for last, payoffs in form.rows.items():
-        key = (last[seat], *[own[last[other]] for own, other in zip(kinds, others, strict=True)])
+        key = (last[seat], *[kind[last[other]] for kind, other in zip(kinds, others, strict=True)])
         if -1 not in key:
             sums[key] = sums[key] + payoffs[seat] if key in sums else payoffs[seat]
     totals = [context.constant(0)] * form.sizes[seat]
@@ -58,16 +91,19 @@ def losses(
     played: set[int],
     is_positive: Callable[[Polynomial], bool],
 ) -> Iterator[Loss]:
-    """The losses, given the earnings in `values`; at the end `values[0]` is the player's payoff."""
-    for h in reversed(form.decision_points[seat]):
+    """The regrets, given the sequence payoffs in `values`; `values[0]` ends as the payoff."""
+
+    def choose(h: DecisionPoint, values: list[Polynomial]) -> int:
+        if h.parent in played:
+            return next(s for s in h.sequences if s in played)
         best, *others = h.sequences
-        if avoided := h.parent not in played:
-            for other in others:
-                if is_positive(values[other] - values[best]):
-                    best = other
-        else:
-            best = next(s for s in h.sequences if s in played)
-        for s in h.sequences:
-            if s != best:
-                yield Loss(s, values[best] - values[s], avoided)
-        values[h.parent] = values[h.parent] + values[best]
+        for other in others:
+            if is_positive(values[other] - values[best]):
+                best = other
+        return best
+
+    for h, best in backward_induction(form.decision_points[seat], values, choose):
+        avoided = h.parent not in played
+        yield from (Loss(s, values[best] - values[s], avoided) for s in h.sequences if s != best)
+        if not h.parent:
+            values[0] = values[0] + values[best]

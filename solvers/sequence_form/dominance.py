@@ -21,9 +21,9 @@ from efg.model.sequence_form import DecisionPoint, SequenceForm
 from efg.progress import tick
 
 # A multilinear function of some players' plans: {their sequences: coefficient}.
-_Terms: TypeAlias = dict[tuple[int, ...], fmpq]
+_Multilinear: TypeAlias = dict[tuple[int, ...], fmpq]
 
-_MOST_PLANS = 64
+_MAX_PLANS = 64
 _ZERO = fmpq(0)
 
 
@@ -44,7 +44,7 @@ class _Elimination:
         self.kept = [set(range(size)) for size in form.sizes]
         # The number of kept actions of each set, by its first sequence.
         self.widths = [
-            {c.sequences.start: len(c.sequences) for c in own} for own in form.decision_points
+            {h.sequences.start: len(h.sequences) for h in sets} for sets in form.decision_points
         ]
         seats = range(len(form.players))
         # The player with most sequences comes last, where the minimum needs no listing of plans.
@@ -58,21 +58,19 @@ class _Elimination:
         waiting = list(seats)
         while waiting:
             seat = waiting.pop(0)
-            if self._sweep(seat):
+            if self._try_sets(seat):
                 waiting += [other for other in seats if other != seat and other not in waiting]
         return self.kept
 
     def _alive(self, seat: int, h: DecisionPoint) -> list[int]:
         return [s for s in h.sequences if s in self.kept[seat]]
 
-    def _sweep(self, seat: int) -> bool:
+    def _try_sets(self, seat: int) -> bool:
         """Try each of the player's sets, the last first. True if an action was removed."""
         form, others, before = self.form, self.others[seat], len(self.kept[seat])
-        live = [
-            playable(sets, kept) for sets, kept in zip(form.decision_points, self.kept, strict=True)
-        ]
+        live = list(map(playable, form.decision_points, self.kept))
         # Bounds on what each sequence earns from there on, whatever the player does later.
-        low: list[_Terms] = [{} for _ in range(form.sizes[seat])]
+        low: list[_Multilinear] = [{} for _ in range(form.sizes[seat])]
         for last, payoffs in form.rows.items():
             if all(map(set.__contains__, live, last)):
                 low[last[seat]][tuple(last[other] for other in others)] = payoffs[seat]
@@ -84,7 +82,7 @@ class _Elimination:
             if not done % 64:
                 tick(f"removing dominated actions of {form.players[seat]} (set {done + 1:,})")
             alive = self._alive(seat, h)
-            if alive[1:]:
+            if len(alive) > 1:
                 # Most pairs fail against uniform play already, which is quick to see.
                 floor, ceiling = (
                     {s: _mean(bound[s], weights) for s in alive} for bound in (low, high)
@@ -103,7 +101,7 @@ class _Elimination:
                 _add_extreme(high[h.parent], [high[s] for s in alive], max)
         return len(self.kept[seat]) < before
 
-    def _uniform_weights(self, seats: list[int], keys: set[tuple[int, ...]]) -> _Terms:
+    def _uniform_weights(self, seats: list[int], keys: set[tuple[int, ...]]) -> _Multilinear:
         """The weight of each key when these players pick evenly among their kept actions."""
         plans = []
         for seat in seats:
@@ -115,7 +113,7 @@ class _Elimination:
             plans.append(plan)
         return {key: prod(map(list.__getitem__, plans, key)) for key in keys}
 
-    def _dominates(self, gain: _Terms, others: list[int]) -> bool:
+    def _dominates(self, gain: _Multilinear, others: list[int]) -> bool:
         least = self._least(gain, others)
         if least != 0 or self.strict:
             return bool(least > 0)
@@ -124,14 +122,14 @@ class _Elimination:
         margin = fmpq(1, reduce(fmpz.lcm, (term.q for term in gain.values())) * len(gain))
         return bool(self._least({key: t - margin for key, t in gain.items()}, others) >= 0)
 
-    def _least(self, terms: _Terms, seats: list[int]) -> fmpq:
+    def _least(self, terms: _Multilinear, seats: list[int]) -> fmpq:
         """A lower bound on the function over these players' plans; exact for one player."""
         if not seats or not terms:
             return terms.get((), _ZERO)
         seat, *rest = seats
         if not rest:
             return self._least_linear(seat, {key[0]: term for key, term in terms.items()})
-        groups: dict[int, _Terms] = {}
+        groups: dict[int, _Multilinear] = {}
         for key, term in terms.items():
             groups.setdefault(key[0], {})[key[1:]] = term
         plans = self._plans(seat, groups)
@@ -160,16 +158,16 @@ class _Elimination:
 
     def _plans(self, seat: int, sequences: Iterable[int]) -> list[tuple[int, ...]] | None:
         """The player's pure plans as far as they touch these sequences; None if too many."""
-        above: dict[int, DecisionPoint] = {}
+        ancestors: dict[int, DecisionPoint] = {}
         for sequence in sequences:
             while sequence:
                 h = self.form.owners[seat][sequence]
-                above[h.sequences.start], sequence = h, h.parent
+                ancestors[h.sequences.start], sequence = h, h.parent
         plans: list[tuple[int, ...]] = [(0,)]
-        for _, h in sorted(above.items()):
+        for _, h in sorted(ancestors.items()):
             moves = [(s,) for s in self._alive(seat, h)]
             plans = [p + move for p in plans for move in (moves if h.parent in p else [()])]
-            if len(plans) > _MOST_PLANS:
+            if len(plans) > _MAX_PLANS:
                 return None
         return plans
 
@@ -183,19 +181,21 @@ def playable(sets: Iterable[DecisionPoint], kept: set[int]) -> set[int]:
     return live
 
 
-def _sum(parts: Iterable[_Terms]) -> _Terms:
-    total: _Terms = {}
+def _sum(parts: Iterable[_Multilinear]) -> _Multilinear:
+    total: _Multilinear = {}
     for part in parts:
         for key, term in part.items():
             total[key] = total[key] + term if key in total else term
     return total
 
 
-def _mean(terms: _Terms, weights: _Terms) -> fmpq:
+def _mean(terms: _Multilinear, weights: _Multilinear) -> fmpq:
     return sum(map(mul, terms.values(), map(weights.__getitem__, terms)), _ZERO)
 
 
-def _add_extreme(total: _Terms, parts: list[_Terms], pick: Callable[[fmpq, fmpq], fmpq]) -> None:
+def _add_extreme(
+    total: _Multilinear, parts: list[_Multilinear], pick: Callable[[fmpq, fmpq], fmpq]
+) -> None:
     """Add the parts' least or greatest coefficient of each term; a missing one counts as 0."""
     extreme, counts = dict(parts[0]), Counter(chain(*parts))
     for part in parts[1:]:
@@ -207,7 +207,7 @@ def _add_extreme(total: _Terms, parts: list[_Terms], pick: Callable[[fmpq, fmpq]
         total[key] = total[key] + term if key in total else term
 
 
-def _difference(first: _Terms, second: _Terms) -> _Terms:
+def _difference(first: _Multilinear, second: _Multilinear) -> _Multilinear:
     difference = dict(first)
     for key, term in second.items():
         difference[key] = first[key] - term if key in first else -term

@@ -14,7 +14,7 @@ def digest(text: str) -> str:
 def fingerprint(game: Game) -> str:
     """The same for games with the same players, sets, actions and expected payoffs."""
     form = game.sequence_form
-    sets = ((c.infoset.label, c.parent, c.actions) for own in form.decision_points for c in own)
+    sets = ((h.infoset.label, h.parent, h.actions) for h in chain(*form.decision_points))
     rows = ((last, *map(str, payoffs)) for last, payoffs in form.rows.items())
     parts, result = chain(form.players, form.sizes, sets, rows), ""
     while batch := list(islice(parts, 65536)):

@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from operator import add
 
 from flint import fmpq
 
 from efg.model.sequence_form import DecisionPoint, Rows, SequenceForm, Vector
-from efg.numbers.rationals import Scalar, to_flint
-from solvers.sequence_form.dominance import playable
+from efg.numbers.rationals import Scalar
+from solvers.sequence_form.dominance import playable, undominated
 
 
 class Restriction:
@@ -19,7 +20,7 @@ class Restriction:
     def __init__(self, whole: SequenceForm, kept: Sequence[set[int]]) -> None:
         self.whole = whole
         self.kept = kept
-        live = [playable(sets, own) for sets, own in zip(whole.decision_points, kept, strict=True)]
+        live = list(map(playable, whole.decision_points, kept))
         rows = [row for row in whole.rows.items() if all(map(set.__contains__, live, row[0]))]
         # For each player, the sequence of `whole` behind each sequence of `form`.
         self.origins: list[list[int]] = [[0] for _ in whole.players]
@@ -32,7 +33,7 @@ class Restriction:
         for last, payoffs in rows:
             key = tuple(map(dict.__getitem__, numbering, last))
             if key in merged:
-                payoffs = tuple(to_flint(a + b) for a, b in zip(merged[key], payoffs, strict=True))
+                payoffs = tuple(map(add, merged[key], payoffs))
             merged[key] = payoffs
         self.form = replace(whole, decision_points=sets, rows=merged)
 
@@ -62,13 +63,22 @@ class Restriction:
         lifted = []
         for seat, behavior in enumerate(behaviors):
             zero, one = (0.0, 1.0) if isinstance(behavior[0], float) else (fmpq(0), fmpq(1))
-            full = [zero] * self.whole.sizes[seat]
+            full: Vector = [zero] * self.whole.sizes[seat]
             for h in self.whole.decision_points[seat]:
                 full[next(s for s in h.sequences if s in self.kept[seat])] = one
             for origin, probability in zip(self.origins[seat], behavior, strict=True):
                 full[origin] = probability
             lifted.append(full)
         return lifted
+
+    def lift_plans(self, plans: Sequence[Sequence[Scalar]]) -> list[Vector]:
+        """Realization plans of `form` as behaviors of `whole`."""
+        return self.lift([self.form.behavior(seat, plan) for seat, plan in enumerate(plans)])
+
+
+def without_dominated(form: SequenceForm) -> Restriction:
+    """Every equilibrium of this lifts to one of the form."""
+    return Restriction(form, undominated(form))
 
 
 def lossless(form: SequenceForm, kept: Sequence[set[int]], zero: Scalar) -> Restriction:
@@ -78,7 +88,7 @@ def lossless(form: SequenceForm, kept: Sequence[set[int]], zero: Scalar) -> Rest
     """
     seats = range(len(form.players))
     idle = {
-        tuple(s * (other == seat) for other in seats): (zero,) * len(seats)
+        tuple(s if other == seat else 0 for other in seats): (zero,) * len(seats)
         for seat in seats
         for s in range(form.sizes[seat])
     }

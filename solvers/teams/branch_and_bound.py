@@ -1,7 +1,11 @@
-"""The global maximin of an independent team, by spatial branch and bound with exact bounds.
+"""The team-maxmin value (of an independent team), by spatial branch and bound with exact bounds.
 
 The box with the highest bound is split first. Splitting alone never reaches an irrational maximum,
 so a box that is nearly decided is settled by solving exactly along one coefficient.
+
+Claim: `value` is what the best strategy found guarantees, and every box left out has a relaxation
+whose exact bound is no higher. So the value of von Stengel and Koller (1997) lies from `value` to
+`bound`. The correlated value is the first bound.
 """
 
 import math
@@ -18,15 +22,16 @@ from efg.numbers.text import approximate
 from efg.progress import tick
 from solvers.teams.double_oracle import CorrelatedSearch
 from solvers.teams.maximin import Maximin
-from solvers.teams.parametric_lp import settle
-from solvers.teams.relaxation import WHOLE, Box, Move, exact_behavior
+from solvers.teams.parametric_lp import settle_box
+from solvers.teams.relaxation import WHOLE, Box, MemberMove, exact_behavior
 
 # These are shares of the largest chance-weighted payoff: the gap below which a box may be settled,
 # the gap at which splitting ends, and the gain for which a strategy is worth exact arithmetic.
 _NEAR, _TOLERANCE, _GAIN = fmpq(1, 10**4), fmpq(1, 10**9), fmpq(1, 10**11)
 _TOO_MANY = "The team has too many free coefficients for an exact answer."
-_MOST_PIECES = 12
-_MOST_KEYS_TO_SETTLE = 1500
+_MORE_TIME = "A time limit lets the search narrow the gap further."
+_MAX_PIECES = 12
+_MAX_KEYS_TO_SETTLE = 1500
 
 
 class IndependentSearch:
@@ -39,11 +44,9 @@ class IndependentSearch:
         self._near = _NEAR
         # If one of two members has a single coin to toss, that move: then every box can be settled.
         sizes = problem.form.sizes[:-1]
-        coins = [
-            m
-            for m, own in enumerate(problem.form.decision_points[:-1])
-            if len(own) == 1 and sizes[m] == 3
-        ]
+        # Three sequences are the empty one and two actions.
+        sets = problem.form.decision_points
+        coins = [m for m, size in enumerate(sizes) if size == 3 and len(sets[m]) == 1]
         self._lone = (coins[0], 2) if coins and len(sizes) == 2 else None
         pool, weights = correlated.plays[0].pool or (), correlated.plays[0].plan[1:]
         average = {}
@@ -52,7 +55,7 @@ class IndependentSearch:
             plan = [sum((w for own, w in lottery if s in own), fmpq(0)) for s in range(size)]
             average[member] = problem.form.behavior(member, plan)
         for member in average:
-            if problem.value != problem.ceiling:
+            if not problem.behaviors or problem.value != problem.ceiling:
                 problem.complete(member, average)
 
     @property
@@ -87,9 +90,7 @@ class IndependentSearch:
             if gap <= 0 or (until_decided and self._bound < problem.ceiling):
                 return
             if problem.work > effort and (until_decided or not self._lone):
-                raise LimitError(
-                    f"{_TOO_MANY} A time limit lets the search narrow the gap further."
-                )
+                raise LimitError(f"{_TOO_MANY} {_MORE_TIME}")
             tick(f"searching independent strategies (gap {approximate(gap * problem.scale):.2g})")
             boxes = self._split(*heappop(queue)[2:])
             if boxes and not self._lone and self._bound - problem.value < _TOLERANCE:
@@ -104,7 +105,7 @@ class IndependentSearch:
         }
         self._try(behaviors)
 
-        def promise(move: Move) -> tuple[float, fmpq]:
+        def promise(move: MemberMove) -> tuple[float, fmpq]:
             odds, (low, high) = float(behaviors[move[0]][move[1]]), box.get(move, WHOLE)
             errors = (abs(joint[own] - odds * joint[up]) for own, up in relaxation.steps[move])
             return sum(errors) * float(high - low), high - low
@@ -113,10 +114,10 @@ class IndependentSearch:
         low, high = box.get(move, WHOLE)
         gap, margin = self._bound - problem.value, (high - low) / 8
         if self._lone and high - low < fmpq(1, 8):
-            return [] if settle(problem, box, move, math.inf) else [box]
+            return [] if settle_box(problem, box, move, math.inf) else [box]
         # Each failure to settle a box asks for a smaller gap before the next attempt.
-        if gap < max(self._near, _TOLERANCE) and len(relaxation.keys) <= _MOST_KEYS_TO_SETTLE:
-            if settle(problem, box, move, _MOST_PIECES):
+        if gap < max(self._near, _TOLERANCE) and len(relaxation.keys) <= _MAX_KEYS_TO_SETTLE:
+            if settle_box(problem, box, move, _MAX_PIECES):
                 return []
             self._near /= 10
         # With the best point at a corner of the boxes, their bounds can meet its value exactly.

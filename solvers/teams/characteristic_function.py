@@ -6,6 +6,7 @@ from fractions import Fraction
 from itertools import combinations
 from typing import Any
 
+from efg.builder.rules import Rules, as_game
 from efg.errors import LimitError, UnsupportedError
 from efg.model.game import Game
 from efg.model.summaries import SCREEN_ROWS, brief, heading, settings_text
@@ -16,15 +17,15 @@ from solvers.results.base import Block, Heading, Result
 from solvers.results.team_solution import TeamSolution
 from solvers.results.team_strategy import TeamStrategy
 from solvers.teams.double_oracle import CorrelatedSearch
-from solvers.teams.lineup import Lineup, team_seats
+from solvers.teams.lineup import ReducedTeamGame, team_seats
 from solvers.teams.shapley_core import Shares, cheapest_stable, core_vertices, shapley_value
-from solvers.teams.solve import INTERRUPTED, limited, solve_correlated, solve_independent
+from solvers.teams.solve import limited, solve_correlated, solve_independent
 
 COALITIONS_VERSION = 1
 MAX_PLAYERS = 10
 _SHOWN_COALITIONS = SCREEN_ROWS + 7
 # A core of more players can have millions of extreme points.
-_MOST_PLAYERS_FOR_VERTICES = 6
+_MAX_PLAYERS_FOR_VERTICES = 6
 # For all coalitions together: the rows of linear programs spent on whether they need correlation.
 _EFFORT = 120_000
 
@@ -61,6 +62,7 @@ class Coalition:
 class Coalitions(Result):
     """The characteristic function, by size of coalition, with its Shapley value and core.
 
+    `coalitions` holds each `Coalition` of `game`, and `shapley` each player's share.
     `core` holds the core's extreme points, or None for more than six players. `core_point` is one
     point of it, or None if it is empty. Then `balanced` proves that: it weighs coalitions so that
     each player counts once, and their weighted values exceed the value of all players together.
@@ -161,11 +163,22 @@ class Coalitions(Result):
         }
 
 
-def coalitions(game: Game, *, time_limit: float | None = None) -> Coalitions:
+def coalitions(game: Game | Rules, *, time_limit: float | None = None) -> Coalitions:
     """v(S) for every coalition S, with optimal strategies, the Shapley value and the core.
 
     v(S) is the sum of payoffs that S can guarantee as a correlated team, whatever the rest do.
+
+    Args:
+        game: A game of at most ten players, or rules to build at their defaults.
+        time_limit: Seconds, by default 600, after which to raise LimitError.
+
+    Returns:
+        `Coalitions`, in which every value is exact.
+
+    >>> solvers.coalitions(games.three_person_poker).value("1,3")
+    Fraction(5, 88)
     """
+    game = as_game(game)
     count = len(game.players)
     if count > MAX_PLAYERS:
         raise UnsupportedError(
@@ -177,34 +190,34 @@ def coalitions(game: Game, *, time_limit: float | None = None) -> Coalitions:
     with limited(game, time_limit):
         found = {}
         for team in teams:
-            lineup = Lineup(game, team)
-            found[team] = _coalition(lineup, *solve_correlated(lineup), effort)
+            reduced = ReducedTeamGame(game, team)
+            found[team] = _coalition(reduced, *solve_correlated(reduced), effort)
         worth = {team: coalition.value for team, coalition in found.items()}
         point, weights = cheapest_stable(worth)
         stable = sum(point) == worth[teams[-1]]
         core: tuple[Shares, ...] | None = None if stable else ()
-        if stable and count <= _MOST_PLAYERS_FOR_VERTICES:
+        if stable and count <= _MAX_PLAYERS_FOR_VERTICES:
             core = core_vertices(worth)
     return Coalitions(
         game,
-        tuple(found.values()),
-        shapley_value(worth),
-        core,
-        point if stable else None,
-        () if stable else tuple((found[team], weight) for team, weight in weights.items()),
+        coalitions=tuple(found.values()),
+        shapley=shapley_value(worth),
+        core=core,
+        core_point=point if stable else None,
+        balanced=() if stable else tuple((found[team], w) for team, w in weights.items()),
     )
 
 
 def _coalition(
-    lineup: Lineup, solution: TeamSolution, search: CorrelatedSearch, effort: float
+    reduced: ReducedTeamGame, solution: TeamSolution, search: CorrelatedSearch, effort: float
 ) -> Coalition:
     if not solution.exact:
         raise LimitError(f"No exact value for {_name(solution.team)}. {solution.stopped}")
     strategy = solution.strategy
     suffices: bool | None = True
     if strategy.lottery is not None:
-        alone = solve_independent(lineup, solution, search, effort, until_decided=True)
-        if alone.stopped == INTERRUPTED:
+        alone, spent = solve_independent(reduced, solution, search, effort, until_decided=True)
+        if spent.interrupted:
             raise KeyboardInterrupt
         if suffices := alone.equilibrium_exists:
             strategy = alone.strategy

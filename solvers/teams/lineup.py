@@ -12,9 +12,8 @@ from efg.model.sequence_form import Vector
 from efg.model.strategies import PureStrategy, decompose
 from efg.numbers.rationals import Scalar, from_flint
 from solvers.results.team_strategy import TeamStrategy, lottery_strategy
-from solvers.sequence_form.dominance import undominated
-from solvers.sequence_form.restriction import Restriction
-from solvers.teams.double_oracle import Play
+from solvers.sequence_form.restriction import without_dominated
+from solvers.teams.double_oracle import SideStrategy
 from solvers.teams.team_game import Contest, team_form
 
 
@@ -36,20 +35,20 @@ def team_seats(game: Game, team: str | int | Iterable[str | int]) -> tuple[int, 
     return tuple(sorted(seats))
 
 
-class Lineup:
+class ReducedTeamGame:
     """The team and the rest, in a `contest` without the actions dominated for their side."""
 
     def __init__(self, game: Game, team: Sequence[int]) -> None:
         self.game = game
         self.seats = tuple(team), tuple(s for s in range(len(game.players)) if s not in team)
         self.names = tuple(tuple(game.players[seat] for seat in side) for side in self.seats)
-        whole = team_form(game.sequence_form, team)
-        self.restriction = Restriction(whole, undominated(whole))
+        self.restriction = without_dominated(team_form(game.sequence_form, team))
         self.contest = Contest(self.restriction.form, team)
 
-    def strategy(self, side: int, play: Play) -> TeamStrategy:
+    def strategy(self, side: int, play: SideStrategy) -> TeamStrategy:
         """A side's correlated strategy: a lottery, unless it has one member or none."""
         form, movers = self.contest.form, self.contest.sides[side]
+        sizes = form.sizes
         if play.pool is None:
             behaviors = {movers[0]: form.behavior(movers[0], play.plan)}
             if len(self.seats[side]) == 1:
@@ -59,10 +58,7 @@ class Lineup:
             return self.independent(side, {})
         else:
             mixture = [
-                (
-                    weight,
-                    {s: _indicator(p, form.sizes[s]) for s, p in zip(movers, plan, strict=True)},
-                )
+                (weight, {s: _indicator(p, sizes[s]) for s, p in zip(movers, plan, strict=True)})
                 for plan, weight in zip(play.pool, play.plan[1:], strict=True)
                 if weight
             ]

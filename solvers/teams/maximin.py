@@ -1,19 +1,20 @@
 """The problem of an independent team, and the best strategies found for it so far."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
+from math import prod
+from operator import getitem
 
 from flint import fmpq
 
-from efg.model.sequence_form import SequenceForm, Vector
-from efg.numbers.rationals import Scalar, to_flint
+from efg.model.sequence_form import Rows, SequenceForm, Vector
+from efg.numbers.rationals import Scalar
 from solvers.linear.highs import propose
 from solvers.linear.program import Optimum
 from solvers.linear.simplex import maximize
 from solvers.teams.double_oracle import CorrelatedSearch
 from solvers.teams.oracle import best_plan
 from solvers.teams.relaxation import Box, Relaxation
-from solvers.teams.team_game import Terms, add_term, menu
+from solvers.teams.team_game import Terms, pool_set
 
 # A bound from floating point that is this close to the best value is recomputed exactly.
 CLOSE = fmpq(1, 10**7)
@@ -32,7 +33,8 @@ class Maximin:
         self.seats = self.contest.sides[0]
         self.pool = correlated.pools[1] and list(correlated.pools[1])
         self.ceiling = correlated.value / self.scale
-        self.value: Scalar = None
+        # What `behaviors` guarantee, once there are any.
+        self.value: Scalar = fmpq(0)
         self.behaviors: list[Vector] = []
         # The size of the linear programs solved so far: a measure of time that is repeatable.
         self.work = 0
@@ -44,9 +46,9 @@ class Maximin:
             opponent = sets[contest.sides[1][0]]
             columns = {key[0]: terms for key, terms in contest.payoffs[1].items()}
         else:
-            opponent = (menu(1, len(self.pool)),)
+            opponent = (pool_set(1, len(self.pool)),)
             columns = {j: contest.column(1, plan) for j, plan in enumerate(self.pool, 1)}
-        rows = {
+        rows: Rows = {
             (*k, j): (x / self.scale,) for j, terms in columns.items() for k, x in terms.items()
         }
         names = (*(contest.form.players[seat] for seat in self.seats), "the others")
@@ -59,22 +61,18 @@ class Maximin:
         return self._relaxation
 
     def alone(self, member: int, behaviors: Mapping[int, Sequence[Scalar]]) -> Relaxation:
-        """The member's own linear program, when his partners play these rational behaviors."""
+        """The member's own linear program, when the partners play these rational behaviors."""
         form, rows = self.form, Terms()
         plans = [(m, form.plan(m, own)) for m, own in behaviors.items() if m != member]
         for last, (payoff,) in form.rows.items():
             for partner, plan in plans:
                 payoff *= plan[last[partner]]
             if payoff:
-                add_term(rows, (last[member], last[-1]), payoff)
-        return Relaxation(
-            replace(
-                form,
-                players=(form.players[member], form.players[-1]),
-                decision_points=(form.decision_points[member], form.decision_points[-1]),
-                rows={key: (payoff,) for key, payoff in rows.items()},
-            )
-        )
+                key = last[member], last[-1]
+                rows[key] = rows.get(key, 0) + payoff
+        players = form.players[member], form.players[-1]
+        sets = form.decision_points[member], form.decision_points[-1]
+        return Relaxation(SequenceForm(players, sets, {k: (x,) for k, x in rows.items()}, False))
 
     def complete(self, member: int, behaviors: Mapping[int, Vector], margin: Scalar = 0) -> None:
         """Offer these behaviors with the member's best one, unless they fall short by `margin`."""
@@ -94,12 +92,9 @@ class Maximin:
     def offer(self, behaviors: list[Vector]) -> bool:
         """Keep the behaviors if none guarantee more. False if the pool lacked the best reply."""
         plans = [self.form.plan(member, own) for member, own in enumerate(behaviors)]
-        weights = dict.fromkeys(self.contest.payoffs[0], fmpq(1))
-        for key in weights:
-            for plan, sequence in zip(plans, key, strict=True):
-                weights[key] = to_flint(weights[key] * plan[sequence])
+        weights = {key: prod(map(getitem, plans, key)) for key in self.contest.payoffs[0]}
         payoff, reply = best_plan(self.contest, 1, self.contest.against(0, weights))
-        value = to_flint(payoff / self.scale)
+        value = payoff / self.scale
         if not self.behaviors or value >= self.value:
             self.value, self.behaviors = value, behaviors
         if self.pool is None or reply in self.pool:

@@ -1,19 +1,24 @@
-"""A side's best joint pure plan: by enumeration while that is quick, else by branch and bound."""
+"""A side's best joint pure plan: by enumeration while that is quick, else by branch and bound.
+
+With `exact`, a box is dropped only if the exact optimum of its relaxation is no better than a plan
+in hand. Each split fixes one more move, so the search ends with the best plan.
+"""
 
 from contextlib import suppress
 
 from flint import fmpq
 
-from efg.model.sequence_form import SequenceForm
+from efg.model.sequence_form import Rows, SequenceForm
 from efg.numbers.rationals import Scalar
 from efg.progress import tick
 from solvers.linear.highs import propose
 from solvers.linear.simplex import maximize
+from solvers.sequence_form.best_response import best_action
 from solvers.teams.joint_plans import TooManyCasesError, enumerate_plans
 from solvers.teams.relaxation import Box, Relaxation, TooManyKeysError
 from solvers.teams.team_game import Contest, Plan, Terms, completed, plays
 
-_MOST_BRANCHINGS = 600
+_MAX_BRANCHINGS = 600
 _NOISE = 1e-7
 
 
@@ -25,11 +30,11 @@ def best_plan(
     The terms are rational or algebraic. Unless `exact`, a slightly better plan may be missed.
     """
     if all(type(value) is fmpq for value in terms.values()) and any(terms.values()):
-        if side not in contest.intricate:
+        if side not in contest.too_many_plans:
             try:
-                return enumerate_plans(contest, side, terms, _MOST_BRANCHINGS)
+                return enumerate_plans(contest, side, terms, _MAX_BRANCHINGS)
             except TooManyCasesError:
-                contest.intricate.add(side)
+                contest.too_many_plans.add(side)
         with suppress(TooManyKeysError):
             return _branch_and_bound(contest, side, terms, exact)
     return enumerate_plans(contest, side, terms)
@@ -38,11 +43,10 @@ def best_plan(
 def _branch_and_bound(contest: Contest, side: int, terms: Terms, exact: bool) -> tuple[fmpq, Plan]:
     form, seats = contest.form, contest.sides[side]
     scale = max(map(abs, terms.values())) * (-1 if side else 1)
-    rows = {(*key, 0): (value / scale,) for key, value in terms.items() if value}
+    rows: Rows = {(*key, 0): (value / scale,) for key, value in terms.items() if value}
     names = (*(form.players[seat] for seat in seats), "nobody")
-    relaxation = Relaxation(
-        SequenceForm(names, (*(form.decision_points[s] for s in seats), ()), rows, False)
-    )
+    sets = (*(form.decision_points[s] for s in seats), ())
+    relaxation = Relaxation(SequenceForm(names, sets, rows, constant_sum=False))
     best: tuple[fmpq, Plan] = fmpq(-len(rows) - 1), ()
     boxes: list[Box] = [{}]
     while boxes:
@@ -52,13 +56,12 @@ def _branch_and_bound(contest: Contest, side: int, terms: Terms, exact: bool) ->
         if exact or not optimum:
             optimum = maximize(program, optimum.basis if optimum else ())
         # Each set's likeliest action, and the weight of the others.
-        doubts = [
-            (sum(own[s] for s in h.sequences) - own[top], (member, top))
-            for member, seat in enumerate(seats)
-            for own in [relaxation.plan(member, optimum.values)]
-            for h in form.decision_points[seat]
-            for top in [max(h.sequences, key=own.__getitem__)]
-        ]
+        doubts = []
+        for member, seat in enumerate(seats):
+            weights = relaxation.plan(member, optimum.values)
+            for h in form.decision_points[seat]:
+                top = best_action(h, weights)
+                doubts.append((sum(weights[s] for s in h.sequences) - weights[top], (member, top)))
         plan = tuple(
             completed(form, seat, (s for _, (m, s) in doubts if m == member))
             for member, seat in enumerate(seats)

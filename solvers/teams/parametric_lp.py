@@ -16,22 +16,22 @@ from efg.numbers.algebraic import Algebraic
 from efg.numbers.rationals import Scalar, from_flint, to_flint
 from efg.progress import tick
 from solvers.algebra.real_roots import between, bounds, roots_between
+from solvers.linear.basis import Basis
 from solvers.linear.program import LinearProgram
 from solvers.linear.simplex import maximize
-from solvers.linear.sparse_lu import SparseLU
 from solvers.teams.maximin import Maximin
-from solvers.teams.relaxation import WHOLE, Box, Move
+from solvers.teams.relaxation import WHOLE, Box, MemberMove
 
-Interval: TypeAlias = tuple[Scalar, Scalar]
+_Span: TypeAlias = tuple[Scalar, Scalar]
 
 
-def settle(problem: Maximin, box: Box, move: Move, most_pieces: float) -> bool:
+def settle_box(problem: Maximin, box: Box, move: MemberMove, max_pieces: float) -> bool:
     """Try to prove that nothing in the box beats the best strategy, which may improve on the way.
 
     This is sure to succeed if the move's set is all that one of two members has to decide.
     """
     least, most = box.get(move, WHOLE)
-    gaps: list[Interval] = [(from_flint(least), from_flint(most))]
+    gaps: list[_Span] = [(from_flint(least), from_flint(most))]
     while gaps:
         tick("solving for independent strategies exactly")
         start, end = gaps.pop()
@@ -39,10 +39,10 @@ def settle(problem: Maximin, box: Box, move: Move, most_pieces: float) -> bool:
         part = problem.relaxation.narrowed(box, move, (max(low, least), min(high, most)))
         if problem.bound(part)[0] <= problem.value:
             continue
-        if (most_pieces := most_pieces - 1) < 0:
+        if (max_pieces := max_pieces - 1) < 0:
             return False
         relaxation, middle = problem.relaxation, to_flint(between(start, end))
-        piece = _Piece(*relaxation.pinned(box, move, middle), middle)
+        piece = _ParametricBasis(*relaxation.pinned(box, move, middle), middle)
         problem.work += 10 * len(piece.basis)
         low, high = piece.span(start, end)
         value, p = piece.maximum(low, high)
@@ -58,18 +58,15 @@ def settle(problem: Maximin, box: Box, move: Move, most_pieces: float) -> bool:
     return True
 
 
-class _Piece:
+class _ParametricBasis:
     """The solution of the basis that is optimal at p = `middle`, as polynomials in p over
     `determinant`. `slopes` holds the derivatives of the program's columns by p."""
 
     def __init__(self, program: LinearProgram, slopes: list[dict[int, fmpq]], middle: fmpq) -> None:
         self.program, self.middle = program, middle
-        height = len(program.bounds)
-        self.basis = maximize(program).basis
-        self.columns = [*program.columns, *({i: fmpq(1)} for i in range(height))]
-        self.costs = [*program.costs, *[fmpq(0)] * height]
-        self.slopes = slopes + [{}] * height
-        lu = SparseLU([self.columns[j] for j in self.basis])
+        height, basis = len(program.bounds), Basis(program, maximize(program).basis)
+        self.basis, self.fixed, lu = basis.members, basis.fixed, basis.lu
+        self.columns, self.costs, self.slopes = basis.columns, basis.costs, slopes + [{}] * height
         moving = [(k, self.slopes[j]) for k, j in enumerate(self.basis) if self.slopes[j]]
         # With B + dU for the basis, M = U/B is non-zero only in the moving columns.
         images = [lu.solve([column.get(i, fmpq(0)) for i in range(height)]) for _, column in moving]
@@ -87,7 +84,7 @@ class _Piece:
         self.step = fmpq_poly([-middle, 1])
         self.determinant = self._series(self.step)
         self.values = [fmpq_poly()] * len(self.columns)
-        for j, x in zip(self.basis, self._solve(lu.solve(program.bounds), forward), strict=True):
+        for j, x in zip(self.basis, self._solve(basis.values, forward), strict=True):
             self.values[j] = x
         self.duals = self._solve(lu.solve_transposed([self.costs[j] for j in self.basis]), backward)
         self.objective = _dot(dict(enumerate(self.costs)), self.values, fmpq_poly())
@@ -102,18 +99,17 @@ class _Piece:
 
     def _conditions(self) -> Iterator[fmpq_poly]:
         """Polynomials that are non-negative just where the basis is feasible and optimal."""
-        free, basic = self.program.free, set(self.basis)
-        fixed = {len(self.program.costs) + row for row in self.program.equalities}
+        free, fixed, basic = self.program.free, self.fixed, set(self.basis)
         yield self.determinant
         for j, column in enumerate(self.columns):
             if j in basic and j not in free:
-                yield from (self.values[j], -self.values[j])[: 1 + (j in fixed)]
+                yield from (self.values[j], -self.values[j]) if j in fixed else (self.values[j],)
             elif j not in basic and j not in fixed:
                 loss = _dot(column, self.duals, -self.costs[j] * self.determinant)
                 loss += self.step * _dot(self.slopes[j], self.duals, fmpq_poly())
-                yield from (loss, -loss)[: 1 + (j in free)]
+                yield from (loss, -loss) if j in free else (loss,)
 
-    def span(self, low: Scalar, high: Scalar) -> Interval:
+    def span(self, low: Scalar, high: Scalar) -> _Span:
         """An interval around `middle`, within these limits, on which the basis is optimal."""
         middle = from_flint(self.middle)
         for condition in self._conditions():
@@ -132,26 +128,31 @@ class _Piece:
 
     def maximum(self, low: Scalar, high: Scalar) -> tuple[Scalar, Scalar]:
         """The greatest value on an interval, and the p that gives it."""
-        above, below = _lowest_terms(self.objective, self.determinant)
-        slope = above.derivative() * below - above * below.derivative()
+        numerator, denominator = _lowest_terms(self.objective, self.determinant)
+        slope = numerator.derivative() * denominator - numerator * denominator.derivative()
         points = [low, *roots_between(slope, low, high), high]
         # Of equal values, one at a rational point is preferred.
-        options = [(_ratio(above, below, p), not isinstance(p, Algebraic), p) for p in points]
+        options = [
+            (_ratio(numerator, denominator, p), not isinstance(p, Algebraic), p) for p in points
+        ]
         value, _, p = max(options)
         return value, p
 
 
-def _dot(column: dict[int, fmpq], vector: Sequence[Scalar], start: Scalar) -> Scalar:
+def _dot(column: dict[int, fmpq], vector: Sequence[fmpq_poly], start: fmpq_poly) -> fmpq_poly:
     return sum((a * vector[i] for i, a in column.items() if a), start)
 
 
-def _lowest_terms(above: fmpq_poly, below: fmpq_poly) -> tuple[fmpq_poly, fmpq_poly]:
-    common = above.gcd(below)
-    return above // common, below // common
+def _lowest_terms(numerator: fmpq_poly, denominator: fmpq_poly) -> tuple[fmpq_poly, fmpq_poly]:
+    common = numerator.gcd(denominator)
+    return numerator // common, denominator // common
 
 
-def _ratio(above: fmpq_poly, below: fmpq_poly, p: Scalar) -> Scalar:
-    above, below = _lowest_terms(above, below)
+def _ratio(numerator: fmpq_poly, denominator: fmpq_poly, p: Scalar) -> Scalar:
+    numerator, denominator = _lowest_terms(numerator, denominator)
     if not isinstance(p, Algebraic):
-        return above(to_flint(p)) / below(to_flint(p))
-    return to_flint(p.field.element(above(p.polynomial)) / p.field.element(below(p.polynomial)))
+        return to_flint(numerator(to_flint(p)) / denominator(to_flint(p)))
+    top, bottom = (
+        to_flint(p.field.element(part(p.polynomial))) for part in (numerator, denominator)
+    )
+    return top / bottom

@@ -6,6 +6,7 @@ box, the closer they must be to products. For one member this is the sequence-fo
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import product
 from math import prod
 from typing import TypeAlias
@@ -16,16 +17,18 @@ from efg.errors import LimitError
 from efg.model.sequence_form import SequenceForm
 from efg.numbers.rationals import Scalar
 from solvers.linear.program import LinearProgram
-from solvers.sequence_form.floats import float_behavior
+from solvers.nash.lp import guarantee_program
+from solvers.sequence_form.floats import exact_float, float_behavior
 from solvers.teams.team_game import Key
 
 # An action, as a member and the sequence that it ends.
-Move: TypeAlias = tuple[int, int]
+MemberMove: TypeAlias = tuple[int, int]
 # The least and the greatest probability of some moves.
-Box: TypeAlias = Mapping[Move, tuple[fmpq, fmpq]]
+Box: TypeAlias = Mapping[MemberMove, tuple[fmpq, fmpq]]
 
 WHOLE = fmpq(0), fmpq(1)
-_MOST_KEYS = 50_000
+_MAX_KEYS = 50_000
+_TOO_MANY_KEYS = "The team has too many joint moves to bound them more closely."
 
 
 class TooManyKeysError(LimitError):
@@ -44,11 +47,13 @@ class Relaxation:
         self.keys = self._close()
         self.index = {key: k for k, key in enumerate(self.keys)}
         # For each move, the variables that have it, each with the one before it.
-        self.steps: dict[Move, list[tuple[int, int]]] = {}
-        self._program = program = LinearProgram()
-        for _ in self.keys:
-            program.variable()
-        self._add_replies()
+        self.steps: dict[MemberMove, list[tuple[int, int]]] = {}
+        losses: list[dict[int, Scalar]] = [{} for _ in range(form.sizes[-1])]
+        for last, (payoff,) in form.rows.items():
+            losses[last[-1]][self.index[last[:-1]]] = -payoff
+        self._program = program = guarantee_program(
+            len(self.keys), losses, form.decision_points[-1]
+        )
         program.constraint({0: 1}, 1, equal=True)
         for k, key in enumerate(self.keys):
             for member, sequence in enumerate(key):
@@ -72,30 +77,14 @@ class Relaxation:
                 for member, sequence in enumerate(key):
                     if h := form.owners[member].get(sequence):
                         waiting += [_with(key, member, s) for s in (h.parent, *h.sequences)]
-            if len(keys) > _MOST_KEYS and self.members[1:]:
-                raise TooManyKeysError(
-                    "The team has too many joint moves to bound them more closely."
-                )
+            if len(keys) > _MAX_KEYS and len(self.members) > 1:
+                raise TooManyKeysError(_TOO_MANY_KEYS)
         return sorted(keys)
-
-    def _add_replies(self) -> None:
-        program = self._program
-        replies: list[dict[int, Scalar]] = [{} for _ in range(self.form.sizes[-1])]
-        for last, (payoff,) in self.form.rows.items():
-            replies[last[-1]][self.index[last[:-1]]] = -payoff
-        replies[0][program.variable(1, free=True)] = 1
-        for h in self.form.decision_points[-1]:
-            worth = program.variable(free=True)
-            for row, sign in ((h.parent, -1), *((s, 1) for s in h.sequences)):
-                replies[row][worth] = sign
-        for terms in replies:
-            program.constraint(terms, 0)
 
     def program(self, box: Box) -> LinearProgram:
         base = self._program
-        program = LinearProgram(
-            base.costs, [*map(dict, base.columns)], base.free, [*base.bounds], {*base.equalities}
-        )
+        program = replace(base, columns=[*map(dict, base.columns)], bounds=[*base.bounds])
+        program.equalities = set(base.equalities)
         limits = {move: self._limits(move, *ends) for move, ends in box.items()}
         for key in self.keys:
             if any(move in limits for move in enumerate(key)):
@@ -108,40 +97,49 @@ class Relaxation:
                         program.constraint(terms, 0)
         return program
 
-    def _limits(self, move: Move, low: fmpq, high: fmpq) -> list[list[tuple[int, Scalar]]]:
+    def _limits(self, move: MemberMove, low: fmpq, high: fmpq) -> list[list[tuple[int, Scalar]]]:
         """A move's bounds as linear forms in its member's plan that must not be negative."""
         sequence, h = move[1], self.form.owners[move[0]][move[1]]
-        forms = [[(sequence, 1), (h.parent, -low)] if low else [(sequence, 1)]]
+        forms: list[list[tuple[int, Scalar]]] = [[(sequence, 1)]]
+        if low:
+            forms[0].append((h.parent, -low))
         # Of two actions, one's upper bound is the other's lower bound.
         if high < 1 and len(h.sequences) > 2:
             forms.append([(sequence, -1), (h.parent, high)])
         return forms
 
-    def pinned(self, box: Box, move: Move, p: fmpq) -> tuple[LinearProgram, list[dict[int, fmpq]]]:
+    def pinned(
+        self, box: Box, move: MemberMove, p: fmpq
+    ) -> tuple[LinearProgram, list[dict[int, fmpq]]]:
         """The program with the move's probability at p, and its columns' derivatives by p."""
         implied = self._rivals(move) if len(self._rivals(move)) == 2 else [move]
         program = self.program({m: limits for m, limits in box.items() if m not in implied})
         slopes: list[dict[int, fmpq]] = [{} for _ in program.columns]
-        for own, before in self.steps[move]:
-            slopes[before][program.constraint({own: 1, before: -p}, 0, equal=True)] = fmpq(-1)
+        for k, before in self.steps[move]:
+            slopes[before][program.constraint({k: 1, before: -p}, 0, equal=True)] = fmpq(-1)
         return program, slopes
 
-    def narrowed(self, box: Box, move: Move, part: tuple[fmpq, fmpq]) -> Box:
+    def narrowed(self, box: Box, move: MemberMove, part: tuple[fmpq, fmpq]) -> Box:
         """Bound one move, and the others of its set by what it leaves them."""
-        own = {m: part if m == move else box.get(m, WHOLE) for m in self._rivals(move)}
-        spare, excess = 1 - sum(a for a, _ in own.values()), sum(b for _, b in own.values()) - 1
-        return {**box, **{m: (max(a, b - excess), min(b, a + spare)) for m, (a, b) in own.items()}}
+        ranges = {m: part if m == move else box.get(m, WHOLE) for m in self._rivals(move)}
+        spare, excess = (
+            1 - sum(a for a, _ in ranges.values()),
+            sum(b for _, b in ranges.values()) - 1,
+        )
+        return {
+            **box,
+            **{m: (max(a, b - excess), min(b, a + spare)) for m, (a, b) in ranges.items()},
+        }
 
-    def _rivals(self, move: Move) -> list[Move]:
+    def _rivals(self, move: MemberMove) -> list[MemberMove]:
         return [(move[0], s) for s in self.form.owners[move[0]][move[1]].sequences]
 
     def plan(self, member: int, values: Sequence[Scalar]) -> list[Scalar]:
         """A member's realization plan at a solution."""
-        root = self.keys[0]
-        own = (self.index[_with(root, member, s)] for s in range(self.form.sizes[member]))
-        return [values[k] for k in own]
+        keys = (_with(self.keys[0], member, s) for s in range(self.form.sizes[member]))
+        return [values[self.index[key]] for key in keys]
 
-    def proved_bound(self, program: LinearProgram, duals: Sequence[float]) -> fmpq:
+    def proved_bound(self, program: LinearProgram, duals: Sequence[Scalar]) -> fmpq:
         """An exact upper bound on the program, from any multipliers (Neumaier and Shcherbina).
 
         The opponent's are mended into a true strategy, which cancels the free variables. The other
@@ -151,16 +149,16 @@ class Relaxation:
         weights = form.plan(opponent, exact_behavior(form, opponent, duals[: form.sizes[-1]]))
         for row in range(len(weights), len(duals)):
             dual = duals[row] if row in program.equalities else max(duals[row], 0.0)
-            weights.append(fmpq(*dual.as_integer_ratio()))
+            weights.append(exact_float(dual))
         bound = sum(b * y for b, y in zip(program.bounds, weights, strict=True) if b)
         for column in program.columns[: len(self.keys)]:
             bound -= min(0, sum(a * weights[row] for row, a in column.items() if weights[row]))
         return fmpq(bound)
 
 
-def exact_behavior(form: SequenceForm, seat: int, plan: Sequence[float]) -> list[fmpq]:
+def exact_behavior(form: SequenceForm, seat: int, plan: Sequence[Scalar]) -> list[fmpq]:
     """A behavior in rationals for a realization plan in floats."""
-    return [fmpq(*p.as_integer_ratio()) for p in float_behavior(form, seat, plan)]
+    return [*map(exact_float, float_behavior(form, seat, plan))]
 
 
 def _with(key: Key, member: int, sequence: int) -> Key:

@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from fractions import Fraction
 from math import comb
+from operator import add
 from typing import TypeAlias
 
-from efg.numbers.rationals import from_flint, rational
+from efg.numbers.rationals import from_flint, rational, to_flint
 from solvers.linear.polyhedra import polyhedron
 from solvers.linear.program import LinearProgram
 from solvers.linear.simplex import maximize
@@ -16,7 +17,7 @@ Shares: TypeAlias = tuple[Fraction, ...]
 
 
 def shapley_value(worth: Worth) -> Shares:
-    """What each player adds to those before him, averaged over all orders."""
+    """What each player adds to those who come before, averaged over all orders."""
     players = max(worth, key=len)
     shares = [Fraction(0)] * len(players)
     for seats, value in worth.items():
@@ -38,7 +39,7 @@ def cheapest_stable(worth: Worth) -> tuple[Shares, dict[tuple[int, ...], Fractio
     for _ in players:
         program.variable(-1, free=True)
     for seats, value in worth.items():
-        program.constraint(dict.fromkeys(seats, -1), -value / scale)
+        program.constraint(dict.fromkeys(seats, -1), to_flint(-value / scale))
     optimum = maximize(program)
     weights = {seats: rational(w) for seats, w in zip(worth, optimum.duals, strict=True) if w}
     return tuple(rational(x) * scale for x in optimum.values), weights
@@ -47,15 +48,15 @@ def cheapest_stable(worth: Worth) -> tuple[Shares, dict[tuple[int, ...], Fractio
 def core_vertices(worth: Worth) -> tuple[Shares, ...]:
     """The extreme points of the core, ascending; none if it is empty."""
     players = max(worth, key=len)
-    # The variables are what each player gets beyond his own value, so none is negative.
+    # The variables are what each player gets beyond their own value, so none is negative.
     own = [worth[seat,] for seat in players]
-    surplus = {seats: value - sum(own[s] for s in seats) for seats, value in worth.items()}
+    surplus = {
+        seats: to_flint(value - sum(own[s] for s in seats)) for seats, value in worth.items()
+    }
     core = polyhedron(
         len(players),
         inequalities=[(dict.fromkeys(seats, -1), -x) for seats, x in surplus.items() if x > 0],
         equations=[(dict.fromkeys(players, 1), surplus[players])],
     )
     corners = core.vertices() if core else []
-    return tuple(
-        sorted(tuple(from_flint(x) + v for x, v in zip(c, own, strict=True)) for c in corners)
-    )
+    return tuple(sorted(tuple(map(add, own, map(from_flint, corner))) for corner in corners))

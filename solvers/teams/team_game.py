@@ -9,7 +9,7 @@ from typing import TypeAlias
 
 from efg.model.infosets import InfoSet
 from efg.model.sequence_form import DecisionPoint, Rows, SequenceForm
-from efg.numbers.rationals import Scalar, to_flint, total_of
+from efg.numbers.rationals import Scalar, total_of
 
 # One sequence for each member of a side.
 Key: TypeAlias = tuple[int, ...]
@@ -35,9 +35,12 @@ def team_form(form: SequenceForm, team: Sequence[int]) -> SequenceForm:
     return replace(form, rows=rows, constant_sum=False)
 
 
-def add_term(terms: dict[Key, Scalar], key: Key, value: Scalar) -> None:
-    value = to_flint(value)
-    terms[key] = to_flint(terms[key] + value) if key in terms else value
+def _weighted_sum(parts: Iterable[tuple[Terms, Scalar]]) -> Terms:
+    total: Terms = {}
+    for terms, weight in parts:
+        for key, payoff in terms.items():
+            total[key] = total[key] + payoff * weight if key in total else payoff * weight
+    return total
 
 
 class Contest:
@@ -60,7 +63,7 @@ class Contest:
             self.payoffs[0].setdefault(ours, {})[theirs] = payoffs[team[0]]
             self.payoffs[1].setdefault(theirs, {})[ours] = payoffs[team[0]]
         # The sides whose plans have proved too many to enumerate.
-        self.intricate: set[int] = set()
+        self.too_many_plans: set[int] = set()
         self._columns: dict[tuple[int, Plan], Terms] = {}
         self._cells: dict[tuple[Plan, Plan], Scalar] = {}
 
@@ -80,23 +83,15 @@ class Contest:
 
     def against(self, side: int, weights: Mapping[Key, Scalar]) -> Terms:
         """Like `column`, when the side plays each of its keys with this probability."""
-        terms: Terms = {}
-        for own, weight in weights.items():
-            if weight:
-                for key, payoff in self.payoffs[side].get(own, {}).items():
-                    add_term(terms, key, payoff * weight)
-        return terms
+        payoffs = self.payoffs[side]
+        return _weighted_sum((payoffs.get(key, {}), w) for key, w in weights.items() if w)
 
     def facing(self, side: int, pool: Sequence[Plan] | None, plan: Sequence[Scalar]) -> Terms:
         """Like `column`, for the side's realization plan in the `pooled` form."""
         if pool is None:
             return self.against(side, {(s,): weight for s, weight in enumerate(plan)})
-        terms: Terms = {}
-        for joint, weight in zip(pool, plan[1:], strict=True):
-            if weight:
-                for key, payoff in self.column(side, joint).items():
-                    add_term(terms, key, payoff * weight)
-        return terms
+        lottery = zip(pool, plan[1:], strict=True)
+        return _weighted_sum((self.column(side, joint), w) for joint, w in lottery if w)
 
     def pooled(self, pools: Pools) -> SequenceForm:
         """A two-player zero-sum form. A side with a pool has one set: plan k is sequence k + 1."""
@@ -116,7 +111,7 @@ class Contest:
         sets = tuple(
             self.form.decision_points[self.sides[side][0]]
             if pool is None
-            else (menu(side, len(pool)),)
+            else (pool_set(side, len(pool)),)
             for side, pool in enumerate(pools)
         )
         return SequenceForm(_SIDES, sets, {key: (x, -x) for key, x in cells.items()}, True)
@@ -144,7 +139,7 @@ def completed(form: SequenceForm, seat: int, wanted: Iterable[int]) -> frozenset
 _SIDES = ("the team", "the others")
 
 
-def menu(side: int, size: int) -> DecisionPoint:
+def pool_set(side: int, size: int) -> DecisionPoint:
     """The one set at which a side picks a plan from its pool."""
     actions = tuple(f"plan {k + 1}" for k in range(size))
     infoset = InfoSet(player=_SIDES[side], label="joint plan", actions=actions, seat=side, index=0)

@@ -2,11 +2,13 @@
 
 Small cases are enumerated. For the rest, a linear program's solver suggests multipliers and where
 to branch, and is not trusted: every bound is worked out here, and holds for any multipliers.
+
+Claim: `best_reply` is the maximum of Σ payoffs[key] · Π plan[sequence] over the players' plans. A
+*key* is one sequence for each of them. The sum is multilinear, so pure plans attain the maximum.
 """
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from fractions import Fraction
 from math import inf, lcm
 from operator import contains
 from typing import TypeAlias
@@ -15,7 +17,7 @@ from flint import fmpq
 
 from efg.errors import LimitError
 from efg.model.sequence_form import SequenceForm
-from efg.numbers.rationals import Scalar, rational
+from efg.numbers.rationals import Scalar
 from efg.progress import tick
 from solvers.linear.program import LinearProgram
 from solvers.linear.simplex import maximize
@@ -24,23 +26,21 @@ from solvers.linear.simplex import maximize
 _Set: TypeAlias = tuple[int, int]
 _Move: TypeAlias = tuple[_Set, int]
 # {moves: what is earned if all of them are made}
-_Polynomial: TypeAlias = dict[frozenset[_Move], Scalar]
+_Multilinear: TypeAlias = dict[frozenset[_Move], Scalar]
 _Key: TypeAlias = tuple[int, ...]
 
-_MOST_CASES = 1500
-_MOST_IDENTITIES = 100_000
+_MAX_CASES = 1500
+_MAX_IDENTITIES = 100_000
 
 
 class _TooLongError(Exception):
     pass
 
 
-def best_reply(
-    form: SequenceForm, seats: Sequence[int], earnings: dict[tuple[int, ...], Scalar]
-) -> Scalar:
+def best_reply(form: SequenceForm, seats: Sequence[int], payoffs: dict[_Key, Scalar]) -> Scalar:
     """The most that these players can earn together, given what each key of sequences earns."""
     if len(seats) == 1:
-        values = [earnings.get((s,), 0) for s in range(form.sizes[seats[0]])]
+        values = [payoffs.get((s,), fmpq(0)) for s in range(form.sizes[seats[0]])]
         for h in reversed(form.decision_points[seats[0]]):
             values[h.parent] += max(values[s] for s in h.sequences)
         return values[0]
@@ -52,18 +52,20 @@ def best_reply(
                 yield (seat, h.sequences.start), sequence
                 sequence = h.parent
 
-    unit, is_rational = 1, all(isinstance(x, Fraction) for x in earnings.values())
-    if is_rational:
-        unit = lcm(*(x.denominator for x in earnings.values()))
-        earnings = {key: int(x * unit) for key, x in earnings.items()}
-    polynomial = {frozenset(moves(key)): x for key, x in earnings.items()}
+    unit: Scalar = fmpq(1)
+    fractions = {key: x for key, x in payoffs.items() if isinstance(x, fmpq)}
+    if is_rational := len(fractions) == len(payoffs):
+        # Python's integers are the quickest to add and to hash.
+        unit = fmpq(1, lcm(*(int(x.q) for x in fractions.values())))
+        payoffs = {key: int(x / unit) for key, x in fractions.items()}
+    polynomial = {frozenset(moves(key)): x for key, x in payoffs.items()}
     if is_rational:
         with suppress(_TooLongError, RecursionError):
-            return _Maximum(form, _MOST_CASES).of(polynomial) * Fraction(1, unit)
+            return _Maximum(form, _MAX_CASES).of(polynomial) * unit
         with suppress(_TooLongError):
-            return _Duality(form, seats, earnings).maximum() / unit
+            return _Duality(form, seats, fractions).maximum()
     try:
-        return _Maximum(form, inf).of(polynomial) * Fraction(1, unit)
+        return _Maximum(form, inf).of(polynomial) * unit
     except RecursionError:
         raise LimitError("The team's moves are nested too deeply to check its plans.") from None
 
@@ -71,12 +73,12 @@ def best_reply(
 class _Maximum:
     """Try every action at a set; polynomials without a set in common are maximised apart."""
 
-    def __init__(self, form: SequenceForm, most_cases: float) -> None:
-        self.form, self.most_cases = form, most_cases
+    def __init__(self, form: SequenceForm, max_cases: float) -> None:
+        self.form, self.max_cases = form, max_cases
         self.solved: dict[frozenset[tuple[frozenset[_Move], Scalar]], Scalar] = {}
         self.cases = 0
 
-    def of(self, polynomial: _Polynomial) -> Scalar:
+    def of(self, polynomial: _Multilinear) -> Scalar:
         total = polynomial.get(frozenset(), 0)
         uses: dict[_Set, list[frozenset[_Move]]] = {}
         for monomial in polynomial:
@@ -84,7 +86,7 @@ class _Maximum:
                 uses.setdefault(infoset, []).append(monomial)
         # Of a set and a later one that are used as often, the earlier comes first.
         for pivot in sorted(uses, key=lambda infoset: (-len(uses[infoset]), infoset)):
-            linked: _Polynomial = {}
+            linked: _Multilinear = {}
             waiting = uses.pop(pivot, [])
             while waiting:
                 if (monomial := waiting.pop()) not in linked:
@@ -95,7 +97,7 @@ class _Maximum:
                 total = total + self._over(pivot, linked)
         return total
 
-    def _over(self, pivot: _Set, polynomial: _Polynomial) -> Scalar:
+    def _over(self, pivot: _Set, polynomial: _Multilinear) -> Scalar:
         seat, first = pivot
         options = [frozenset([(pivot, s)]) for s in self.form.owners[seat][first].sequences]
         every = frozenset[_Move]().union(*options)
@@ -104,7 +106,7 @@ class _Maximum:
         name = frozenset(polynomial.items())
         if name not in self.solved:
             self.cases += 1
-            if self.cases > self.most_cases:
+            if self.cases > self.max_cases:
                 raise _TooLongError
             if not self.cases % 256:
                 tick(f"checking every joint reply ({self.cases:,} cases)")
@@ -112,7 +114,7 @@ class _Maximum:
                 self.solved.clear()
             results = []
             for option in options:
-                rest: _Polynomial = {}
+                rest: _Multilinear = {}
                 for monomial, x in polynomial.items():
                     if every.isdisjoint(left := monomial - option):
                         rest[left] = rest.get(left, 0) + x
@@ -125,13 +127,13 @@ class _Duality:
     """Branch and bound. A pure reply plays a key or not, and plays a key that ends before a set
     just if it plays one of those that continue there: such an identity adds nothing to a payoff."""
 
-    def __init__(self, form: SequenceForm, seats: Sequence[int], earnings: dict[_Key, int]) -> None:
+    def __init__(self, form: SequenceForm, seats: Sequence[int], payoffs: dict[_Key, fmpq]) -> None:
         self.decision_points = [form.decision_points[seat] for seat in seats]
         self.root = (0,) * len(seats)
-        self.unit = max(map(abs, earnings.values()))
-        self.earnings = {key: fmpq(x, self.unit) for key, x in earnings.items()}
-        self.keys, identities = {self.root, *earnings}, set[tuple[_Key, ...]]()
-        self.keys |= {self._own(k, s) for key in earnings for k, s in enumerate(key)}
+        self.unit: Scalar = max(map(abs, payoffs.values()))
+        self.payoffs = {key: x / self.unit for key, x in payoffs.items()}
+        self.keys, identities = {self.root, *payoffs}, set[tuple[_Key, ...]]()
+        self.keys |= {self._solo(k, s) for key in payoffs for k, s in enumerate(key)}
         waiting = list(self.keys)
         while waiting:
             for k, sequence in enumerate(key := waiting.pop()):
@@ -140,15 +142,17 @@ class _Duality:
                     identities.add(tuple(family))
                     waiting += [other for other in family if other not in self.keys]
                     self.keys.update(family)
-            if len(identities) > _MOST_IDENTITIES:
+            if len(identities) > _MAX_IDENTITIES:
                 raise _TooLongError
         self.identities = sorted(identities)
 
-    def _own(self, k: int, sequence: int) -> _Key:
+    def _solo(self, k: int, sequence: int) -> _Key:
+        """The key in which only player k has moved."""
         return (*self.root[:k], sequence, *self.root[k + 1 :])
 
-    def maximum(self) -> Fraction:
-        best = None
+    def maximum(self) -> Scalar:
+        # Each payoff is at least -1.
+        best: Scalar = fmpq(-len(self.payoffs))
         # A case bans some actions, each as a player's position and a sequence.
         cases: list[frozenset[tuple[int, int]]] = [frozenset()]
         while cases:
@@ -157,22 +161,23 @@ class _Duality:
             played, splits = [{0} for _ in self.decision_points], []
             for k, sets in enumerate(self.decision_points):
                 for h in sets:
-                    odds = {s: weights.get(self._own(k, s), 0) for s in h.sequences}
+                    odds = {s: weights.get(self._solo(k, s), 0) for s in h.sequences}
                     top, *others = sorted(odds, key=odds.__getitem__, reverse=True)
-                    played[k].update([top] * (h.parent in played[k]))
+                    if h.parent in played[k]:
+                        played[k].add(top)
                     if others and odds[others[0]]:
                         splits.append((odds[others[0]], k, top, others))
-            earned = sum(x for key, x in self.earnings.items() if all(map(contains, played, key)))
-            best = earned if best is None else max(best, earned)
+            earned = sum(x for key, x in self.payoffs.items() if all(map(contains, played, key)))
+            best = max(best, earned)
             if bound > best:
                 _, k, top, others = max(splits)
                 cases += [banned | {(k, top)}, banned | {(k, s) for s in others}]
-        return rational(best) * self.unit
+        return best * self.unit
 
     def _bound(self, banned: frozenset[tuple[int, int]]) -> tuple[fmpq, dict[_Key, fmpq]]:
         """What no reply without the banned actions exceeds, and suggested weights for the keys."""
         gains = {
-            key: self.earnings.get(key, fmpq(0))
+            key: self.payoffs.get(key, fmpq(0))
             for key in sorted(self.keys)
             if banned.isdisjoint(enumerate(key))
         }

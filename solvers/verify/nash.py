@@ -15,15 +15,15 @@ from flint import fmpq
 from efg.builder.rules import Rules, as_game
 from efg.model.game import Game
 from efg.model.infosets import InfoSet
-from efg.model.profiles import Profile, exact_behaviors_of, profile_in
+from efg.model.profiles import Profile, exact_behaviors_of, profile_in, profile_of
 from efg.model.sequence_form import DecisionPoint, SequenceForm, Vector
 from efg.model.summaries import heading, payoff_table, settings_text
 from efg.numbers.rationals import Scalar, from_flint, total_of
 from efg.numbers.text import Number, approximate, display, number_to_json
-from efg.progress import tick, watch
+from efg.progress import overtime, tick, watch
 from efg.text.tables import Table, cut
 from solvers.results.base import Block, Heading, Result
-from solvers.results.solution import Equilibrium
+from solvers.results.solution import Equilibrium, Solution
 
 CERTIFICATE_VERSION = 1
 _SHOWN_MOVES = 8
@@ -181,3 +181,12 @@ def certify(profile: Profile, component: int = 0) -> Equilibrium:
     """Put a solver's proposal through the checker. Solvers make an Equilibrium in no other way."""
     certificate = check(profile.game, profile)
     return Equilibrium(profile, certificate.payoffs, certificate.regrets, component)
+
+
+def certified_solution(
+    game: Game, method: str, behaviors: list[Vector], stopped: str | None = None, *notes: str
+) -> Solution:
+    """The solution with this one profile, which is checked even if the time is up."""
+    with overtime():
+        equilibrium = certify(profile_of(game, behaviors))
+    return Solution(game, method, (equilibrium,), stopped=stopped, notes=notes)

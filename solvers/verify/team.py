@@ -1,9 +1,14 @@
 """What a side's strategy guarantees, in exact arithmetic. It shares no code with the search.
 
 It reads the strategy as the user gets it, and the whole game, with no action removed.
+
+Claim: the other side can do no better than its best joint pure plan, since its payoff is linear in
+its lottery. So the team's payoff against that plan is what the strategy guarantees.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
+
+from flint import fmpq
 
 from efg.model.game import Game
 from efg.model.sequence_form import SequenceForm
@@ -21,23 +26,24 @@ def guarantee(game: Game, team: Sequence[str], strategy: TeamStrategy) -> Number
     form = game.sequence_form
     paid = [game.players.index(name) for name in team]
     fixed = [game.players.index(name) for name in strategy.members]
-    free = [seat for seat, own in enumerate(form.decision_points) if own and seat not in fixed]
+    free = [seat for seat, sets in enumerate(form.decision_points) if sets and seat not in fixed]
     sign = -1 if set(fixed) == set(paid) else 1
     mixture = list(_mixture(form, fixed, strategy))
     if min(w for w, _ in mixture) < 0 or sum(w for w, _ in mixture) != 1:
         raise AssertionError("A lottery's probabilities must be non-negative and sum to 1.")
-    mixture = [(to_flint(weight), plans) for weight, plans in mixture]
     reach: dict[tuple[int, ...], Scalar] = {}
-    earnings: dict[tuple[int, ...], Scalar] = {}
+    joint_payoffs: dict[tuple[int, ...], Scalar] = {}
     for last, payoffs in form.rows.items():
-        own = tuple([last[seat] for seat in fixed])
-        if own not in reach:
-            reach[own] = total_of(_product(w, plans, own) for w, plans in mixture) * sign
-        if reach[own]:
+        fixed_key = tuple([last[seat] for seat in fixed])
+        if fixed_key not in reach:
+            reach[fixed_key] = (
+                total_of(_product(w, plans, fixed_key) for w, plans in mixture) * sign
+            )
+        if reach[fixed_key]:
             key = tuple([last[seat] for seat in free])
-            gain = to_flint(sum(payoffs[seat] for seat in paid) * reach[own])
-            earnings[key] = to_flint(earnings.get(key, 0) + gain)
-    best = best_reply(form, free, {key: from_flint(x) for key, x in earnings.items() if x})
+            gain = sum(payoffs[seat] for seat in paid) * reach[fixed_key]
+            joint_payoffs[key] = joint_payoffs.get(key, 0) + gain
+    best = best_reply(form, free, {key: x for key, x in joint_payoffs.items() if x})
     result: Number = from_flint(sign * best)
     return result
 
@@ -46,7 +52,7 @@ def _product(weight: Scalar, plans: Sequence[Sequence[Scalar]], key: Sequence[in
     for plan, sequence in zip(plans, key, strict=True):
         if not plan[sequence]:
             return 0
-        weight = to_flint(weight * plan[sequence])
+        weight *= plan[sequence]
     return weight
 
 
@@ -56,20 +62,21 @@ def _mixture(
     """Probabilities, each with a realization plan for every member."""
     if strategy.lottery is None:
         members = zip(seats, strategy.members, strict=True)
-        yield 1, [_realize(form, seat, strategy.behavior[name]) for seat, name in members]
+        yield fmpq(1), [_realize(form, seat, strategy.behavior[name]) for seat, name in members]
     for joint in strategy.lottery or ():
         odds = [{label: {action: 1} for label, action in pure} for pure in joint.moves]
-        yield joint.probability, [_realize(form, s, o) for s, o in zip(seats, odds, strict=True)]
+        plans = [_realize(form, s, o) for s, o in zip(seats, odds, strict=True)]
+        yield to_flint(joint.probability), plans
 
 
 def _realize(
-    form: SequenceForm, seat: int, odds: Mapping[str, Mapping[str, Scalar]]
+    form: SequenceForm, seat: int, odds: Mapping[str, Mapping[str, object]]
 ) -> list[Scalar]:
-    plan: list[Scalar] = [1]
+    plan: list[Scalar] = [fmpq(1)]
     for h in form.decision_points[seat]:
         given = odds.get(h.infoset.label, {})
         row = [to_flint(given.get(action, 0)) for action in h.actions]
         if plan[h.parent] and (min(row) < 0 or total_of(row) != 1):
             raise AssertionError(f"The strategy has no distribution at {h.infoset}.")
-        plan += [to_flint(plan[h.parent] * probability) for probability in row]
+        plan += [plan[h.parent] * probability for probability in row]
     return plan

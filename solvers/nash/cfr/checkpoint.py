@@ -10,7 +10,7 @@ from efg.errors import InputError
 from efg.formats.files import write_file
 from efg.model.game import Game
 from solvers.nash.cfr.kernels import State
-from solvers.nash.cfr.learner import VARIANTS, Memory
+from solvers.nash.cfr.learner import VARIANTS, SavedState
 from solvers.sequence_form.fingerprints import fingerprint
 
 CHECKPOINT_VERSION = 1
@@ -23,7 +23,7 @@ class Checkpoint:
         self.path = path
         self._game = fingerprint(game)
 
-    def save(self, memory: Memory) -> None:
+    def save(self, memory: SavedState) -> None:
         archive = io.BytesIO()
         np.savez(
             archive,
@@ -36,7 +36,7 @@ class Checkpoint:
         )
         write_file(self.path, archive.getvalue())
 
-    def load(self, size: int) -> Memory | None:
+    def load(self, size: int) -> SavedState | None:
         """The memory of a game with so many sequences, or None if nothing is saved yet."""
         if not self.path.exists() or (self.path.is_file() and not self.path.stat().st_size):
             return None
@@ -51,7 +51,7 @@ class Checkpoint:
                 variant, iterations = str(archive["variant"]), int(archive["iterations"])
                 sound = len(best) == size and np.isfinite(vectors).all() and iterations >= 0
                 if sound and history and variant in VARIANTS:
-                    return Memory(variant, State(*state), best, iterations, history)
+                    return SavedState(variant, State(*state), best, iterations, history)
         except InputError:
             raise
         except (BadZipFile, EOFError, KeyError, TypeError, ValueError):

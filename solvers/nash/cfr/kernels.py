@@ -16,7 +16,7 @@ Indices = NDArray[np.uint32]
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
 
-class Arrays(NamedTuple):
+class FlatGame(NamedTuple):
     """A game. Sequence 0 is everybody's empty one, and a set comes after its parent."""
 
     # For each set, the sequence that leads to it, and its first own sequence.
@@ -37,17 +37,17 @@ class State(NamedTuple):
     average: Floats
 
 
-class Rule(NamedTuple):
+class UpdateRule(NamedTuple):
     """At iteration t a positive regret keeps the share t^alpha / (t^alpha + 1) of itself.
 
     A negative one keeps the share `negative`. The average weighs iteration t by t^gamma, and the
-    next strategy expects `optimism` times the last regret to come again.
+    next strategy expects `prediction` times the last regret to come again.
     """
 
     alpha: float
     negative: float
     gamma: float
-    optimism: float
+    prediction: float
 
 
 # Discounting takes numbers to the subnormal range, where processors are a hundred times slower.
@@ -63,7 +63,7 @@ def _compiled(function: Kernel) -> Kernel:
 
 
 @_compiled
-def _earn(game: Arrays, plan: Floats, values: Floats, span: Indices) -> None:
+def _sequence_payoffs(game: FlatGame, plan: Floats, values: Floats, span: Indices) -> None:
     """What each sequence earns in the plays that end with it."""
     terms, others, payoffs = game.terms, game.others, game.payoffs
     first, last = game.starts[span[0]], game.starts[span[1]]
@@ -87,7 +87,13 @@ def _earn(game: Arrays, plan: Floats, values: Floats, span: Indices) -> None:
 
 @_compiled
 def advance(
-    game: Arrays, state: State, values: Floats, rule: Rule, spans: Indices, done: int, count: int
+    game: FlatGame,
+    state: State,
+    values: Floats,
+    rule: UpdateRule,
+    spans: Indices,
+    done: int,
+    count: int,
 ) -> None:
     """Update each span in turn, `count` times, after `done` earlier iterations."""
     parents, starts = game.parents, game.starts
@@ -96,7 +102,7 @@ def advance(
         keep = 1.0 if rule.alpha == np.inf else 1.0 - 1.0 / (t**rule.alpha + 1.0)
         weight = float(t) ** rule.gamma
         for span in spans:
-            _earn(game, plan, values, span)
+            _sequence_payoffs(game, plan, values, span)
             for back in range(span[1] - span[0]):
                 i = np.uint32(span[1] - 1 - back)
                 first, last = starts[i], starts[i + 1]
@@ -110,8 +116,8 @@ def advance(
                     regret *= keep if regret > 0.0 else rule.negative
                     regret = regret if abs(regret) > _NEGLIGIBLE else 0.0
                     regrets[s] = regret
-                    hope = regret + rule.optimism * gain
-                    behavior[s] = hope if hope > _NEGLIGIBLE else 0.0
+                    predicted = regret + rule.prediction * gain
+                    behavior[s] = predicted if predicted > _NEGLIGIBLE else 0.0
                     total += behavior[s]
                 if total > 0.0:
                     share = 1.0 / total
@@ -130,7 +136,7 @@ def advance(
 
 
 @_compiled
-def normalize(game: Arrays, weights: Floats, plan: Floats) -> None:
+def normalize(game: FlatGame, weights: Floats, plan: Floats) -> None:
     """The plan that plays each set in proportion to the weights, and uniformly without any."""
     plan[0] = 1.0
     for i in range(len(game.parents)):
@@ -144,9 +150,9 @@ def normalize(game: Arrays, weights: Floats, plan: Floats) -> None:
 
 
 @_compiled
-def regret_of(game: Arrays, plan: Floats, values: Floats, span: Indices) -> float:
+def regret_of(game: FlatGame, plan: Floats, values: Floats, span: Indices) -> float:
     """What a best response gains over the plan in these trees."""
-    _earn(game, plan, values, span)
+    _sequence_payoffs(game, plan, values, span)
     # Summed as losses against the best action, which are never negative, so that nothing cancels.
     regret = 0.0
     for back in range(span[1] - span[0]):

@@ -8,7 +8,7 @@ from flint import fmpq
 from efg.model.game import Game
 from efg.model.sequence_form import DecisionPoint, SequenceForm, Vector
 from efg.progress import tick
-from solvers.nash.cfr.kernels import Arrays, Floats, Indices
+from solvers.nash.cfr.kernels import FlatGame, Floats, Indices
 from solvers.sequence_form.floats import centred, float_behavior
 
 
@@ -28,14 +28,16 @@ class Layout:
                 if not h.parent:
                     roots.append(len(parents))
                 parents.append(renumbered[h.parent])
-                own = h.sequences
-                renumbered[own.start : own.stop] = range(starts[-1], starts[-1] + len(own))
-                starts.append(starts[-1] + len(own))
+                sequences = h.sequences
+                renumbered[sequences.start : sequences.stop] = range(
+                    starts[-1], starts[-1] + len(sequences)
+                )
+                starts.append(starts[-1] + len(sequences))
             numbers[:] = renumbered
             self._roots.append([*roots, len(parents)])
         self.size = starts[-1]
         self.scales: list[fmpq] = []
-        self.arrays = Arrays(
+        self.arrays = FlatGame(
             np.array(parents, np.uint32), np.array(starts, np.uint32), *self._terms()
         )
         self.spans = np.array([(roots[0], roots[-1]) for roots in self._roots], np.uint32)
@@ -72,7 +74,7 @@ class Layout:
         return [np.array([cuts[i : i + 2]], np.uint32) for i in range(len(cuts) - 1)]
 
     def behaviors(self, weights: Floats) -> list[Vector]:
-        """The behaviors, on the game's own form, that play in proportion to the weights."""
+        """The behaviors, on the game's sequences form, that play in proportion to the weights."""
         return [
             float_behavior(self._form, seat, weights[numbers].tolist())
             for seat, numbers in enumerate(self._numbers)
@@ -80,7 +82,7 @@ class Layout:
 
 
 def _by_tree(form: SequenceForm, seat: int) -> list[DecisionPoint]:
-    """The player's choices, each tree of them together, so that threads can take a tree each.
+    """The player's sets, each tree of them together, so that threads can take a tree each.
 
     Within a tree they go by depth and shape, because the processor then foresees the loops' ends.
     """

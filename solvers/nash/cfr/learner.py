@@ -1,7 +1,6 @@
 """The iteration: its variants, its threads, and the best profile that it has met."""
 
 import math
-import os
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 
@@ -10,15 +9,15 @@ from flint import fmpq
 
 from efg.numbers.text import approximate
 from solvers.nash.cfr import kernels
-from solvers.nash.cfr.kernels import Floats, Rule, State
+from solvers.nash.cfr.kernels import Floats, State, UpdateRule
 from solvers.nash.cfr.layout import Layout
 
 # The first is the default; benchmarks/cfr_variants.py compares them.
 VARIANTS = {
-    "blend": Rule(alpha=2.0, negative=0.5, gamma=4.0, optimism=0.3),
-    "cfr+": Rule(alpha=math.inf, negative=0.0, gamma=1.0, optimism=0.0),
-    "discounted": Rule(alpha=1.5, negative=0.5, gamma=2.0, optimism=0.0),
-    "predictive": Rule(alpha=math.inf, negative=0.0, gamma=2.0, optimism=1.0),
+    "blend": UpdateRule(alpha=2.0, negative=0.5, gamma=4.0, prediction=0.3),
+    "cfr+": UpdateRule(alpha=math.inf, negative=0.0, gamma=1.0, prediction=0.0),
+    "discounted": UpdateRule(alpha=1.5, negative=0.5, gamma=2.0, prediction=0.0),
+    "predictive": UpdateRule(alpha=math.inf, negative=0.0, gamma=2.0, prediction=1.0),
 }
 
 # With less work than this in an iteration, waking a thread costs more than the thread saves.
@@ -26,7 +25,7 @@ _TERMS_PER_THREAD = 1_500_000
 
 
 @dataclass
-class Memory:
+class SavedState:
     """All that a run needs in order to go on. Regrets here are in the learner's `unit`."""
 
     variant: str
@@ -51,13 +50,13 @@ class Learner:
         self._shares = [approximate(scale / self.unit) for scale in layout.scales]
         self._values, self._plan = np.zeros(layout.size), np.zeros(layout.size)
         self.work = len(self._game.payoffs) + 4 * layout.size
-        self.threads = threads or max(1, min(_processors(), self.work // _TERMS_PER_THREAD))
+        self.threads = threads or _useful_threads(self.work)
         self._parts = [layout.split(seat, self.threads) for seat in range(len(layout.spans))]
         widths = np.diff(self._game.starts)
         uniform = np.concatenate([[1.0], np.repeat(1 / widths, widths)])
         state = State(np.zeros(layout.size), uniform, np.zeros(layout.size), np.zeros(layout.size))
         kernels.normalize(self._game, uniform, state.plan)
-        self.memory = Memory(variant, state, uniform.copy())
+        self.memory = SavedState(variant, state, uniform.copy())
         self.memory.history.append((0, self._regret(uniform)))
 
     def advance(self, count: int, pool: Executor) -> None:
@@ -100,6 +99,9 @@ class Learner:
         )
 
 
-def _processors() -> int:
-    usable = getattr(os, "sched_getaffinity", None)
-    return len(usable(0)) if usable else os.cpu_count() or 1
+def _useful_threads(work: int) -> int:
+    if work < 2 * _TERMS_PER_THREAD:
+        return 1
+    from loky import cpu_count
+
+    return min(int(cpu_count()), work // _TERMS_PER_THREAD)

@@ -1,4 +1,8 @@
-"""When to stop iterating, and what to return."""
+"""When to stop iterating, and what to return.
+
+Counterfactual regret minimization (Zinkevich, Johanson, Bowling and Piccione, 2007) runs in floats
+and proves nothing. The regrets that a result reports are the exact checker's.
+"""
 
 import math
 import time
@@ -9,23 +13,29 @@ from pathlib import Path
 
 from flint import fmpq
 
-from efg.errors import InputError, LimitError, listing
+from efg.errors import InputError, listing
 from efg.formats.files import PathLike
 from efg.model.game import Game
 from efg.model.profiles import profile_of
 from efg.numbers.rationals import rational, to_flint
 from efg.numbers.text import approximate
-from efg.progress import collector_paused, overtime, seconds_left, tick, watch
+from efg.progress import (
+    budget,
+    collector_paused,
+    has_time_limit,
+    overtime,
+    tick,
+)
 from solvers.nash.cfr.checkpoint import Checkpoint
 from solvers.nash.cfr.layout import Layout
 from solvers.nash.cfr.learner import VARIANTS, Learner
 from solvers.results.solution import Equilibrium, Solution
+from solvers.sequence_form.limits import DEFAULT_SECONDS
 from solvers.verify.nash import certify
 
 # Without a tolerance, the aim is this share of the uniform profile's summed regret.
 DEFAULT_SHARE = 1e-5
-# These two apply only when the caller limits neither time nor iterations.
-DEFAULT_SECONDS = 300
+# This, like the default time limit, applies only if the caller limits neither time nor iterations.
 STALL_ITERATIONS = 200_000
 
 SAVE_SECONDS = 30
@@ -58,7 +68,7 @@ def cfr(
     if goal is None and iterations is None:
         goal = to_flint(rational(f"{learner.memory.history[0][1] * DEFAULT_SHARE:.1e}"))
         goal *= learner.unit
-    run = _Run(game, layout, learner, store, goal, iterations)
+    run = _CfrRun(game, layout, learner, store, goal=goal, limit=iterations)
     with ThreadPoolExecutor(learner.threads) as pool:
         cause = run.iterate(pool)
     with overtime():
@@ -96,7 +106,7 @@ def _resume(learner: Learner, store: Checkpoint, variant: str | None, size: int)
 
 
 @dataclass
-class _Run:
+class _CfrRun:
     game: Game
     layout: Layout
     learner: Learner
@@ -109,18 +119,13 @@ class _Run:
 
     def iterate(self, pool: Executor) -> str:
         """Go on until something ends the run, and say what did."""
-        unlimited = self.limit is None and seconds_left() == math.inf
-        try:
-            with watch(time_limit=DEFAULT_SECONDS if unlimited else None):
-                return self._loop(pool, unlimited)
-        except LimitError:
-            default = f"default limit of {DEFAULT_SECONDS} s"
-            cause = f"Stopped at the {default if unlimited else 'time limit'}"
-        except KeyboardInterrupt:
-            cause = "Interrupted"
+        unlimited = self.limit is None and not has_time_limit()
+        with budget(DEFAULT_SECONDS["cfr"] if unlimited else None) as spent:
+            return self._loop(pool, unlimited)
         pool.shutdown()
         self.learner.measure()
-        return cause
+        limit = f"default limit of {DEFAULT_SECONDS['cfr']:g} s" if unlimited else "time limit"
+        return "Interrupted" if spent.interrupted else f"Stopped at the {limit}"
 
     def _loop(self, pool: Executor, unlimited: bool) -> str:
         learner, memory = self.learner, self.learner.memory
@@ -182,7 +187,8 @@ class _Run:
             short = not self._reached()
             figures += f"; the tolerance is {approximate(self.goal):.3g}"
         notes = [f"Variant {memory.variant}: after {figures}."]
-        if len(self.game.players) > 2 or (self.game.players[1:] and not self.game.constant_sum):
+        players = len(self.game.players)
+        if players > 2 or (players == 2 and not self.game.constant_sum):
             notes.append(
                 "Outside two-player constant-sum games CFR need not converge, and a small regret "
                 "does not put a profile or its payoffs near an equilibrium."

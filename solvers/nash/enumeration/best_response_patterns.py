@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from efg.model.sequence_form import SequenceForm, Vector
-from efg.numbers.rationals import Scalar, to_flint
+from efg.numbers.rationals import Scalar
 from efg.progress import tick
 from solvers.linear.polyhedra import Polyhedron
 from solvers.nash.enumeration.best_response_polyhedra import Pattern, Responses
@@ -66,7 +66,7 @@ class Search:
         """The plans of one equilibrium."""
         faces = next(self.patterns()).faces
         return [
-            [to_flint(face.value(s)) for s in range(size)]
+            [face.value(s) for s in range(size)]
             for face, size in zip(faces, self.form.sizes, strict=True)
         ]
 
@@ -82,9 +82,7 @@ class Search:
             seat, s = move
             weight = case.faces[seat].value(s)
             regret = case.faces[1 - seat].value(self.sides[1 - seat].regret(s))
-            return self._forced(case, move), weight and regret and to_flint(weight) * to_flint(
-                regret
-            )
+            return self._forced(case, move), weight and regret and weight * regret
 
         return max(case.undecided, key=offence)
 

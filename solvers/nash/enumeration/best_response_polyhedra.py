@@ -1,12 +1,19 @@
-"""One player's plans, with the other player's best responses to them, as polyhedra."""
+"""One player's plans, with the other player's best responses to them, as polyhedra.
+
+The variables are the plan and a value for each of the opponent's sets. An opposing sequence's
+*regret* is its set's value less what the sequence gets, and is never negative. Two plans are an
+equilibrium just if, for some such values, no played sequence has a regret (von Stengel, 1996).
+"""
 
 from collections.abc import Collection, Sequence
 from functools import cached_property
 from typing import TypeAlias
 
 from efg.model.sequence_form import DecisionPoint, SequenceForm, Vector
-from efg.numbers.rationals import Scalar, to_flint, total_of
+from efg.numbers.rationals import Scalar, total_of
 from solvers.linear.polyhedra import Constraint, Polyhedron, polyhedron
+from solvers.sequence_form.best_response import backward_induction, best_action
+from solvers.sequence_form.constraints import add_set_values, plan_equations
 
 # A linear function of a plan: {sequence: coefficient}.
 Terms: TypeAlias = dict[int, Scalar]
@@ -19,10 +26,8 @@ class Responses:
 
     def __init__(self, form: SequenceForm, seat: int) -> None:
         self.size = form.sizes[seat]
-        self.decision_points, self.replies = (
-            form.decision_points[seat],
-            form.decision_points[1 - seat],
-        )
+        self.replies = form.decision_points[1 - seat]
+        self.flows = plan_equations(form.decision_points[seat])
         self.earnings: list[Terms] = [{} for _ in range(form.sizes[1 - seat])]
         for last, payoffs in form.rows.items():
             if payoffs[1 - seat] != 0:
@@ -36,10 +41,7 @@ class Responses:
     def shortfalls(self) -> list[Terms]:
         """Minus each opposing sequence's regret. After the plan come the values of the sets."""
         rows = [dict(terms) for terms in self.earnings]
-        for value, h in enumerate(self.replies, self.size):
-            rows[h.parent][value] = 1
-            for reply in h.sequences:
-                rows[reply][value] = -1
+        add_set_values(rows, self.replies, self.size, sign=-1)
         return rows
 
     def lifted(self, unused: Collection[int] = (), best: Collection[int] = ()) -> Polyhedron:
@@ -58,18 +60,9 @@ class Responses:
 
     def worse_replies(self, plan: Vector) -> list[int]:
         """The opposing sequences whose last move is not a best one against the plan."""
-        values, worse = [evaluate(terms, plan) for terms in self.earnings], []
-        for h in reversed(self.replies):
-            top = max(values[reply] for reply in h.sequences)
-            worse += [reply for reply in h.sequences if values[reply] < top]
-            values[h.parent] += top
-        return worse
-
-    @cached_property
-    def flows(self) -> list[Constraint]:
-        """The equations of a realization plan."""
-        sets = [(dict.fromkeys(c.sequences, 1) | {c.parent: -1}, 0) for c in self.decision_points]
-        return [({0: 1}, 1), *sets]
+        values = [evaluate(terms, plan) for terms in self.earnings]
+        steps = backward_induction(self.replies, values, best_action)
+        return [reply for h, top in steps for reply in h.sequences if values[reply] < values[top]]
 
     def extreme_plans(self, allowed: Collection[int], best: Collection[int]) -> list[Vector]:
         """The vertices of the plans within `allowed` to which all of `best` are best responses.
@@ -96,18 +89,19 @@ class Responses:
 
     def gains(self, best: Collection[int], plan: Vector) -> dict[int, Terms]:
         """What each move gains at the sets on the way of `best`, going on as best suits `plan`."""
-        totals, gains = list(self.earnings), {}
-        for h in reversed(self.replies):
+
+        def choose(h: DecisionPoint, totals: list[Terms]) -> int:
             if h.parent in best:
-                top = next(reply for reply in h.sequences if reply in best)
-                for reply in h.sequences:
-                    if reply != top:
-                        gains[reply] = add(totals[reply], totals[top], -1)
-            else:
-                top = _best_move(h, totals, plan)
-            if h.parent:
-                totals[h.parent] = add(totals[h.parent], totals[top])
-        return gains
+                return next(reply for reply in h.sequences if reply in best)
+            return max(h.sequences, key=lambda reply: evaluate(totals[reply], plan))
+
+        totals = list(self.earnings)
+        return {
+            reply: add(totals[reply], totals[top], -1)
+            for h, top in backward_induction(self.replies, totals, choose, add)
+            for reply in h.sequences
+            if h.parent in best and reply != top
+        }
 
 
 def nash_subset(sides: Sequence[Responses], pattern: Pattern) -> list[list[Vector]]:
@@ -115,13 +109,9 @@ def nash_subset(sides: Sequence[Responses], pattern: Pattern) -> list[list[Vecto
     return [sides[seat].extreme_plans(pattern[seat], pattern[1 - seat]) for seat in (0, 1)]
 
 
-def _best_move(h: DecisionPoint, totals: list[Terms], plan: Vector) -> int:
-    return max(h.sequences, key=lambda reply: evaluate(totals[reply], plan))
-
-
 def add(first: Terms, second: Terms, factor: int = 1) -> Terms:
-    return first | {s: to_flint(first.get(s, 0) + factor * a) for s, a in second.items()}
+    return first | {s: first.get(s, 0) + factor * a for s, a in second.items()}
 
 
 def evaluate(terms: Terms, plan: Sequence[Scalar]) -> Scalar:
-    return total_of(to_flint(a * plan[s]) for s, a in terms.items() if plan[s])
+    return total_of(a * plan[s] for s, a in terms.items() if plan[s])

@@ -1,17 +1,19 @@
-"""From the polytopes that supports give to extreme points and components."""
+"""From the polytopes that supports give to extreme points and components.
+
+Polytopes are convex, so the connected components of their union are those of the graph that joins
+two polytopes when they meet. Whether they do is an exact feasibility problem.
+"""
 
 from collections.abc import Iterable, Set
 from dataclasses import dataclass, field
 from itertools import combinations
 
-from flint import fmpq
-
-from efg.model.sequence_form import Plans, Vector
+from efg.model.sequence_form import Plans
 from efg.progress import tick
 from solvers.linear.polyhedra import polyhedron
 
 METHOD = "enumeration"
-MOST_EQUILIBRIA = 10_000
+MAX_EQUILIBRIA = 10_000
 
 
 @dataclass
@@ -41,15 +43,17 @@ def arranged(
     """
     order, _, maximal = arrange([*map(set, found.polytopes), *({p} for p in found.samples)])
     hulls = [Hull([order[k] for k in subset]) for subset in maximal]
-    for hull in list(hulls) if thorough else ():
-        tick("sorting the equilibria into components")
-        if any(other is not hull and other.holds(hull) for other in hulls):
-            hulls.remove(hull)
-    links = [set(hull.points) for hull in hulls]
-    for first, second in combinations(hulls, 2) if thorough else ():
-        tick("sorting the equilibria into components")
-        if set(first.points).isdisjoint(second.points) and first.meets(second):
-            links.append({first.points[0], second.points[0]})
+    links = []
+    if thorough:
+        for hull in list(hulls):
+            tick("sorting the equilibria into components")
+            if any(other is not hull and other.holds(hull) for other in hulls):
+                hulls.remove(hull)
+        for first, second in combinations(hulls, 2):
+            tick("sorting the equilibria into components")
+            if set(first.points).isdisjoint(second.points) and first.meets(second):
+                links.append({first.points[0], second.points[0]})
+    links += [set(hull.points) for hull in hulls]
     listed = set().union(*links)
     links += [{p, v} for p, vertices in found.inner for v in vertices if v in listed]
     order, components, _ = arrange(links)
@@ -62,20 +66,16 @@ class Hull:
 
     def __init__(self, points: list[Plans]) -> None:
         self.points = points
-        self.columns: list[Vector] = list(
-            map(list, zip(*(sum(p, ()) for p in points), strict=True))
-        )
+        self.columns = [*map(list, zip(*(sum(p, ()) for p in points), strict=True))]
         self.bounds = [(min(column), max(column)) for column in self.columns]
 
     def meets(self, other: "Hull") -> bool:
         if any(b < c or d < a for (a, b), (c, d) in zip(self.bounds, other.bounds, strict=True)):
             return False
         pairs = zip(self.columns, other.columns, strict=True)
-        equations = [
-            (dict(enumerate([*mine, *(-x for x in theirs)])), fmpq(0)) for mine, theirs in pairs
-        ]
+        equations = [(dict(enumerate([*mine, *(-x for x in theirs)])), 0) for mine, theirs in pairs]
         # The empty sequence's weight is 1 in both, so the other's shares add up to 1 as well.
-        equations.append((dict.fromkeys(range(len(self.points)), fmpq(1)), fmpq(1)))
+        equations.append((dict.fromkeys(range(len(self.points)), 1), 1))
         return polyhedron(len(self.points) + len(other.points), equations=equations) is not None
 
     def holds(self, other: "Hull") -> bool:

@@ -1,4 +1,9 @@
-"""All equilibria of a game with any number of players, by its supports."""
+"""All equilibria of a game with any number of players, by its supports.
+
+Claim: every equilibrium has exactly one support, and each support that strict dominance and the
+subdivision leave is solved in full or else flagged. So without a flag or a stop the list is
+complete.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -9,12 +14,12 @@ from efg.errors import LimitError, listing
 from efg.model.game import Game
 from efg.model.profiles import profile_of
 from efg.model.sequence_form import Plans, SequenceForm
-from efg.progress import budget, overtime, tick, watch
-from solvers.nash.enumeration.components import METHOD, MOST_EQUILIBRIA, Findings, arranged
+from efg.progress import budget, has_time_limit, overtime, tick, watch
+from solvers.nash.enumeration.components import MAX_EQUILIBRIA, METHOD, Findings, arranged
 from solvers.nash.enumeration.subdivision import Subdivision, has_leaders
 from solvers.nash.enumeration.support_equilibria import Cell
 from solvers.nash.enumeration.support_sets import (
-    MOST_SUPPORTS,
+    MAX_SUPPORTS,
     Played,
     Region,
     supports_in,
@@ -28,38 +33,43 @@ from solvers.verify.nash import certify
 
 # Below this many supports, boxes save nothing.
 _FEW_SUPPORTS = 400
-_MOST_DESCRIBED = 3
+_SUPPORTS_PER_BOX, _MAX_BOXES = 3, 3000
+_MAX_DESCRIBED = 3
 # With four players dominance is slow, and cannot be expected to cut down this many supports.
 _HOPELESS = 10**30
 # A search that found nothing spends this long on finding one equilibrium.
 _SECONDS_FOR_ONE = 5
 
 
-def all_equilibria(game: Game, *, insist: bool = False) -> Solution:
+def all_equilibria(game: Game) -> Solution:
     """The vertices of the polytopes of equilibria, and samples of any families that are curved.
 
-    Unless told to `insist`, a game with too many supports gets one equilibrium and a refusal.
+    Without a time limit, a game with too many supports gets one equilibrium and a refusal.
     """
     found, unsettled, layout = Findings(), list[Played](), None
     checked: dict[Plans, Equilibrium] = {}
-    whole = game.sequence_form
+    whole, ignore_size = game.sequence_form, has_time_limit()
     with budget() as spent:
-        if not insist and game.players[3:] and Region.whole(whole).count(whole) > _HOPELESS:
+        if (
+            not ignore_size
+            and len(game.players) > 3
+            and Region.whole(whole).count(whole) > _HOPELESS
+        ):
             raise too_many_supports()
         reduction = lossless(whole, undominated(whole, strict=True), fmpq(0))
         form = reduction.form
-        for count, played in enumerate(_supports(form, insist), 1):
+        for count, played in enumerate(_supports(form, ignore_size), 1):
             tick(f"trying supports ({count:,} so far, {len(checked):,} equilibria)")
             new = Cell(form, list(map(set, played))).equilibria()
             inner = [plans for plans, _ in new.inner]
             for plans in {*new.samples, *inner}.union(*new.polytopes) - checked.keys():
                 tick(f"certifying equilibria ({len(checked):,} so far)")
-                behaviors = [form.behavior(*own) for own in enumerate(plans)]
-                checked[plans] = certify(profile_of(game, reduction.lift(behaviors)))
+                checked[plans] = certify(profile_of(game, reduction.lift_plans(plans)))
             found.add(new)
-            unsettled += [played] if new.undescribed else []
-            if len(checked) > MOST_EQUILIBRIA:
-                raise LimitError(f"There are more than {MOST_EQUILIBRIA:,} equilibria: too many.")
+            if new.undescribed:
+                unsettled.append(played)
+            if len(checked) > MAX_EQUILIBRIA:
+                raise LimitError(f"There are more than {MAX_EQUILIBRIA:,} equilibria: too many.")
         layout = arranged(found)
     with overtime():
         if not checked:
@@ -70,14 +80,13 @@ def all_equilibria(game: Game, *, insist: bool = False) -> Solution:
         replace(checked[p], component=c) for p, c in zip(order, components, strict=True)
     )
     stopped = spent.stopped or (_flag(unsettled) if unsettled else None)
-    notes = [f"Not described: {_mixers(form, played)}." for played in unsettled[:_MOST_DESCRIBED]]
+    notes = [f"Not described: {_mixers(form, played)}." for played in unsettled[:_MAX_DESCRIBED]]
     if found.inner:
         notes.append(
             "Payoffs vary inside a family whose vertices pay alike, so a point there is listed."
         )
-    return Solution(
-        game, METHOD, equilibria, not stopped, stopped, tuple(dict.fromkeys(notes)), subsets
-    )
+    solution = Solution(game, METHOD, equilibria, complete=not stopped, stopped=stopped)
+    return replace(solution, notes=tuple(dict.fromkeys(notes)), subsets=subsets)
 
 
 def _flag(unsettled: Sequence[Played]) -> str:
@@ -89,17 +98,19 @@ def _flag(unsettled: Sequence[Played]) -> str:
 
 def _mixers(form: SequenceForm, played: Played) -> str:
     mixing = []
-    for own, sets in zip(played, form.decision_points, strict=True):
+    for support, sets in zip(played, form.decision_points, strict=True):
         for h in sets:
-            used = [a for s, a in zip(h.sequences, h.actions, strict=True) if s in own]
-            mixing += [f"{listing(used)} at {h.infoset}"] if used[1:] else []
+            used = [a for s, a in zip(h.sequences, h.actions, strict=True) if s in support]
+            if len(used) > 1:
+                mixing.append(f"{listing(used)} at {h.infoset}")
     return "equilibria that mix " + "; ".join(mixing)
 
 
-def _supports(form: SequenceForm, insist: bool) -> Iterable[Played]:
+def _supports(form: SequenceForm, ignore_size: bool) -> Iterable[Played]:
     whole = Region.whole(form)
     if has_leaders(form) and whole.count(form) > _FEW_SUPPORTS:
-        return supports_in(Subdivision([form]).regions(enough=3, most=3000), form, insist)
-    if not insist and whole.count(form) > MOST_SUPPORTS:
+        regions = Subdivision([form]).regions(_SUPPORTS_PER_BOX, _MAX_BOXES)
+        return supports_in(regions, form, ignore_size)
+    if not ignore_size and whole.count(form) > MAX_SUPPORTS:
         raise too_many_supports()
     return whole.supports(form)

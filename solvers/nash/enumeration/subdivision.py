@@ -1,9 +1,9 @@
-"""Narrowing down the supports of a game in which a few probabilities lead.
+"""Narrowing down the supports of a game in which all players but one have few probabilities.
 
-Let every player move at most once, and let all but one, the leaders, have few probabilities between
-them. On a small box of those, most sets of the last player have one best action; and most boxes
-hold no equilibrium, because a leader gains by moving whatever is done at the other sets. Every such
-gain is affine in each coordinate, so its values at a box's corners bound it.
+Let every player move at most once, and let all but one, the *small* players, have few probabilities
+in all. On a small box of those, most sets of the last player have one best action; and most boxes
+hold no equilibrium, because a small player gains by moving whatever is done at the other sets.
+Every such gain is affine in each coordinate, so its values at a box's corners bound it.
 
 The gains are found exactly at the corners of the unit box and scaled to at most 1. Floats only
 average them, with weights that add up to 1, and a sign counts only beyond the rounding error.
@@ -20,11 +20,11 @@ from flint import fmpq
 from efg.model.sequence_form import SequenceForm
 from efg.progress import tick
 from solvers.algebra.polynomials import Polynomial, ring
+from solvers.linear.arrays import Array
 from solvers.nash.enumeration.support_sets import Region
-from solvers.nash.homotopy.predictor_corrector import Array
 
-_MOST_DIMENSIONS = 4
-_MOST_HALVINGS = 30
+_MAX_DIMENSIONS = 4
+_MAX_HALVINGS = 30
 # Several times the rounding error of an average over the 32 corners of a box.
 _ROUNDING = 1e-13
 _BATCH_ENTRIES = 500_000
@@ -33,14 +33,14 @@ _BATCH_ENTRIES = 500_000
 def has_leaders(form: SequenceForm) -> bool:
     """Whether `Subdivision` applies."""
     free = sorted(
-        size - 1 - len(own) for size, own in zip(form.sizes, form.decision_points, strict=True)
+        size - 1 - len(sets) for size, sets in zip(form.sizes, form.decision_points, strict=True)
     )
-    flat = all(h.parent == 0 for own in form.decision_points for h in own)
-    return flat and 0 < sum(free[:-1]) <= _MOST_DIMENSIONS
+    flat = all(h.parent == 0 for sets in form.decision_points for h in sets)
+    return flat and 0 < sum(free[:-1]) <= _MAX_DIMENSIONS
 
 
 class Subdivision:
-    """Boxes of the leaders' probabilities that together hold every equilibrium.
+    """Boxes of the small players' probabilities that together hold every equilibrium.
 
     With two forms, a last coordinate runs from 0 at the first one's payoffs to 1 at the second's;
     the `open_ends` of it are left out. A box is an array of (low, high) by coordinate.
@@ -55,53 +55,54 @@ class Subdivision:
         self.sets = [(i, h) for i in seats if i != self.last for h in form.decision_points[i]]
         self.axes = [(seat, s) for seat, h in self.sets for s in h.sequences[1:]]
         self.size = len(self.axes) + len(forms) - 1
-        corners = [
-            self._earnings(f, c) for c in product((0, 1), repeat=len(self.axes)) for f in forms
-        ]
+        unit_corners = product((0, 1), repeat=len(self.axes))
+        corners = [self._payoffs_at(f, corner) for corner in unit_corners for f in forms]
         zero, replies = fmpq(0), range(form.sizes[self.last])
         # The last player's ordered pairs of actions, and the exact gain of the second, by corner.
-        self.pairs = [
-            p for c in form.decision_points[self.last] for p in permutations(c.sequences, 2)
-        ]
+        last_sets = form.decision_points[self.last]
+        self.pairs = [pair for h in last_sets for pair in permutations(h.sequences, 2)]
         self.gains = [
             self._scaled(
                 [[c.get((self.last, t, t), zero) - c.get((self.last, s, s), zero)] for c in corners]
             )
             for s, t in self.pairs
         ]
-        self._own = np.array(self.gains, dtype=float).reshape(len(self.pairs), len(corners)).T
+        self._last_gains = (
+            np.array(self.gains, dtype=float).reshape(len(self.pairs), len(corners)).T
+        )
         # The last player's actions by set, the empty sequence first; short rows repeat their last.
-        rows = [range(1), *(h.sequences for h in form.decision_points[self.last])]
+        rows = [range(1), *(h.sequences for h in last_sets)]
         places = np.arange(max(map(len, rows)))
         self._repeats = np.array([places >= len(row) for row in rows])
         self._replies = np.array([np.minimum(row.start + places, row[-1]) for row in rows])
-        # For each leader's action, the gains of the others over it, by corner and by reply.
-        self._leading = []
+        # For each small player's action, the gains of the others over it, by corner and by reply.
+        self._small_gains = []
         for seat, h in self.sets:
             for s, t in permutations(h.sequences, 2):
                 gains = [
                     [c.get((seat, t, r), zero) - c.get((seat, s, r), zero) for r in replies]
                     for c in corners
                 ]
-                self._leading.append(
-                    (self.offsets[seat] + s, np.array(self._scaled(gains), dtype=float))
-                )
+                floats = np.array(self._scaled(gains), dtype=float)
+                self._small_gains.append((self.offsets[seat] + s, floats))
 
-    def _earnings(self, form: SequenceForm, corner: tuple[int, ...]) -> dict[tuple[int, ...], fmpq]:
+    def _payoffs_at(
+        self, form: SequenceForm, corner: tuple[int, ...]
+    ) -> dict[tuple[int, ...], fmpq]:
         """{(player, sequence, the last player's sequence): what it earns}."""
         tick("bounding the gains")
         weights = dict(zip(self.axes, corner, strict=True))
         for seat, h in self.sets:
             first, *others = h.sequences
             weights[seat, first] = 1 - sum(weights[seat, s] for s in others)
-        earnings: dict[tuple[int, ...], fmpq] = {}
+        totals: dict[tuple[int, ...], fmpq] = {}
         for last, payoffs in form.rows.items():
             shares = [weights.get(move, 1) for move in enumerate(last)]
             for seat, s in enumerate(last):
                 if s and (share := prod(shares[:seat] + shares[seat + 1 :])):
                     key = seat, s, last[self.last]
-                    earnings[key] = earnings.get(key, 0) + share * payoffs[seat]
-        return earnings
+                    totals[key] = totals.get(key, 0) + share * payoffs[seat]
+        return totals
 
     def _scaled(self, gains: list[list[fmpq]]) -> list[list[fmpq]]:
         """Gains by corner, divided by something positive: their size, and any vanishing factor."""
@@ -121,8 +122,8 @@ class Subdivision:
             weights = np.einsum("bij,bkl->bikjl", weights, shares).reshape(count, side, side)
         allowed = np.ones((count, self.offsets[-1]), dtype=bool)
         weights = weights.transpose(1, 0, 2).reshape(-1, side)
-        own = (weights @ self._own).reshape(side, count, -1)
-        beaten_in, pair = np.nonzero(own.min(axis=0) > _ROUNDING)
+        last_gains = (weights @ self._last_gains).reshape(side, count, -1)
+        beaten_in, pair = np.nonzero(last_gains.min(axis=0) > _ROUNDING)
         allowed[beaten_in, start + np.array([s for s, _ in self.pairs], dtype=int)[pair]] = False
         # A set with one reply left adds to a box's gains at the unit corners; few sets have more.
         replies = allowed[:, start + self._replies]
@@ -134,7 +135,7 @@ class Subdivision:
         barred = np.where(replies[~settled], 0, np.inf)[:, None]
         weights = weights.reshape(side, count, side).transpose(1, 0, 2)
         error = _ROUNDING * len(self._replies) * (1 + self.form.sizes[self.last] / 100)
-        for sequence, gains in self._leading:
+        for sequence, gains in self._small_gains:
             least = np.einsum("bij,bj->bi", weights, chosen @ gains.T)
             open_ = weights[box_of] @ gains[:, self._replies].transpose(1, 0, 2)[set_of]
             np.add.at(least, box_of, (open_ + barred).min(axis=2))
@@ -150,27 +151,26 @@ class Subdivision:
 
     def _counts(self, allowed: Array, required: Array) -> Array:
         """The number of supports in each box."""
-        sets = (
+        starts = [
             offset + first
-            for offset, own in zip(self.offsets, self.form.decision_points, strict=False)
-            for first in (0, *(h.sequences.start for h in own))
-        )
-        starts = list(sets)
+            for offset, sets in zip(self.offsets, self.form.decision_points, strict=False)
+            for first in (0, *(h.sequences.start for h in sets))
+        ]
         optional, needed = (
             np.add.reduceat(a.astype(int), starts, axis=1) for a in (allowed & ~required, required)
         )
+        # The caps keep the floats finite; a count matters only while it is small.
         ways = np.minimum(2.0 ** np.minimum(optional, 60) - (needed == 0), 1e9)
         with np.errstate(over="ignore", invalid="ignore"):
-            return np.where(
-                (required & ~allowed).any(axis=1) | (ways == 0).any(axis=1), 0, ways.prod(axis=1)
-            )
+            empty = (required & ~allowed).any(axis=1) | (ways == 0).any(axis=1)
+            return np.where(empty, 0, ways.prod(axis=1))
 
     def regions(self, enough: float, most: int) -> dict[Region, list[Array]]:
         """Halve each box until it has at most `enough` supports, or more than `most` are left."""
         boxes = np.array([[(0.0, 1.0)] * self.size])
         batch = max(1, _BATCH_ENTRIES // (self.offsets[-1] << self.size))
         groups: dict[bytes, tuple[Region, list[Array]]] = {}
-        for step in range(_MOST_HALVINGS * self.size + 1):
+        for step in range(_MAX_HALVINGS * self.size + 1):
             parts = []
             for first in range(0, len(boxes), batch):
                 tick(f"narrowing down the equilibria ({len(boxes):,} boxes)")
@@ -178,7 +178,7 @@ class Subdivision:
             allowed, required = map(np.concatenate, zip(*parts, strict=True))
             counts = self._counts(allowed, required)
             split = counts > enough
-            split &= split.sum() <= most and step < _MOST_HALVINGS * self.size
+            split &= split.sum() <= most and step < _MAX_HALVINGS * self.size
             for k in np.flatnonzero((counts > 0) & ~split):
                 if (key := allowed[k].tobytes() + required[k].tobytes()) not in groups:
                     groups[key] = Region(self._played(allowed[k]), self._played(required[k])), []
@@ -189,8 +189,8 @@ class Subdivision:
             lower[:, axis, 1] = upper[:, axis, 0] = lower[:, axis].mean(axis=1)
             boxes = np.concatenate([lower, upper])
         return {
-            self._with_conflicts(region, own) if region.count(self.form) > enough else region: own
-            for region, own in groups.values()
+            self._with_conflicts(region, held) if region.count(self.form) > enough else region: held
+            for region, held in groups.values()
         }
 
     def _with_conflicts(self, region: Region, boxes: list[Array]) -> Region:
@@ -224,7 +224,7 @@ def conflicts(
     axes = ring(len(box)).gens()
     basis = [prod(shares) for shares in product(*((1 - x, x) for x in axes))]
     functions: list[tuple[int, Polynomial]] = [
-        (s, sum(c * b for c, b in zip(own, basis, strict=True))) for s, own in gains
+        (s, sum(c * b for c, b in zip(gain, basis, strict=True))) for s, gain in gains
     ]
     centred = [(a + b) / 2 + (b - a) / 2 * x for (a, b), x in zip(box, axes, strict=True)]
 

@@ -14,7 +14,7 @@ from math import prod
 from flint import fmpq
 
 from efg.model.sequence_form import DecisionPoint, Plans
-from efg.numbers.rationals import Scalar, to_flint
+from efg.numbers.rationals import Scalar, total_of
 from efg.progress import tick
 from solvers.algebra.exactify import NOISE, solve_near
 from solvers.algebra.polynomials import (
@@ -34,8 +34,11 @@ Point = dict[int, Scalar]
 # Bernstein coefficients, by the vertices that each belongs to.
 Coefficients = dict[tuple[int, ...], Scalar]
 
-_MOST_CORNERS = 256
-_MOST_COEFFICIENTS = 20_000
+_MAX_CORNERS = 256
+_MAX_VARIABLES = 10
+# Samples start near so many corners of a polytope, and move at most this far to become simple.
+_SAMPLED_CORNERS, _SAMPLE_RADIUS = 8, 0.05
+_MAX_COEFFICIENTS = 20_000
 
 
 class Cell(Support):
@@ -63,8 +66,9 @@ class Cell(Support):
     def margins(self) -> list[Polynomial]:
         """What each way of leaving the support loses. At an equilibrium none is negative."""
         margins = []
-        for seat, earnings in enumerate(self.earnings):
-            outcomes = [[earned] for earned in earnings]
+        for seat, payoffs in enumerate(self.sequence_payoffs):
+            # For each sequence, its value under every way of going on.
+            outcomes = [[payoff] for payoff in payoffs]
             for h in reversed(self.form.decision_points[seat]):
                 tick("listing deviations")
                 options = [v for s in h.sequences for v in outcomes[s]]
@@ -79,8 +83,8 @@ class Cell(Support):
 
     @cached_property
     def payoffs(self) -> list[Polynomial]:
-        pairs = zip(self.plans, self.earnings, strict=True)
-        return [sum(x * e for x, e in zip(*own, strict=True)) for own in pairs]
+        pairs = zip(self.plans, self.sequence_payoffs, strict=True)
+        return [sum(x * e for x, e in zip(*pair, strict=True)) for pair in pairs]
 
     def _blocks(self, used: Sequence[int]) -> list[list[int]]:
         """The variables, grouped by player. A variable beyond the unknowns is a group by itself."""
@@ -94,26 +98,26 @@ class Cell(Support):
         seat = self.unknowns[block[0]][0]
         wanted = {self.unknowns[i][1] for i in block}
 
-        def below(sequence: int) -> set[frozenset[int]]:
+        def plans_after(sequence: int) -> set[frozenset[int]]:
             plans = {frozenset(wanted & {sequence})}
             for h in self.form.followers[seat][sequence]:
                 plans = {plan | more for plan in plans for more in at(h)}
             return plans
 
         def at(h: DecisionPoint) -> set[frozenset[int]]:
-            return {plan for s in self.actions(seat, h) for plan in below(s)}
+            return {plan for s in self.actions(seat, h) for plan in plans_after(s)}
 
-        return {tuple(int(self.unknowns[i][1] in plan) for i in block) for plan in below(0)}
+        return {tuple(int(self.unknowns[i][1] in plan) for i in block) for plan in plans_after(0)}
 
     def signs(self, polynomial: Polynomial) -> set[int]:
         """The signs that it may take at profiles with exactly this support."""
         used = variables(polynomial)
         blocks = self._blocks(used)
         affine = all(sum(k[i] for i in b) <= 1 for k in polynomial.monoms() for b in blocks)
-        if not affine or len(used) > 10 or (used and used[-1] >= len(self.unknowns)):
+        if not affine or len(used) > _MAX_VARIABLES or (used and used[-1] >= len(self.unknowns)):
             return {-1, 0, 1}
         corners = [self._pure_plans(block) for block in blocks]
-        if prod(map(len, corners)) > _MOST_CORNERS:
+        if prod(map(len, corners)) > _MAX_CORNERS:
             return {-1, 0, 1}
         point, found = [0] * self.ring.nvars(), set()
         for picks in product(*corners):
@@ -150,7 +154,7 @@ class Cell(Support):
         implied = [equation for stage in chain for equation in stage.equations]
         for values in fixed_values(chain, lambda x: 0 < x < 1, given):
             if points := self._linear_part(implied, values):
-                self._carve(points, findings)
+                self._decompose(points, findings)
 
     def _linear_part(self, implied: list[Polynomial], values: Point) -> list[Point]:
         """The vertices of the polytope that the conditions which are linear by now cut out."""
@@ -186,21 +190,20 @@ class Cell(Support):
         """The coefficients of polynomial - level at a mixture of the points, in their shares."""
         moving = [i for i in variables(polynomial) if any(p[i] != points[0][i] for p in points)]
         blocks, found = self._blocks(moving) or [[]], Coefficients()
-        if len(points) ** len(blocks) > _MOST_COEFFICIENTS:
+        if len(points) ** len(blocks) > _MAX_COEFFICIENTS:
             raise TooLargeError("A family of equilibria has too many vertices to be verified.")
         for picks in product(range(len(points)), repeat=len(blocks)):
             tick("verifying a family of equilibria")
             mixed = {i: points[k][i] for k, block in zip(picks, blocks, strict=True) for i in block}
             key = tuple(sorted(picks))
-            height = to_flint(value(polynomial, points[0] | mixed) - level)
-            found[key] = to_flint(found.get(key, 0) + height)
+            found[key] = found.get(key, 0) + value(polynomial, points[0] | mixed) - level
         return found
 
-    def _carve(self, points: list[Point], findings: Findings) -> None:
+    def _decompose(self, points: list[Point], findings: Findings) -> None:
         """Find the faces of a polytope on which the other conditions hold as well."""
         curved = [m for m in self.margins if m.total_degree() > 1]
         curved += [sign * e for e in self.equations if e.total_degree() > 1 for sign in (1, -1)]
-        conditions = [self._bernstein(c, points) for c in curved] if points[1:] else []
+        conditions = [self._bernstein(c, points) for c in curved] if len(points) > 1 else []
         waiting, seen = [frozenset(range(len(points)))], set()
         while waiting:
             face = waiting.pop()
@@ -209,11 +212,13 @@ class Cell(Support):
                 continue
             tick("verifying a family of equilibria")
             seen.add(face)
-            own = [{k: c for k, c in cs.items() if c and face.issuperset(k)} for cs in conditions]
-            if broken := next((cs for cs in own if cs and max(cs.values()) < 0), None):
+            on_face = [
+                {k: c for k, c in cs.items() if c and face.issuperset(k)} for cs in conditions
+            ]
+            if broken := next((cs for cs in on_face if cs and max(cs.values()) < 0), None):
                 # It holds only where the shares of the vertices in each term are not all positive.
                 waiting += [face - {k} for k in min(broken, key=lambda key: len(set(key)))]
-            elif any(c < 0 for cs in own for c in cs.values()):
+            elif any(c < 0 for cs in on_face for c in cs.values()):
                 findings.undescribed = True
                 findings.samples += map(self.plans_at, self._samples(corners))
             else:
@@ -226,13 +231,13 @@ class Cell(Support):
     def _samples(self, corners: list[Point]) -> Iterator[Point]:
         """Equilibria with this support, sought in a polytope's middle and near its corners."""
         count = len(corners)
-        for heavy in range(-1, min(count, 8)):
+        for heavy in range(-1, min(count, _SAMPLED_CORNERS)):
             start = _mixture(corners, [1 + 4 * count * (k == heavy) for k in range(count)])
             found = solve_near(
                 self.equations,
                 [float(start[i]) for i in range(len(start))],
                 lambda x: self._holds(dict(enumerate(x)), NOISE),
-                radius=0.05,
+                radius=_SAMPLE_RADIUS,
             )
             point = dict(enumerate(found or ()))
             if point and self._holds(point, fmpq(0)) and self._has_support([point]):
@@ -248,9 +253,9 @@ class Cell(Support):
         for total in totals:
             level = value(total, corners[0])
             if any(self._bernstein(total, corners, level).values()):
-                dice, point = random.Random(0), corners[0]
+                rng, point = random.Random(0), corners[0]
                 while value(total, point) == level:
-                    point = _mixture(corners, [dice.randint(1, 9) for _ in corners])
+                    point = _mixture(corners, [rng.randint(1, 9) for _ in corners])
                 yield point
                 return
 
@@ -259,8 +264,7 @@ class Cell(Support):
 
 
 def _mixture(points: Sequence[Point], shares: Sequence[int]) -> Point:
-    mixed = dict.fromkeys(points[0], fmpq(0))
-    for point, share in zip(points, shares, strict=True):
-        for i, x in point.items():
-            mixed[i] = to_flint(mixed[i] + to_flint(x * fmpq(share, sum(shares))))
-    return mixed
+    weighted = [
+        (point, fmpq(share, sum(shares))) for point, share in zip(points, shares, strict=True)
+    ]
+    return {i: total_of(point[i] * weight for point, weight in weighted) for i in points[0]}

@@ -12,7 +12,8 @@ from efg.progress import tick
 # A support: each player's sequences that are played, the empty one included.
 Played = tuple[frozenset[int], ...]
 
-MOST_SUPPORTS = 20_000
+MAX_SUPPORTS = 20_000
+_MAX_STORED_SUPPORTS = 400_000
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ class Region:
                 return
 
 
-def too_many_supports(most: int = MOST_SUPPORTS) -> LimitError:
+def too_many_supports(most: int = MAX_SUPPORTS) -> LimitError:
     return LimitError(
         f"After dominance the game has more than {most:,} supports: too many to list all "
         "equilibria. With a time limit, the search tries anyway."
@@ -85,7 +86,7 @@ def too_many_supports(most: int = MOST_SUPPORTS) -> LimitError:
 
 
 def supports_in(
-    regions: Iterable[Region], form: SequenceForm, insist: bool
+    regions: Iterable[Region], form: SequenceForm, ignore_size: bool
 ) -> dict[Played, list[Region]]:
     """Each support of some regions, with those that have it."""
     found: dict[Played, list[Region]] = {}
@@ -93,10 +94,8 @@ def supports_in(
         for played in region.supports(form):
             tick("listing supports")
             found.setdefault(played, []).append(region)
-            if len(found) > MOST_SUPPORTS * (20 if insist else 1):
-                raise (
-                    LimitError("There are too many supports to try.")
-                    if insist
-                    else too_many_supports()
-                )
+            if len(found) > MAX_SUPPORTS and not ignore_size:
+                raise too_many_supports()
+            if len(found) > _MAX_STORED_SUPPORTS:
+                raise LimitError("There are too many supports to try.")
     return found

@@ -1,4 +1,9 @@
-"""All equilibria of one or two players, as Nash subsets: products of two polytopes of plans."""
+"""All equilibria of one or two players, as Nash subsets: products of two polytopes of plans.
+
+Claim: the equilibria in which given sequences are best responses form such a product, and every
+equilibrium lies in one. So the extreme equilibria are the pairs of vertices of the Nash subsets
+that the search over best responses yields (compare Avis, Rosenberg, Savani and von Stengel, 2010).
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
@@ -11,71 +16,74 @@ from flint import fmpq
 from efg.errors import LimitError
 from efg.model.game import Game
 from efg.model.profiles import profile_of
-from efg.model.sequence_form import Plans, Rows, SequenceForm, Vector
-from efg.progress import overtime, tick, watch
+from efg.model.sequence_form import Plans, SequenceForm, Vector
+from efg.progress import budget, has_time_limit, overtime, tick, watch
 from solvers.nash.enumeration.best_response_patterns import Search
 from solvers.nash.enumeration.best_response_polyhedra import Pattern, Responses, nash_subset
-from solvers.nash.enumeration.components import METHOD, MOST_EQUILIBRIA, arrange
+from solvers.nash.enumeration.components import MAX_EQUILIBRIA, METHOD, arrange
 from solvers.nash.lemke.pivoting import lemke
-from solvers.nash.lp import minimax
+from solvers.nash.lp import minimax, with_two_players
 from solvers.results.solution import Equilibrium, Solution
 from solvers.sequence_form.dominance import undominated
 from solvers.sequence_form.restriction import lossless
 from solvers.verify.nash import certify
 
 # How many probabilities the players may have to choose for a search to be worth a try.
-_MOST_FREE, _MOST_FREE_WITH_CONSTANT_SUM, _MOST_FREE_ON_ONE_SIDE = 60, 200, 1000
+_MAX_FREE, _MAX_FREE_WITH_CONSTANT_SUM, _MAX_FREE_ON_ONE_SIDE = 60, 200, 1000
 _SPARE_SECONDS = 5
+# Dominance takes seconds on a huge game, and would hardly shrink it more than this.
+_MAX_SHRINKAGE = 25
 
 
-def all_equilibria(game: Game, *, insist: bool) -> Solution:
-    """The extreme equilibria; unless told to `insist`, a game that looks too large gets one."""
+def all_equilibria(game: Game) -> Solution:
+    """The extreme equilibria; without a time limit, a game that looks too large gets one."""
     whole = with_two_players(game.sequence_form)
-    stopped, spare = None, None
+    spare = None
     found: dict[Plans, Equilibrium] = {}
     subsets: list[set[Plans]] = []
 
     def certified(behaviors: list[Vector]) -> Equilibrium:
         return certify(profile_of(game, reduction.lift(behaviors)[: len(game.players)]))
 
-    try:
-        if not insist:
-            # Dominance takes seconds on a huge game, and would hardly shrink it this much.
-            require_small(whole, slack=25)
+    with budget() as spent:
+        if not has_time_limit():
+            require_small(whole, slack=_MAX_SHRINKAGE)
         reduction = lossless(whole, undominated(whole, strict=True), fmpq(0))
         form = reduction.form
         # One equilibrium to show, in case the search stops before its first.
         with suppress(LimitError), watch(time_limit=_SPARE_SECONDS):
             spare = minimax(form) if form.constant_sum else lemke(form)
-        if not insist:
+        if not has_time_limit():
             require_small(form)
         for sides in nash_subsets(form):
-            if (count := max(prod(map(len, sides)), len(found))) > MOST_EQUILIBRIA:
+            if (count := max(prod(map(len, sides)), len(found))) > MAX_EQUILIBRIA:
                 raise LimitError(f"There are at least {count:,} extreme equilibria: too many.")
             subsets.append(set())
             for plans in product(*(map(tuple, side) for side in sides)):
                 if plans not in found:
                     tick(f"certifying equilibria ({len(found):,} so far)")
-                    found[plans] = certified([form.behavior(*own) for own in enumerate(plans)])
+                    found[plans] = certified([form.behavior(*pair) for pair in enumerate(plans)])
                 subsets[-1].add(plans)
-    except (LimitError, KeyboardInterrupt) as error:
-        stopped = str(error) or "Interrupted."
-        if spare and not found:
-            with overtime():
-                return Solution(game, METHOD, (certified(spare),), stopped=stopped)
+    stopped = spent.stopped
+    if stopped and spare and not found:
+        with overtime():
+            return Solution(game, METHOD, (certified(spare),), stopped=stopped)
     order, components, maximal = arrange(subsets)
     equilibria = tuple(
-        replace(found[plans], component=component)
-        for plans, component in zip(order, components, strict=True)
+        replace(found[p], component=c) for p, c in zip(order, components, strict=True)
     )
-    return Solution(game, METHOD, equilibria, not stopped, stopped, subsets=maximal)
+    return Solution(
+        game, METHOD, equilibria, complete=not stopped, stopped=stopped, subsets=maximal
+    )
 
 
 def require_small(form: SequenceForm, slack: int = 1) -> None:
     """Raise if an enumeration has no hope of finishing, even on a form `slack` times smaller."""
-    free = [size - 1 - len(own) for size, own in zip(form.sizes, form.decision_points, strict=True)]
-    fewer = _MOST_FREE_WITH_CONSTANT_SUM if form.constant_sum else _MOST_FREE
-    if min(free) > fewer * slack or max(free) > _MOST_FREE_ON_ONE_SIDE * slack:
+    free = [
+        size - 1 - len(sets) for size, sets in zip(form.sizes, form.decision_points, strict=True)
+    ]
+    fewer = _MAX_FREE_WITH_CONSTANT_SUM if form.constant_sum else _MAX_FREE
+    if min(free) > fewer * slack or max(free) > _MAX_FREE_ON_ONE_SIDE * slack:
         raise LimitError(
             f"The players have {free[0]:,} and {free[1]:,} probabilities to choose: too many to "
             "list all equilibria. With a time limit, the search tries anyway."
@@ -95,16 +103,8 @@ def nash_subsets(form: SequenceForm) -> Iterator[list[list[Vector]]]:
 
 def _optimal_supports(form: SequenceForm, sides: Sequence[Responses]) -> Iterator[frozenset[int]]:
     """With a constant sum, the optimal plans are those in equilibrium with any one optimal plan."""
-    plans = [form.plan(*own) for own in enumerate(minimax(form))]
+    plans = [form.plan(*pair) for pair in enumerate(minimax(form))]
     for seat, plan in zip((0, 1), reversed(plans), strict=True):
         played = [s for s, weight in enumerate(plan) if weight]
         face = sides[seat].lifted(sides[1 - seat].worse_replies(plan), played)
         yield frozenset(filter(face.can_be_positive, range(form.sizes[seat])))
-
-
-def with_two_players(form: SequenceForm) -> SequenceForm:
-    """A lone player gets an opponent who never moves."""
-    if len(form.players) == 2:
-        return form
-    rows: Rows = {(s, 0): (payoff, -payoff) for (s,), (payoff,) in form.rows.items()}
-    return SequenceForm((*form.players, ""), (*form.decision_points, ()), rows, constant_sum=True)

@@ -14,15 +14,18 @@ from flint import arb
 
 from efg.errors import LimitError
 from efg.progress import tick
-from solvers.nash.homotopy.arrays import Arrays
-from solvers.nash.homotopy.predictor_corrector import Array, floats, follow
+from solvers.linear.arrays import Array
+from solvers.nash.homotopy.arrays import DenseForm
+from solvers.nash.homotopy.predictor_corrector import floats, follow
 from solvers.nash.supports import Guess
 
 _FIRST_T = 300.0
+# A plan falls like t to a power: 0 if it is played, 1 if it is worse, and between if it only ties.
+_PLAYED_RATE, _TIED_RATE = 0.12, 0.88
 _ACTIVITY = "following the barrier path"
 
 
-def barrier_path(arrays: Arrays, seed: int, depths: list[float]) -> Iterator[Guess]:
+def barrier_path(arrays: DenseForm, seed: int, depths: list[float]) -> Iterator[Guess]:
     """A guess as -log t passes each depth, and one where the path ends if that is sooner."""
     barrier, waiting, last = _Barrier(arrays, seed), list(depths), None
     # At the time limit the last point is still worth having; the final tick raises again.
@@ -42,24 +45,22 @@ def barrier_path(arrays: Arrays, seed: int, depths: list[float]) -> Iterator[Gue
 class _Barrier:
     """The unknowns are the logarithms of the plans, and -log t."""
 
-    def __init__(self, arrays: Arrays, seed: int) -> None:
+    def __init__(self, arrays: DenseForm, seed: int) -> None:
         self.arrays = arrays
-        stakes = arrays.gather(
-            arrays.last.ravel(), np.abs(floats(arrays.payoffs)).ravel(), arrays.size
-        )
-        dice, spread = random.Random(seed), min(0.3 + seed, 3)
+        stakes = arrays.gather(np.abs(floats(arrays.payoffs)).ravel())
+        rng, spread = random.Random(seed), min(0.3 + seed, 3)
         self.weights = np.zeros(arrays.size)
-        for parent, own in reversed(arrays.sets):
-            stakes[parent] += (stake := stakes[own].max())
-            draws = [dice.uniform(-spread, spread) for _ in stakes[own]]
-            self.weights[own] = max(stake, 1e-6) * np.exp(draws)
+        for parent, actions in reversed(arrays.sets):
+            stakes[parent] += (stake := stakes[actions].max())
+            draws = [rng.uniform(-spread, spread) for _ in stakes[actions]]
+            self.weights[actions] = max(stake, 1e-6) * np.exp(draws)
 
     def start(self) -> Array:
         totals, logs = self.weights.copy(), np.zeros(self.arrays.size + 1)
-        for parent, own in reversed(self.arrays.sets):
-            totals[parent] += totals[own].sum()
-        for parent, own in self.arrays.sets:
-            logs[own] = logs[parent] + np.log(totals[own] / totals[own].sum())
+        for parent, actions in reversed(self.arrays.sets):
+            totals[parent] += totals[actions].sum()
+        for parent, actions in self.arrays.sets:
+            logs[actions] = logs[parent] + np.log(totals[actions] / totals[actions].sum())
         logs[-1] = -np.log(_FIRST_T * max(1, (self.weights.max(initial=1) / 4)))
         return np.array(list(map(arb, logs))) if self.arrays.payoffs.dtype == object else logs
 
@@ -68,17 +69,17 @@ class _Barrier:
         size = self.arrays.size
         plans = np.exp(point[:-1])
         bonus = self.weights * np.exp(-point[-1] - point[:-1])
-        earnings, slopes = self.arrays.earnings(plans)
+        payoffs, slopes = self.arrays.sequence_payoffs(plans)
         slopes[np.diag_indices(size)] -= bonus
         # Each row holds derivatives, and then the value itself.
-        rows = np.column_stack([slopes, -bonus, earnings + bonus])
-        for parent, own in reversed(self.arrays.sets):
-            main = own.start + int(np.argmax(floats(point[own])))
+        rows = np.column_stack([slopes, -bonus, payoffs + bonus])
+        for parent, actions in reversed(self.arrays.sets):
+            main = actions.start + int(np.argmax(floats(point[actions])))
             rows[parent] += rows[main]
-            rows[own] -= rows[main].copy()
-            total = plans[own].sum()
+            rows[actions] -= rows[main].copy()
+            total = plans[actions].sum()
             rows[main] = 0
-            rows[main, own] = plans[own] / total
+            rows[main, actions] = plans[actions] / total
             rows[main, parent] = -1
             rows[main, -1] = np.log(total) - point[parent]
         for root in self.arrays.offsets:
@@ -89,6 +90,6 @@ class _Barrier:
     def guess(self, point: Array, tangent: Array) -> Guess:
         rates = self.arrays.split(-tangent[:-1] / tangent[-1])
         behaviors = self.arrays.behaviors(np.exp(point[:-1]))
-        played = [{s for s, rate in enumerate(own) if rate < 0.12} for own in rates]
-        tied = [{s for s, rate in enumerate(own) if rate < 0.88} for own in rates]
+        played = [{s for s, rate in enumerate(row) if rate < _PLAYED_RATE} for row in rates]
+        tied = [{s for s, rate in enumerate(row) if rate < _TIED_RATE} for row in rates]
         return Guess(behaviors, played, tied)

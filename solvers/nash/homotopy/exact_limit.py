@@ -1,4 +1,8 @@
-"""One exact equilibrium of a sequence form with any number of players."""
+"""One exact equilibrium of a sequence form with any number of players.
+
+A path in floats only suggests a support. Its equations are then solved exactly, and the solution
+counts only if exact arithmetic finds no negative probability and no better reply.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -6,24 +10,26 @@ from flint import ctx
 
 from efg.model.sequence_form import SequenceForm, Vector
 from solvers.algebra.polynomials import TooLargeError
-from solvers.nash.homotopy.arrays import Arrays
+from solvers.nash.homotopy.arrays import DenseForm
 from solvers.nash.homotopy.barrier import barrier_path
-from solvers.nash.supports import Candidate, Guess, settle
+from solvers.nash.supports import Guess, NearEquilibrium, polish_guess
 from solvers.sequence_form.dominance import undominated
 from solvers.sequence_form.restriction import Restriction
 
 _PATHS = 16
 # Other paths may end at equilibria of lower degree, but after this many the search gives up.
-_MOST_TOO_LARGE = 4
+_MAX_TOO_LARGE = 4
 # Values of -log t at which the barrier path's support is tried.
 _DEPTHS = [14.0, 19.0, 24.0, 29.0]
 _LONG_DEPTHS = [35.0, 50.0, 70.0, 100.0]
-_LONG_BITS = 384
-_MOST_LONG_SEQUENCES = 250
+_LONG_BITS, _LONG_AFTER_SEED = 384, 2
+_MAX_LONG_SEQUENCES = 250
 _FEW_SEQUENCES = 1200
+# Probabilities above which a sequence is guessed to be played.
+_LEAST_PLAYED = 1e-4, 1e-9
 
 
-class Search:
+class LimitSearch:
     """Tries guesses on a reduced form, and keeps the best floats in case none becomes exact."""
 
     def __init__(self, whole: SequenceForm) -> None:
@@ -31,7 +37,7 @@ class Search:
         skip = len(whole.players) > 3 and sum(whole.sizes) <= _FEW_SEQUENCES
         kept = [set(range(size)) for size in whole.sizes] if skip else undominated(whole)
         self._reduction = Restriction(whole, kept)
-        self._arrays = Arrays(self._reduction.form)
+        self._arrays = DenseForm(self._reduction.form)
         self._closest = self._arrays.behaviors([1.0] * self._arrays.size)
         self._regret = self._arrays.regret(self._closest)
         self.too_large = 0
@@ -42,22 +48,26 @@ class Search:
         return self._reduction.lift(self._closest)
 
     def _note(self, behaviors: Sequence[Vector]) -> None:
-        floats = self._arrays.behaviors([float(p) for own in behaviors for p in own])
+        floats = self._arrays.behaviors([float(p) for behavior in behaviors for p in behavior])
         if (regret := self._arrays.regret(floats)) < self._regret:
             self._closest, self._regret = floats, regret
 
     def paths(self) -> Iterator[Iterator[Guess]]:
         """The guesses from each of several barrier paths."""
         for seed in range(_PATHS):
-            if self.too_large == _MOST_TOO_LARGE:
+            if self.too_large == _MAX_TOO_LARGE:
                 return
             yield barrier_path(self._arrays, seed, _DEPTHS)
-            if seed == 2 and not self.too_large and self._arrays.size <= _MOST_LONG_SEQUENCES:
+            if (
+                seed == _LONG_AFTER_SEED
+                and not self.too_large
+                and self._arrays.size <= _MAX_LONG_SEQUENCES
+            ):
                 yield self._long_path()
 
     def _long_path(self) -> Iterator[Guess]:
         with ctx.workprec(_LONG_BITS):
-            long = Arrays(self._reduction.form, long=True)
+            long = DenseForm(self._reduction.form, long=True)
         path = barrier_path(long, 0, _LONG_DEPTHS)
         while True:
             with ctx.workprec(_LONG_BITS):
@@ -69,15 +79,17 @@ class Search:
     def around(self, near: Sequence[Vector], radius: float = 0.5) -> Iterator[Guess]:
         """Guesses at the support of behaviors of the whole form."""
         pairs = zip(near, self._reduction.origins, strict=True)
-        behaviors = self._arrays.behaviors([float(own[s]) for own, kept in pairs for s in kept])
-        for least in (1e-4, 1e-9):
-            played = [{s for s, p in enumerate(own) if p > least} for own in behaviors]
+        behaviors = self._arrays.behaviors(
+            [float(behavior[s]) for behavior, kept in pairs for s in kept]
+        )
+        for least in _LEAST_PLAYED:
+            played = [{s for s, p in enumerate(behavior) if p > least} for behavior in behaviors]
             yield Guess(behaviors, played, played, radius)
 
-    def _candidates(self, guesses: Iterable[Guess]) -> Iterator[tuple[Candidate, float]]:
+    def _candidates(self, guesses: Iterable[Guess]) -> Iterator[tuple[NearEquilibrium, float]]:
         for guess in guesses:
             self._note(guess.behaviors)
-            if candidate := settle(self._reduction.form, guess):
+            if candidate := polish_guess(self._reduction.form, guess):
                 self._note(candidate.support.at(candidate.point))
                 yield candidate, guess.radius
 
@@ -103,6 +115,6 @@ def exact_behaviors(
 
     `near` holds behaviors, exact or floats, whose support is tried first.
     """
-    search = Search(form)
+    search = LimitSearch(form)
     found = None if near is None else search.exact(search.around(near))
     return found or next(filter(None, map(search.exact, search.paths())), None)

@@ -14,13 +14,12 @@ from flint import arb, fmpq
 from scipy.sparse import csr_array, diags_array, hstack
 
 from efg.model.game import Game
-from efg.model.nodes import Chance, Decision, Leaf, Node
 from efg.model.sequence_form import Rows, Vector, build_sequence_form
-from efg.model.traversal import fold
-from solvers.nash.homotopy.predictor_corrector import Array, correct, follow
-from solvers.sequence_form.floats import float_behavior
+from solvers.linear.arrays import Array
+from solvers.nash.homotopy.predictor_corrector import correct, follow
+from solvers.sequence_form.floats import float_behavior, with_payoffs
 
-_MOST_DENSE = 200
+_MAX_DENSE = 200
 
 
 class LogitPath:
@@ -29,25 +28,26 @@ class LogitPath:
     def __init__(self, game: Game) -> None:
         self.form = form = game.sequence_form
         *self.offsets, self.size = accumulate(form.sizes, initial=0)
+        players = range(len(form.players))
         odds = {last: row[0] for last, row in _chance_rows(game).items()}
-        columns = [[form.rows[last][i] / p for last, p in odds.items()] for i in self._seats]
+        columns = [[form.rows[last][i] / p for last, p in odds.items()] for i in players]
         ends = [(min(column), max(column)) for column in columns]
         self.scale: fmpq = max(high - low for low, high in ends) or fmpq(1)
         payoffs = np.array(
-            [[float((u - ends[i][0]) / self.scale) for u in columns[i]] for i in self._seats]
+            [[float((u - ends[i][0]) / self.scale) for u in columns[i]] for i in players]
         )
         self.log_odds = np.array([float(arb(p).log()) for p in odds.values()])
         # For each sequence, the first one of its set; and its line of descent.
         self.first, lines = np.arange(self.size), [list[int]() for _ in range(self.size)]
-        for offset, own in zip(self.offsets, form.decision_points, strict=True):
-            for h in own:
+        for offset, sets in zip(self.offsets, form.decision_points, strict=True):
+            for h in sets:
                 for s in h.sequences:
                     self.first[s + offset] = h.sequences.start + offset
                     lines[s + offset] = [*lines[h.parent + offset], s + offset]
         passes = [
             (row, s, seat)
             for row, last in enumerate(odds)
-            for seat in self._seats
+            for seat in players
             for s in lines[last[seat] + self.offsets[seat]]
         ]
         self.rows, self.moves, seats = np.array(passes, dtype=int).reshape(-1, 3).T
@@ -57,11 +57,7 @@ class LogitPath:
         self.leads = (self.first == everyone).astype(float)
         self.gaps = diags_array(ones) - self._matrix(ones, everyone, self.first, self.size)
 
-    @property
-    def _seats(self) -> range:
-        return range(len(self.form.players))
-
-    def _matrix(self, entries: Array, rows: Array, columns: Array, height: int) -> Array:
+    def _matrix(self, entries: Array, rows: Array, columns: Array, height: int) -> csr_array:
         return csr_array((entries, (rows, columns)), shape=(height, self.size))
 
     def _shares(self, logs: Array, groups: Array) -> tuple[Array, Array]:
@@ -85,7 +81,7 @@ class LogitPath:
         slopes += self._matrix(shares, self.first, np.arange(self.size), self.size)
         slopes = hstack([slopes, csr_array(-damping * gains[:, None])], format="csr")
         errors = damping * (self.gaps @ logs - rationality * gains) + self.leads * totals
-        return errors, slopes.toarray() if self.size <= _MOST_DENSE else slopes
+        return errors, slopes.toarray() if self.size <= _MAX_DENSE else slopes
 
     def points(self) -> Iterator[Array]:
         """Points along the branch from λ = 0, as far as it can be followed."""
@@ -107,14 +103,6 @@ class LogitPath:
 
 def _chance_rows(game: Game) -> Rows:
     """The probability that chance gives to each row of the sequence form."""
-    one = Leaf((Fraction(1),))
-
-    def rebuild(node: Node, children: list[Node]) -> Node:
-        if isinstance(node, Decision):
-            return Decision(node.actions, tuple(children), node.player, node.infoset)
-        if isinstance(node, Chance) and node.decisions:
-            return Chance(node.actions, tuple(children), node.probabilities)
-        return one
-
+    ones = with_payoffs(game.root, lambda _: [Fraction(1)])
     infosets = [game.infosets(player) for player in game.players]
-    return build_sequence_form(game.players, fold(game.root, rebuild), infosets, False).rows
+    return build_sequence_form(game.players, ones, infosets, constant_sum=False).rows

@@ -1,23 +1,29 @@
 """Following a curve of solutions by prediction and correction, in floats or in long numbers."""
 
 from collections.abc import Callable, Iterator
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from flint import arb, arb_mat
+from numpy.typing import ArrayLike
 
 from efg.progress import tick
+from solvers.linear.arrays import Array
 
-# A NumPy array of floats, or of arb where floats are too short.
-Array: TypeAlias = Any
 # At a point with n + 1 coordinates: n residuals, and their derivatives, dense or sparse.
 Equations: TypeAlias = Callable[[Array], tuple[Array, Array]]
 
-_MOST_STEPS = 3000
+_MAX_STEPS = 3000
 _CORRECTIONS = 7
+# Each of Newton's moves must be shorter than this share of the one before.
+_CONTRACTION = 0.6
+# A step fails if the cosine between its two tangents is less, and the curve ends at a shorter step.
+_MIN_COSINE, _MIN_STEP = 0.93, 1e-7
+# The first step's length, and the distance from the curve that later ones aim to predict within.
+_FIRST_STEP, _AIMED_MISS = 0.2, 0.06
 
 
-def floats(array: Array) -> Array:
+def floats(array: ArrayLike) -> Array:
     return np.asarray(array, dtype=float)
 
 
@@ -26,9 +32,8 @@ def _solve(slopes: Array, normal: Array, right: Array) -> Array:
         from scipy.sparse import vstack
         from scipy.sparse.linalg import splu
 
-        return splu(vstack([slopes, normal[None]], format="csc"), diag_pivot_thresh=0.01).solve(
-            right
-        )
+        sparse = vstack([slopes, normal[None]], format="csc")
+        return floats(splu(sparse, diag_pivot_thresh=0.01).solve(right))
     matrix = np.vstack([slopes, normal])
     if matrix.dtype != object:
         scale = np.abs(matrix).max(axis=1, keepdims=True)
@@ -52,7 +57,7 @@ def correct(
             except (np.linalg.LinAlgError, ZeroDivisionError, RuntimeError):
                 return None
             moves.append(np.abs(change).max())
-            if not moves[-1] < (0.6 * moves[-2] if moves[1:] else reach):
+            if not moves[-1] < (_CONTRACTION * moves[-2] if len(moves) > 1 else reach):
                 return None
             point = point - change
             if point.dtype == object:
@@ -71,14 +76,14 @@ def follow(
     """
     tangent, point, step = np.zeros(len(start)), start, 0.0
     tangent[-1] = 1
-    for count in range(_MOST_STEPS):
+    for count in range(_MAX_STEPS):
         tick(f"{activity} (step {count + 1:,})")
-        found = correct(equations, point + step * tangent, tangent, 0.5, 1e-5)
-        if found is None or (step and found[1] @ tangent < 0.93):
-            if (step := step / 3) < 1e-7:
+        found = correct(equations, point + step * tangent, tangent, reach=0.5, tolerance=1e-5)
+        if found is None or (step and found[1] @ tangent < _MIN_COSINE):
+            if (step := step / 3) < _MIN_STEP:
                 return
             continue
         point, tangent, miss = found
         yield point, tangent
-        step = (step or 0.2) * min(2.0, max(0.6, (0.06 / (miss + 1e-12)) ** 0.5))
+        step = (step or _FIRST_STEP) * min(2.0, max(0.6, (_AIMED_MISS / (miss + 1e-12)) ** 0.5))
         step = min(step, (1.5 + abs(float(point[-1])) * growth) / max(abs(tangent[-1]), 1e-2))

@@ -5,17 +5,15 @@ from math import inf
 
 from efg.errors import InputError, LimitError
 from efg.model.game import Game
-from efg.model.profiles import profile_of
-from efg.model.sequence_form import Vector
 from efg.numbers.rationals import rational
 from efg.numbers.text import approximate
-from efg.progress import budget, overtime
+from efg.progress import budget
 from solvers.algebra.polynomials import TooLargeError
-from solvers.nash.homotopy.exact_limit import Search
+from solvers.nash.homotopy.exact_limit import LimitSearch
 from solvers.results.solution import Solution
 from solvers.sequence_form.floats import float_behavior
 from solvers.sequence_form.limits import DEFAULT_SECONDS
-from solvers.verify.nash import certify
+from solvers.verify.nash import certified_solution
 
 _CFR_ITERATIONS = 2000
 # Values of λ, times the range of the payoffs, at which the logit path's support is tried.
@@ -24,15 +22,7 @@ _FIRST_TRY, _LAST_TRY = 1e6, 1e10
 _LOGIT_RADIUS = 1e-4
 
 
-def _solution(
-    game: Game, method: str, behaviors: list[Vector], stopped: str | None, *notes: str
-) -> Solution:
-    with overtime():
-        equilibrium = certify(profile_of(game, behaviors))
-    return Solution(game, method, (equilibrium,), stopped=stopped, notes=notes)
-
-
-def _shortfall(search: Search | None, stopped: str | None) -> str:
+def _shortfall(search: LimitSearch | None, stopped: str | None) -> str:
     if stopped is None and search is not None and search.too_large:
         stopped = "The equations of the equilibrium are too large to solve exactly."
     stopped = stopped or "No equilibrium could be confirmed at the end of the path."
@@ -44,18 +34,19 @@ def barrier(game: Game, exact: bool = True) -> Solution:
     form, search, found = game.sequence_form, None, None
     with budget(DEFAULT_SECONDS["homotopy"]) as spent:
         try:
-            search = Search(form)
+            search = LimitSearch(form)
         except TooLargeError as error:
             from solvers.nash.cfr.solve import cfr
 
-            return replace(
-                cfr(game, iterations=_CFR_ITERATIONS), stopped=_shortfall(None, str(error))
-            )
+            fallback = cfr(game, iterations=_CFR_ITERATIONS)
+            return replace(fallback, stopped=_shortfall(None, str(error)))
         attempt = search.exact if exact else search.approximate
         found = next(filter(None, map(attempt, search.paths())), None)
     stopped = None if found else _shortfall(search, spent.stopped)
     uniform = [float_behavior(form, seat, [1.0] * size) for seat, size in enumerate(form.sizes)]
-    return _solution(game, "barrier", found or (search.closest if search else uniform), stopped)
+    return certified_solution(
+        game, "barrier", found or (search.closest if search else uniform), stopped
+    )
 
 
 def logit(game: Game, exact: bool = True, rationality: object = None) -> Solution:
@@ -72,7 +63,7 @@ def logit(game: Game, exact: bool = True, rationality: object = None) -> Solutio
                 if last[-1] >= goal:
                     break
             assert last is not None
-            search = search or Search(game.sequence_form)
+            search = search or LimitSearch(game.sequence_form)
             guesses = search.around(path.behaviors(last), _LOGIT_RADIUS)
             found = search.exact(guesses) if exact else search.approximate(guesses)
             goal = inf if search.too_large or last[-1] < goal else goal * 10
@@ -81,7 +72,7 @@ def logit(game: Game, exact: bool = True, rationality: object = None) -> Solutio
     reached = approximate(rational(last[-1]) / rational(path.scale))
     note = f"The branch was followed to λ = {reached:.3g}."
     stopped = None if found else _shortfall(search, spent.stopped)
-    return _solution(game, "logit", found or path.behaviors(last), stopped, note)
+    return certified_solution(game, "logit", found or path.behaviors(last), stopped, note)
 
 
 def _quantal_response(game: Game, rationality: object) -> Solution:
@@ -105,4 +96,4 @@ def _quantal_response(game: Game, rationality: object) -> Solution:
         found, wanted = before, rational(before[-1]) / scale
         stopped = spent.stopped or "Floating point cannot follow the logit branch to that λ."
     note = f"This is the logit quantal response equilibrium at λ = {approximate(wanted):.10g}."
-    return _solution(game, "logit", path.behaviors(found), stopped, note)
+    return certified_solution(game, "logit", path.behaviors(found), stopped, note)

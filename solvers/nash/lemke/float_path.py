@@ -1,29 +1,24 @@
 """Lemke's path in floating point: a proposal for its last basis, never a proof."""
 
-from typing import Any
-
 import numpy as np
 from scipy.sparse import csc_array
 from scipy.sparse.linalg import splu
 
 from efg.progress import tick
-from solvers.nash.lemke.lcp import Tracing
+from solvers.linear.arrays import Array
+from solvers.nash.lemke.lcp import TracingLCP
 
 _PIVOTS_PER_FACTORING = 24
 _LEAST_PIVOT = 1e-9
 _TIE = 1e-11
 
 
-def float_path(problem: Tracing) -> list[int] | None:
+def float_path(problem: TracingLCP) -> list[int] | None:
     """The last basis, or None if rounding led the path astray."""
-    matrix = csc_array(
-        (
-            [float(entry) for column in problem.columns for entry in column.values()],
-            [row for column in problem.columns for row in column],
-            np.cumsum([0, *map(len, problem.columns)]),
-        )
-    )
-    rights = np.array([[*map(float, right)] for right in (problem.right, *problem.nudges)])
+    entries = [float(entry) for column in problem.columns for entry in column.values()]
+    rows = [row for column in problem.columns for row in column]
+    matrix = csc_array((entries, rows, np.cumsum([0, *map(len, problem.columns)])))
+    rights = np.array([[*map(float, right)] for right in (problem.right, *problem.perturbations)])
     basis, entering = np.array(problem.start), problem.time
     seen: set[int] = set()
     while (key := hash(np.sort(basis).tobytes())) not in seen:
@@ -34,7 +29,7 @@ def float_path(problem: Tracing) -> list[int] | None:
             lu = splu(matrix[:, basis])
         except RuntimeError:
             return None
-        values, updates = lu.solve(rights.T).T.copy(), list[tuple[int, Any]]()
+        values, updates = lu.solve(rights.T).T.copy(), list[tuple[int, Array]]()
         for _ in range(_PIVOTS_PER_FACTORING):
             column, span = np.zeros(len(basis)), slice(*matrix.indptr[entering : entering + 2])
             column[matrix.indices[span]] = matrix.data[span]
@@ -56,7 +51,7 @@ def float_path(problem: Tracing) -> list[int] | None:
     return None
 
 
-def _leaving(values: Any, rates: Any, bounded: Any) -> int | None:
+def _leaving(values: Array, rates: Array, bounded: Array) -> int | None:
     tied = np.flatnonzero(bounded & (rates > _LEAST_PIVOT * max(1, abs(rates).max())))
     for level in values:
         if len(tied) < 2:

@@ -15,13 +15,14 @@ from flint import fmpq
 
 from efg.model.sequence_form import SequenceForm, Vector
 from solvers.linear.sparse_lu import SparseLU
+from solvers.sequence_form.best_response import backward_induction, best_action
 
 
-class Tracing:
+class TracingLCP:
     """Equations `columns`·variables = `right`, and a basis that solves them at t = 0.
 
-    Ties are broken as if `nudges[0]`·ε + `nudges[1]`·ε² were added to the right side, and then a
-    still smaller amount to each row in `nudged_rows`. The first makes the best responses to the
+    Ties are broken as if `perturbations` times ε and ε² were added to the right side, and then a
+    still smaller amount to each of `perturbed_rows`. The first makes the best responses to the
     prior unique, so the path cannot return to t = 0. The second gives every set some weight, so the
     values are bounded and the path cannot end in a ray. The rest leave no tie, so it cannot cycle.
     """
@@ -35,17 +36,17 @@ class Tracing:
         self.columns += [{size: fmpq(1)}, {size: fmpq(1)}]
         self.right = [*[fmpq(0)] * size, fmpq(1)]
         self.start = [self.remaining]
-        dice = Random(seed)
-        self._add_payoffs([_prior(form, seat, dice if seed else None) for seat in (0, 1)])
+        rng = Random(seed)
+        self._add_payoffs([_prior(form, seat, rng if seed else None) for seat in (0, 1)])
         for seat in (0, 1):
             self._add_sets(seat)
         regrets = [j - size for j in self.start if size <= j < self.remaining]
         sets = range(size + 1, len(self.right))
-        self.nudged_rows = [*regrets, *sets]
-        self.nudges = [[fmpq(0)] * len(self.right) for _ in range(2)]
-        for nudge, rows, sign in zip(self.nudges, (regrets, sets), (-1, 1), strict=True):
+        self.perturbed_rows = [*regrets, *sets]
+        self.perturbations = [[fmpq(0)] * len(self.right) for _ in range(2)]
+        for shift, rows, sign in zip(self.perturbations, (regrets, sets), (-1, 1), strict=True):
             for row in rows:
-                nudge[row] = fmpq(sign * dice.randint(spread, 2 * spread - 1), spread)
+                shift[row] = fmpq(sign * rng.randint(spread, 2 * spread - 1), spread)
 
     def _add_payoffs(self, priors: list[Vector]) -> None:
         rows, offsets = self.form.rows, (0, self.form.sizes[0])
@@ -61,12 +62,10 @@ class Tracing:
     def _add_sets(self, seat: int) -> None:
         offset = seat * self.form.sizes[0]
         values = self.right[offset : offset + self.form.sizes[seat]]
-        for h in reversed(self.form.decision_points[seat]):
-            best = max(h.sequences, key=values.__getitem__)
-            values[h.parent] += values[best]
+        for h, best in backward_induction(self.form.decision_points[seat], values, best_action):
             terms = {offset + s: fmpq(1) for s in h.sequences}
             self._add_flow(terms | {offset + h.parent: fmpq(-1)})
-            self.start += [offset + s + (s != best) * self.size for s in h.sequences]
+            self.start += [offset + s + (0 if s == best else self.size) for s in h.sequences]
         self.columns[self.time][len(self.right)] = fmpq(-1)
         self._add_flow({offset: fmpq(1)})
         self.start.append(offset)
@@ -94,10 +93,10 @@ class Tracing:
         return [weights[: self.form.sizes[0]], weights[self.form.sizes[0] :]]
 
 
-def _prior(form: SequenceForm, seat: int, dice: Random | None) -> Vector:
+def _prior(form: SequenceForm, seat: int, rng: Random | None) -> Vector:
     behavior = [fmpq(1)] * form.sizes[seat]
     for h in form.decision_points[seat]:
-        weights = [dice.randint(1, 9) if dice else 1 for _ in h.sequences]
+        weights = [rng.randint(1, 9) if rng else 1 for _ in h.sequences]
         for s, weight in zip(h.sequences, weights, strict=True):
             behavior[s] = fmpq(weight, sum(weights))
     return form.plan(seat, behavior)

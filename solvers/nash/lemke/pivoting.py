@@ -1,31 +1,41 @@
-"""Lemke's algorithm on the sequence form, with lexicographic ties."""
+"""Lemke's algorithm on the sequence form, with lexicographic ties.
 
-from itertools import count
+Claim: the path of lcp.py ends at an equilibrium after finitely many pivots. On large games floats
+follow it first, and their last basis counts only if it is feasible in exact arithmetic.
+"""
+
+from itertools import chain, count
 
 from flint import fmpq
 
+from efg.model.game import Game
 from efg.model.sequence_form import SequenceForm, Vector
 from efg.progress import tick
-from solvers.linear.sparse_lu import SparseLU
-from solvers.nash.lemke.lcp import Tracing
-from solvers.sequence_form.dominance import undominated
-from solvers.sequence_form.restriction import Restriction
+from solvers.linear.basis import Basis
+from solvers.linear.program import LinearProgram
+from solvers.nash.lemke.lcp import TracingLCP
+from solvers.sequence_form.restriction import without_dominated
 
 # With fewer sequences, exact pivots take less time than loading SciPy.
 _FLOATS_FROM = 120
 _FLOAT_ATTEMPTS = 3
 
 
+def two_player_obstacle(game: Game) -> str | None:
+    count = len(game.players)
+    return None if count == 2 else f"it needs two players, and this game has {count}"
+
+
 def lemke(form: SequenceForm) -> list[Vector]:
     """The behaviors of one exact equilibrium of a two-player game."""
-    restriction = Restriction(form, undominated(form))
+    restriction = without_dominated(form)
     small = restriction.form
     plans = _proposed_plans(small) if sum(small.sizes) >= _FLOATS_FROM else None
     if plans is None:
-        problem = Tracing(small)
+        problem = TracingLCP(small)
         plans = problem.plans(exact_path(problem))
         assert plans is not None
-    return restriction.lift([small.behavior(seat, plan) for seat, plan in enumerate(plans)])
+    return restriction.lift_plans(plans)
 
 
 def _proposed_plans(form: SequenceForm) -> list[Vector] | None:
@@ -33,32 +43,38 @@ def _proposed_plans(form: SequenceForm) -> list[Vector] | None:
     from solvers.nash.lemke.float_path import float_path
 
     for seed in range(_FLOAT_ATTEMPTS):
-        problem = Tracing(form, seed)
+        problem = TracingLCP(form, seed)
         if (basis := float_path(problem)) and (plans := problem.plans(basis)):
             return plans
     return None
 
 
-def exact_path(problem: Tracing) -> list[int]:
+def exact_path(problem: TracingLCP) -> list[int]:
     """Pivot from t = 0 to t = 1, and return the last basis."""
-    basis, entering = list(problem.start), problem.time
+    # The perturbations are columns that never enter, so that the basis can solve for them.
+    shifts = [{i: x for i, x in enumerate(shift) if x} for shift in problem.perturbations]
+    program = LinearProgram(columns=[*problem.columns, *shifts], bounds=problem.right)
+    program.costs = [fmpq(0)] * len(program.columns)
+    basis, entering = Basis(program, problem.start), problem.time
     for step in count(1):
         tick(f"following Lemke's path exactly (step {step:,})")
-        position = _leaving(problem, basis, entering)
-        leaving, basis[position] = basis[position], entering
+        rates = basis.pivot_column(entering)
+        position = _leaving(problem, basis, rates)
+        leaving = basis.members[position]
+        basis.exchange(position, entering, rates)
         if leaving == problem.remaining:
             break
         entering = problem.complement(leaving)
-    return basis
+    return basis.members
 
 
-def _leaving(problem: Tracing, basis: list[int], entering: int) -> int:
+def _leaving(problem: TracingLCP, basis: Basis, rates: list[fmpq]) -> int:
     """The lexicographic ratio test."""
-    lu, rows = SparseLU([problem.columns[j] for j in basis]), range(len(basis))
-    rates = lu.solve([problem.columns[entering].get(i, fmpq(0)) for i in rows])
-    tied = [k for k in rows if basis[k] < problem.time and rates[k] > 0]
-    for right in (problem.right, *problem.nudges):
-        values = lu.solve(right)
+    tied = [k for k, j in enumerate(basis.members) if j < problem.time and rates[k] > 0]
+    shifts = (
+        basis.pivot_column(len(problem.columns) + n) for n in range(len(problem.perturbations))
+    )
+    for values in chain([basis.values], shifts):
         least = min(values[k] / rates[k] for k in tied)
         tied = [k for k in tied if values[k] == least * rates[k]]
         # 1 - t keeps the first position until it leaves, which ends the path.
@@ -66,7 +82,7 @@ def _leaving(problem: Tracing, basis: list[int], entering: int) -> int:
             return tied[0]
 
     def last_resort(k: int) -> list[fmpq]:
-        inverse = lu.solve_transposed([fmpq(int(i == k)) for i in rows])
-        return [inverse[i] / rates[k] for i in problem.nudged_rows]
+        inverse = basis.inverse_row(k)
+        return [inverse[i] / rates[k] for i in problem.perturbed_rows]
 
     return min(tied, key=last_resort)

@@ -14,7 +14,7 @@ from solvers.linear.basis import Basis
 from solvers.linear.highs import propose
 from solvers.linear.iterative_refinement import refined
 from solvers.linear.program import InfeasibleError, LinearProgram, UnboundedError
-from solvers.nash import lp as zero_sum
+from solvers.nash import lp
 from solvers.sequence_form import limits
 from tests.support import catalogue, random_game
 
@@ -63,14 +63,14 @@ def test_payoffs_of_very_different_sizes_need_few_pivots(change):
 
 
 def test_refinement_sees_what_is_below_the_tolerances():
-    program, dice = LinearProgram(), random.Random(0)
-    costs = [1 + fmpq(dice.randint(1, 999), 10**40) for _ in range(60)]
+    program, rng = LinearProgram(), random.Random(0)
+    costs = [1 + fmpq(rng.randint(1, 999), 10**40) for _ in range(60)]
     for pair in zip(costs[::2], costs[1::2], strict=True):
         program.constraint({program.variable(cost): 1 for cost in pair}, 1)
     first = Basis(program, propose(program).basis)
-    assert first.faults()
+    assert first.violations()
     second = Basis(program, refined(first))
-    assert not second.faults()
+    assert not second.violations()
     assert second.optimum().objective == sum(map(max, costs[::2], costs[1::2]))
 
 
@@ -78,8 +78,8 @@ def test_refinement_sees_what_is_below_the_tolerances():
 @pytest.mark.parametrize("seed", range(12))
 def test_pivots_alone_reach_the_same_optimum(monkeypatch, seed, most_idle):
     monkeypatch.setattr(simplex, "_FEW_ROWS", 10**9)
-    monkeypatch.setattr(simplex, "_MOST_IDLE", most_idle)
-    program, _ = zero_sum.maximin_program(random_game(seed, depth=6, zero_sum=True).sequence_form)
+    monkeypatch.setattr(simplex, "_MAX_IDLE", most_idle)
+    program, _ = lp.maximin_program(random_game(seed, depth=6, zero_sum=True).sequence_form)
     rows, variables = len(program.bounds), len(program.costs)
     start = random.Random(seed).sample(range(rows + variables), rows)
     optimum = simplex.maximize(program, start)

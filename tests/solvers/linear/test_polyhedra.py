@@ -31,11 +31,11 @@ def vertices_by_brute_force(size, inequalities, equations):
 def test_degenerate_unbounded_and_empty_polyhedra_agree_with_brute_force():
     counts = []
     for seed in range(300):
-        dice = random.Random(seed)
-        size = dice.randint(1, 4)
+        rng = random.Random(seed)
+        size = rng.randint(1, 4)
         constraints = [
-            ({j: dice.randint(-1, 2) for j in range(size)}, dice.randint(-(seed % 2), 3))
-            for _ in range(dice.randint(1, 6))
+            ({j: rng.randint(-1, 2) for j in range(size)}, rng.randint(-(seed % 2), 3))
+            for _ in range(rng.randint(1, 6))
         ]
         equations, inequalities = constraints[: seed % 3 // 2], constraints[seed % 3 // 2 :]
         shape = polyhedron(size, inequalities=inequalities, equations=equations)
@@ -56,7 +56,7 @@ def test_irrational_coefficients():
 
 
 def test_too_many_vertices(monkeypatch):
-    monkeypatch.setattr(polyhedra, "MOST_VERTICES", 100)
+    monkeypatch.setattr(polyhedra, "MAX_VERTICES", 100)
     cube = polyhedron(10, inequalities=[({j: 1}, 1) for j in range(10)])
     with pytest.raises(efg.LimitError, match="more than 100 vertices"):
         cube.vertices()

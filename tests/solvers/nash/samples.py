@@ -16,8 +16,8 @@ def strategic(shape, payoffs):
 
 
 def random_strategic(seed, shape, levels):
-    dice = random.Random(repr((seed, shape)))
-    return strategic(shape, lambda *cell: [dice.randrange(levels) for _ in cell])
+    rng = random.Random(repr((seed, shape)))
+    return strategic(shape, lambda *cell: [rng.randrange(levels) for _ in cell])
 
 
 def second_actions(equilibrium):
@@ -27,10 +27,10 @@ def second_actions(equilibrium):
 
 def inspection(seed, signals=5, weight="1/2"):
     """A game of banque's shape: two hidden moves, and a third player who answers a noisy signal."""
-    dice = random.Random(seed)
-    odds = {moves: [dice.randint(1, 9) for _ in range(signals)] for moves in product("ab", "ab")}
+    rng = random.Random(seed)
+    odds = {moves: [rng.randint(1, 9) for _ in range(signals)] for moves in product("ab", "ab")}
     gains = {
-        key: [dice.randint(-20, 20) for _ in range(2)]
+        key: [rng.randint(-20, 20) for _ in range(2)]
         for key in product("ab", "ab", range(signals), "xy")
     }
 

@@ -6,12 +6,11 @@ import time
 from fractions import Fraction
 
 import numpy as np
-import pyspiel
 import pytest
 
 import efg
 import solvers
-from solvers.nash.cfr import solve as run
+from solvers.sequence_form.limits import DEFAULT_SECONDS
 from tests.support import catalogue, matrix_game, random_game
 
 VARIANTS = ["blend", "cfr+", "discounted", "predictive"]
@@ -48,6 +47,7 @@ def test_every_variant_finds_the_value_of_leduc(variant):
 
 
 def test_cfr_plus_keeps_pace_with_openspiel():
+    pyspiel = pytest.importorskip("pyspiel")
     game = pyspiel.load_game("kuhn_poker")
     theirs = pyspiel.CFRPlusSolver(game)
     for _ in range(200):
@@ -115,7 +115,7 @@ def test_cycling_ends_by_itself():
 
 
 def test_the_default_limit(monkeypatch):
-    monkeypatch.setattr(run, "DEFAULT_SECONDS", 0.05)
+    monkeypatch.setitem(DEFAULT_SECONDS, "cfr", 0.05)
     assert "default limit" in cfr(catalogue("leduc"), tolerance=0).stopped
 
 

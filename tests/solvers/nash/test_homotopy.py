@@ -10,10 +10,10 @@ import efg
 import games
 import solvers
 from efg.progress import watch
-from solvers.algebra import number_fields as roots
+from solvers.algebra import number_fields
 from solvers.nash.homotopy import arrays
-from solvers.nash.homotopy import solve as run
 from solvers.nash.homotopy.exact_limit import exact_behaviors
+from solvers.sequence_form.limits import DEFAULT_SECONDS
 from tests.solvers.nash.samples import random_strategic, second_actions, strategic
 from tests.support import catalogue, matrix_game, random_game
 
@@ -124,7 +124,7 @@ def test_floats_on_request(cli):
 
 
 def test_floats_with_true_regrets_when_the_algebra_is_too_large(monkeypatch, cli):
-    monkeypatch.setattr(roots, "_MOST_FIELD_COST", 1)
+    monkeypatch.setattr(number_fields, "_MOST_FIELD_COST", 1)
     game = catalogue("three-person-poker")
     solution = solvers.solve(game)
     assert not solution.exact and "too large" in solution.stopped
@@ -146,14 +146,14 @@ def test_an_interruption_returns_floats(method):
 
 
 def test_there_is_a_default_time_limit(monkeypatch):
-    monkeypatch.setitem(run.DEFAULT_SECONDS, "homotopy", 0.3)
+    monkeypatch.setitem(DEFAULT_SECONDS, "homotopy", 0.3)
     solution = solvers.solve(games.kuhn(players=4, cards=6))
     assert not solution.exact and "--time-limit" in solution.stopped
 
 
 @pytest.mark.slow
 def test_a_game_too_large_for_paths_gets_floats(monkeypatch):
-    monkeypatch.setattr(arrays, "MOST_SEQUENCES", 10)
+    monkeypatch.setattr(arrays, "MAX_SEQUENCES", 10)
     solution = solvers.solve(catalogue("three-person-poker"))
     assert solution.method == "cfr" and "sequences" in solution.stopped
     assert not solution.exact and max(solution.equilibria[0].regrets) < 0.01

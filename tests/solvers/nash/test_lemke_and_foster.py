@@ -9,10 +9,9 @@ import efg
 import solvers
 from efg.model.profiles import profile_of
 from efg.progress import watch
-from solvers.nash.lemke import float_path
-from solvers.nash.lemke import pivoting as lemke
-from solvers.nash.lemke.lcp import Tracing
-from solvers.refinements.irrational_stages import with_payoffs
+from solvers.nash.lemke import float_path, pivoting
+from solvers.nash.lemke.lcp import TracingLCP
+from solvers.sequence_form.floats import with_payoffs
 from tests.support import catalogue, matrix_game, random_game
 
 PUBLISHED = json.loads((Path(__file__).parents[2] / "games" / "chemin_de_fer.json").read_text())
@@ -34,21 +33,21 @@ def test_lemke_on_random_games_with_many_ties():
     for seed in range(60):
         game = random_game(seed, depth=5, payoffs=range(2 + seed % 3))
         assert solvers.solve(game, method="lemke").exact, seed
-        # Without dominance, and with equal nudges, ties reach the last lexicographic level.
-        problem = Tracing(game.sequence_form, spread=1)
-        assert ends_in_equilibrium(game, problem, lemke.exact_path(problem)), seed
-        problem = Tracing(game.sequence_form, seed)
+        # Without dominance, and with equal perturbations, ties reach the last lexicographic level.
+        problem = TracingLCP(game.sequence_form, spread=1)
+        assert ends_in_equilibrium(game, problem, pivoting.exact_path(problem)), seed
+        problem = TracingLCP(game.sequence_form, seed)
         assert ends_in_equilibrium(game, problem, float_path.float_path(problem)), seed
 
 
 def test_lemke_on_matrices_of_zeros_and_ones():
     for seed in range(150):
-        dice = random.Random(seed)
+        rng = random.Random(seed)
         size = range(3 + seed % 4)
-        game = matrix_game([[(dice.randint(0, 1), dice.randint(0, 1)) for _ in size] for _ in size])
-        problem = Tracing(game.sequence_form, spread=1)
+        game = matrix_game([[(rng.randint(0, 1), rng.randint(0, 1)) for _ in size] for _ in size])
+        problem = TracingLCP(game.sequence_form, spread=1)
         with watch(time_limit=20):
-            assert ends_in_equilibrium(game, problem, lemke.exact_path(problem)), seed
+            assert ends_in_equilibrium(game, problem, pivoting.exact_path(problem)), seed
 
 
 @pytest.mark.parametrize("method", ["lemke", "foster"])
@@ -72,21 +71,19 @@ def test_full_leduc_poker_with_a_rake():
 
 @pytest.mark.parametrize("proposal", [lambda problem: None, lambda problem: problem.start[::-1]])
 def test_a_failed_proposal_is_not_believed(monkeypatch, proposal):
-    monkeypatch.setattr(lemke, "_FLOATS_FROM", 0)
+    monkeypatch.setattr(pivoting, "_FLOATS_FROM", 0)
     monkeypatch.setattr(float_path, "float_path", proposal)
     assert solvers.solve(raked(catalogue("kuhn"))).exact
 
 
 def additive_game(seed, moves=2):
     """Chance shows Bob one of a few signals, by odds that depend on Ann's hidden move."""
-    dice = random.Random(seed)
-    actions = [range(dice.randint(1, 3)) for _ in range(dice.randint(1, 5))]
+    rng = random.Random(seed)
+    actions = [range(rng.randint(1, 3)) for _ in range(rng.randint(1, 5))]
 
     def signal():
-        weights = [dice.randint(n == 0, 2) for n in range(len(actions))]
-        replies = [
-            {a: efg.leaf(dice.randint(0, 3), dice.randint(0, 3)) for a in o} for o in actions
-        ]
+        weights = [rng.randint(n == 0, 2) for n in range(len(actions))]
+        replies = [{a: efg.leaf(rng.randint(0, 3), rng.randint(0, 3)) for a in o} for o in actions]
         return efg.chance(
             {
                 n: (Fraction(weight, sum(weights)), efg.decision("Bob", n, replies[n]))
@@ -119,6 +116,14 @@ def test_casino_chemin_de_fer(model, method):
     assert solution.exact
     # Under replacement the cards tell nothing more than their total.
     key = ("A1", None) if model[0] == "A" else (model, 6)
-    rows = [r for r in PUBLISHED if (r["model"], r["decks"], r["alpha"]) == (*key, "1/20")]
-    assert rows or model == "B1"
-    assert all(solution.payoffs == tuple(map(Fraction, row["payoffs"])) for row in rows)
+    published = {
+        r["alpha"]: tuple(map(Fraction, r["payoffs"]))
+        for r in PUBLISHED
+        if (r["model"], r["decks"]) == key
+    }
+    # So small a commission leaves Banker's strategy, and so Player's payoff, as without one.
+    assert solution.payoffs[0] == published["0"][0]
+    if model == "B1":
+        assert solution.payoffs[1] < published["0"][1]
+    else:
+        assert solution.payoffs == published["1/20"]

@@ -6,8 +6,8 @@ import efg
 import solvers
 from efg.model.nodes import Decision
 from efg.numbers.algebraic import Algebraic
-from solvers.refinements.irrational_stages import with_payoffs
 from solvers.refinements.subgame_perfect import subgame_perfect, subgame_roots
+from solvers.sequence_form.floats import with_payoffs
 from tests.support import INPUTS, catalogue, random_game
 
 

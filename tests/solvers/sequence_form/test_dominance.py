@@ -1,12 +1,13 @@
 import itertools
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import efg
 import solvers
-from tests.support import matrix_game, random_game
+from tests.support import catalogue, matrix_game, random_game
 
 SEEDS = st.integers(0, 10**6)
 
@@ -42,13 +43,17 @@ def test_strict_dominance_keeps_an_unreached_threat():
     assert removed(game, strict=True) == []
 
 
-@given(SEEDS, st.integers(1, 4))
-def test_equilibria_of_the_reduced_game_lift(seed, players):
-    game = random_game(seed, players, depth=4, branches=(2,))
-    reduction = solvers.reduce(game)
-    for pure in itertools.islice(pure_equilibria(reduction.game), 5):
-        lifted = reduction.lift(efg.Profile(reduction.game, pure))
-        assert solvers.check(game, lifted).is_equilibrium
+@pytest.mark.parametrize("players", [1, 2, 3, 4])
+def test_equilibria_of_the_reduced_game_lift(players):
+    tried = 0
+    for seed in range(25):
+        game = random_game(seed, players, depth=4, branches=(2,))
+        reduction = solvers.reduce(game)
+        for pure in itertools.islice(pure_equilibria(reduction.game), 5):
+            lifted = reduction.lift(efg.Profile(reduction.game, pure))
+            assert solvers.check(game, lifted).is_equilibrium, seed
+            tried += bool(reduction.removed)
+    assert tried >= 10
 
 
 @given(SEEDS)
@@ -58,9 +63,24 @@ def test_the_value_survives(seed):
     assert solvers.check(game, reduction.lift(solvers.solve(reduction.game).profile)).is_equilibrium
 
 
-@given(SEEDS, st.integers(1, 4))
-def test_no_equilibrium_plays_a_strictly_dominated_action(seed, players):
-    game = random_game(seed, players, depth=4, branches=(2,))
-    dominated = solvers.reduce(game, strict=True).removed
-    for pure in pure_equilibria(game):
-        assert all(pure[s.player].get(s.label) != action for s, action in dominated)
+@pytest.mark.parametrize("players", [1, 2, 3, 4])
+def test_no_equilibrium_plays_a_strictly_dominated_action(players):
+    tried = 0
+    for seed in range(25):
+        game = random_game(seed, players, depth=4, branches=(2,))
+        dominated = solvers.reduce(game, strict=True).removed
+        for pure in pure_equilibria(game):
+            assert all(pure[s.player].get(s.label) != action for s, action in dominated), seed
+            tried += bool(dominated)
+    assert tried >= 10
+
+
+def test_a_reduction_shows_what_went():
+    reduction = solvers.reduce(matrix_game([[(1, 0), (1, 2), (0, 1)], [(0, 3), (0, 1), (2, 0)]]))
+    assert "removed by dominance: 3." in str(reduction) and "c3" in reduction._repr_html_()
+    assert reduction.to_json()["removed"][0] == {"player": "Ann", "infoset": "row", "action": "r2"}
+
+
+def test_the_time_limit():
+    with pytest.raises(efg.LimitError, match="time limit"):
+        solvers.reduce(catalogue("kuhn"), time_limit=1e-9)

@@ -25,8 +25,8 @@ def simultaneous(sizes, payoffs):
 
 def random_table(seed, sizes, spread=9):
     """A simultaneous game in which the first player earns a random sum from the last."""
-    dice = random.Random(seed)
-    cells = {picks: dice.randint(-spread, spread) for picks in product(*map(range, sizes))}
+    rng = random.Random(seed)
+    cells = {picks: rng.randint(-spread, spread) for picks in product(*map(range, sizes))}
     return simultaneous(sizes, lambda *p: (cells[p], *[0] * (len(sizes) - 2), -cells[p]))
 
 

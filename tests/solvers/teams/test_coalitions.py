@@ -45,14 +45,18 @@ def test_random_games(seed):
         assert min(against_every_reply(game, c.members, c.strategy)) == c.value
         assert max(against_every_reply(game, c.members, c.opposition)) == c.value
     assert (found.core == ()) == (found.core_point is None) == bool(found.balanced)
-    assert found.summary(full=True) and json.dumps(found.to_json())
+    text, data = found.summary(full=True), json.loads(json.dumps(found.to_json()))
+    assert all(c.name in text for c in found) and "left out" not in text
+    assert [Fraction(c["value"]["exact"]) for c in data["coalitions"]] == [c.value for c in found]
+    assert data["core"]["empty"] == (found.core_point is None)
+    assert "Shapley value" in found._repr_html_()
 
 
 @pytest.mark.parametrize("seed", range(20))
 def test_shares_of_random_characteristic_functions(seed):
-    dice, seats = random.Random(seed), range(4)
+    rng, seats = random.Random(seed), range(4)
     teams = [team for size in seats for team in combinations(seats, size + 1)]
-    worth = {team: Fraction(dice.randint(-2, 9) + len(team) ** 2, 3) for team in teams}
+    worth = {team: Fraction(rng.randint(-2, 9) + len(team) ** 2, 3) for team in teams}
 
     def before(order, seat, extra):
         return worth.get(tuple(sorted(order[: order.index(seat) + extra])), 0)

@@ -11,7 +11,7 @@ from games.papers.banque import TABLE_1
 from solvers import solve, solve_team
 from solvers.results.team_strategy import TeamStrategy
 from solvers.teams import oracle
-from solvers.verify import joint_best_response as replies
+from solvers.verify import joint_best_response
 from solvers.verify.team import guarantee
 from tests.solvers.teams.samples import (
     against_every_reply,
@@ -188,8 +188,8 @@ def test_games_that_cannot_be_solved_are_refused():
 def test_branch_and_bound_agrees_with_enumeration(sizes, monkeypatch):
     games = [random_table(seed, sizes) for seed in range(3)] + small_games(4)[:4]
     values = [solve_team(game, "1,2").value for game in games]
-    monkeypatch.setattr(oracle, "_MOST_BRANCHINGS", 0)
-    monkeypatch.setattr(replies, "_MOST_CASES", 0)
+    monkeypatch.setattr(oracle, "_MAX_BRANCHINGS", 0)
+    monkeypatch.setattr(joint_best_response, "_MAX_CASES", 0)
     found = [solve_team(game, "1,2") for game in games]
     assert [f.lower for f in found] == [f.upper for f in found] == values
 
@@ -202,8 +202,8 @@ def test_a_best_plan_that_the_relaxation_overrates(monkeypatch):
         first, second = (play.choose(name, ["x", "y"], to=[]) for name in play.players)
         return int((first != second) == (coins == ["1", "1"])), 0
 
-    monkeypatch.setattr(oracle, "_MOST_BRANCHINGS", 0)
-    monkeypatch.setattr(replies, "_MOST_CASES", 0)
+    monkeypatch.setattr(oracle, "_MAX_BRANCHINGS", 0)
+    monkeypatch.setattr(joint_best_response, "_MAX_CASES", 0)
     found = solve_team(rules(), "1,2")
     assert found.lower == found.upper == Fraction(3, 4)
 

@@ -8,6 +8,7 @@ from scipy.optimize import linprog
 
 import efg
 import solvers
+from efg.model.profiles import behaviors_of
 from solvers.linear.program import InfeasibleError, LinearProgram, UnboundedError
 from solvers.linear.simplex import maximize
 from solvers.nash.lp import maximin_program
@@ -51,10 +52,10 @@ def test_the_lp_agrees_with_the_normal_form(seed):
 
 
 @given(SEEDS, st.randoms(use_true_random=False))
-def test_exact_pivots_reach_the_optimum_from_any_start(seed, dice):
+def test_exact_pivots_reach_the_optimum_from_any_start(seed, rng):
     program, _ = maximin_program(random_game(seed, zero_sum=True).sequence_form)
     height = len(program.bounds)
-    start = dice.sample(range(len(program.costs) + height), height)
+    start = rng.sample(range(len(program.costs) + height), height)
     assert maximize(program, start).objective == maximize(program).objective
 
 
@@ -109,3 +110,22 @@ def test_a_profile_still_fits_where_chance_rules_out_a_set():
         return play.chance({1: p, 2: 1 - p}) * play.choose("Ann", [0, 1])
 
     assert solvers.check(rules(p=0), solvers.solve(rules()).profile).payoffs == (2,)
+
+
+def test_a_certificate_shows_its_verdict():
+    game = matrix_game([[(0, 0)], [(2, 0)]])
+    certificate = solvers.check(game, efg.Profile(game))
+    assert "Not an equilibrium." in str(certificate) and "Ann gains 1" in str(certificate)
+    assert certificate.to_json()["best_deviation"]["moves"] == [{"infoset": "row", "action": "r2"}]
+    proved = solvers.check(game, solvers.solve(game).profile)
+    assert "exactly 0" in proved._repr_html_() and proved.to_json()["equilibrium"]
+    with pytest.raises(efg.LimitError, match="time limit"):
+        solvers.check(game, efg.Profile(game), time_limit=1e-9)
+
+
+def test_a_wrong_answer_is_not_certified(monkeypatch):
+    game = catalogue("kuhn")
+    uniform = list(behaviors_of(efg.Profile(game)))
+    monkeypatch.setattr("solvers.methods.minimax", lambda form, exact: uniform)
+    solution = solvers.solve(game)
+    assert not solution.exact and solution.value is None and "Not certified" in str(solution)

@@ -9,10 +9,10 @@ import games
 import solvers
 from efg.model.profiles import behaviors_of
 from efg.progress import watch
-from solvers.nash.enumeration import many_players as everything
+from solvers.nash.enumeration import many_players
 from solvers.nash.enumeration.components import Findings, Hull, arranged
 from solvers.nash.enumeration.many_players import all_equilibria
-from solvers.nash.homotopy.exact_limit import Search
+from solvers.nash.homotopy.exact_limit import LimitSearch
 from tests.solvers.nash.samples import inspection, random_strategic, second_actions, strategic
 from tests.support import catalogue, random_game
 
@@ -53,9 +53,9 @@ def test_banque_has_three_equilibria_where_the_paper_has_one():
 def test_boxes_lose_no_equilibrium(monkeypatch):
     for seed in range(5):
         game = inspection(seed, signals=3)
-        monkeypatch.setattr(everything, "_FEW_SUPPORTS", 10**6)
+        monkeypatch.setattr(many_players, "_FEW_SUPPORTS", 10**6)
         plain = all_equilibria(game)
-        monkeypatch.setattr(everything, "_FEW_SUPPORTS", 0)
+        monkeypatch.setattr(many_players, "_FEW_SUPPORTS", 0)
         assert plain.complete and all_equilibria(game) == plain
 
 
@@ -110,7 +110,7 @@ def test_what_paths_find_lies_in_a_listed_polytope():
     proved = [s for s in map(solvers.solve_all, tied + trees) if s.complete]
     assert len(proved) > 14
     for solution in proved:
-        game, search = solution.game, Search(solution.game.sequence_form)
+        game, search = solution.game, LimitSearch(solution.game.sequence_form)
         listed = [plans(game, behaviors_of(e.profile)) for e in solution.equilibria]
         hulls = [Hull([listed[k] for k in subset]) for subset in solution.subsets]
         for path in islice(search.paths(), 2):

@@ -4,7 +4,6 @@ from fractions import Fraction
 from itertools import combinations, product
 
 import networkx
-import pygambit
 import pytest
 
 import efg
@@ -13,15 +12,14 @@ from efg.formats.gambit import to_gambit
 from efg.progress import watch
 from solvers.linear.polyhedra import polyhedron
 from solvers.methods import solve_all
-from solvers.nash.enumeration import two_players as subsets
+from solvers.nash.enumeration import two_players
 from tests.support import INPUTS, catalogue, matrix_game, random_game
 
 
 def random_matrix(seed, rows, columns, most, zero_sum=False):
-    dice = random.Random(seed)
+    rng = random.Random(seed)
     cells = [
-        [(dice.randint(0, most), dice.randint(0, most)) for _ in range(columns)]
-        for _ in range(rows)
+        [(rng.randint(0, most), rng.randint(0, most)) for _ in range(columns)] for _ in range(rows)
     ]
     return matrix_game([[(a, -a if zero_sum else b) for a, b in row] for row in cells])
 
@@ -40,6 +38,7 @@ def by_component(solution):
 
 @pytest.mark.parametrize("zero_sum", [False, True])
 def test_matrix_games_agree_with_gambit(zero_sum):
+    pygambit = pytest.importorskip("pygambit")
     counts = []
     for seed in range(80):
         game = random_matrix(seed, 2 + seed % 4, 2 + seed % 3, (1, 2, 3, 50, 2)[seed % 5], zero_sum)
@@ -87,6 +86,7 @@ def in_hull(point, others):
 
 def test_trees_agree_with_gambit_on_their_normal_form():
     """Different mixed strategies share a plan, so not all of Gambit's points stay extreme."""
+    pygambit = pytest.importorskip("pygambit")
     tried = 0
     for seed, game, (first, second) in small_trees(2, 200):
         cells = [[pure_payoffs(game, a, b) for b in second.values()] for a in first.values()]
@@ -219,7 +219,7 @@ def test_an_interruption_keeps_what_was_found():
 
 
 def test_too_many_extreme_points(monkeypatch):
-    monkeypatch.setattr(subsets, "MOST_EQUILIBRIA", 8)
+    monkeypatch.setattr(two_players, "MAX_EQUILIBRIA", 8)
     solution = solve_all(matrix_game([[(0, 0)] * 3] * 3))
     assert "at least 9 extreme equilibria" in solution.stopped
     assert not solution.complete
