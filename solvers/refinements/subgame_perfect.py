@@ -48,7 +48,7 @@ def solve_by_subgames(game: Game, solve: Solver) -> Solution:
 
 
 def subgame_roots(game: Game) -> set[Node]:
-    """The nodes, with a decision at or subtrees them, whose subtrees cut no information set."""
+    """The nodes, with a decision at or below them, whose subtrees cut no information set."""
     _ = game.sequence_form  # Without perfect recall, or in a tree too large to walk, this raises.
     spans: dict[tuple[str, str], tuple[int, int]] = {}
     stack, position = [game.root], 0

@@ -26,7 +26,7 @@ def float_behavior(form: SequenceForm, seat: int, weights: Sequence[Scalar]) -> 
     """Play each set in proportion to the weights, such as a plan that is slightly infeasible.
 
     The probabilities are multiples of 2⁻⁵³ and sum to exactly 1. Otherwise each set would bring a
-    denominator of its shares into the exact check, which would take longer than solving.
+    denominator of its own into the exact check, which would take longer than solving.
     """
     behavior: Vector = [1.0] * len(weights)
     for h in form.decision_points[seat]:

@@ -74,7 +74,7 @@ class Layout:
         return [np.array([cuts[i : i + 2]], np.uint32) for i in range(len(cuts) - 1)]
 
     def behaviors(self, weights: Floats) -> list[Vector]:
-        """The behaviors, on the game's sequences form, that play in proportion to the weights."""
+        """The behaviors, on the game's own form, that play in proportion to the weights."""
         return [
             float_behavior(self._form, seat, weights[numbers].tolist())
             for seat, numbers in enumerate(self._numbers)

@@ -6,7 +6,7 @@ import efg
 import solvers
 from efg.model.nodes import Decision
 from efg.numbers.algebraic import Algebraic
-from solvers.refinements.subgame_perfect import subgame_perfect, subgame_roots
+from solvers.refinements.subgame_perfect import solve_by_subgames, subgame_roots
 from solvers.sequence_form.floats import with_payoffs
 from tests.support import INPUTS, catalogue, random_game
 
@@ -59,14 +59,14 @@ def test_random_games(players):
     for seed in range(12):
         for game in (stitched(players, seed), random_game(seed, players, depth=3)):
             assert subgame_roots(game) == set(subgames_by_definition(game))
-            solution = subgame_perfect(game, solvers.solve)
+            solution = solve_by_subgames(game, solvers.solve)
             assert solution.exact, seed
             assert is_subgame_perfect(solution.profile), seed
 
 
 def test_an_empty_threat_is_not_made():
     game = efg.read(INPUTS / "unreached-threat.efg")
-    assert subgame_perfect(game, solvers.solve).payoffs == (2, 2)
+    assert solve_by_subgames(game, solvers.solve).payoffs == (2, 2)
     assert not is_subgame_perfect(efg.Profile(game, {1: {"enter": "out"}, 2: {"answer": "fight"}}))
 
 
@@ -74,7 +74,7 @@ def test_a_subtree_that_occurs_twice_is_no_subgame():
     guess = efg.decision("Bob", "guess", {"a": efg.leaf(1, 0), "b": efg.leaf(0, 1)})
     game = efg.Game(["Ann", "Bob"], efg.decision("Ann", "hide", {"a": guess, "b": guess}))
     assert subgame_roots(game) == {game.root}
-    assert "no proper subgame" in str(subgame_perfect(game, solvers.solve))
+    assert "no proper subgame" in str(solve_by_subgames(game, solvers.solve))
 
 
 def test_a_long_centipede_needs_no_solver():
@@ -82,16 +82,16 @@ def test_a_long_centipede_needs_no_solver():
     for turn in reversed(range(2000)):
         take = efg.leaf((turn + 2, turn - 1) if turn % 2 == 0 else (turn - 1, turn + 2))
         node = efg.decision(("Ann", "Bob")[turn % 2], turn, {"pass": node, "take": take})
-    assert subgame_perfect(efg.Game(["Ann", "Bob"], node), None).payoffs == (2, -1)
+    assert solve_by_subgames(efg.Game(["Ann", "Bob"], node), None).payoffs == (2, -1)
 
 
 @pytest.mark.parametrize("movers", [2, 3])
 def test_mixing_before_a_subgame_with_irrational_payoffs(movers):
     poker = catalogue("three-person-poker")
 
-    def stage(moves):
+    def subgame(moves):
         if len(moves) < movers:
-            branches = {move: stage((*moves, move)) for move in (0, 1)}
+            branches = {move: subgame((*moves, move)) for move in (0, 1)}
             return efg.decision(poker.players[len(moves)], "coin", branches)
         # Each wants to match the next one's coin, but the last wants to differ from the first.
         gains = [int(moves[n] == moves[n + 1]) for n in range(movers - 1)]
@@ -102,8 +102,8 @@ def test_mixing_before_a_subgame_with_irrational_payoffs(movers):
             poker.root, lambda row: [a + b for a, b in zip(row, gains, strict=False)]
         )
 
-    game = efg.Game(poker.players, stage(()))
-    solution = subgame_perfect(game, solvers.solve)
+    game = efg.Game(poker.players, subgame(()))
+    solution = solve_by_subgames(game, solvers.solve)
     assert solution.exact
     assert isinstance(solution.profile["Player 2", "coin"]["0"], Algebraic)
     assert is_subgame_perfect(solution.profile)
@@ -111,7 +111,7 @@ def test_mixing_before_a_subgame_with_irrational_payoffs(movers):
 
 def test_floats_are_not_called_exact():
     game = stitched(2, 1)
-    solution = subgame_perfect(game, lambda stage: solvers.solve(stage, exact=False))
+    solution = solve_by_subgames(game, lambda subgame: solvers.solve(subgame, exact=False))
     assert not solution.exact
     assert max(solution.equilibria[0].regrets) < Fraction(1, 10**9)
     assert "an approximation" in str(solution)
