@@ -179,7 +179,7 @@ def _best_response(
 
 def certify(profile: Profile, component: int = 0) -> Equilibrium:
     """Put a solver's proposal through the checker. Solvers make an Equilibrium in no other way."""
-    certificate = check(profile.game, profile)
+    certificate = _certificate(profile, ticking=False)
     return Equilibrium(profile, certificate.payoffs, certificate.regrets, component)
 
 

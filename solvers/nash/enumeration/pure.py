@@ -5,6 +5,7 @@ move is best at its set. No equilibrium plays a strictly dominated action, so th
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import lru_cache
 from math import prod
 
@@ -54,6 +55,8 @@ def pure_equilibria(game: Game) -> Solution:
 class _PureSearch:
     def __init__(self, form: SequenceForm) -> None:
         self.form = form
+        # The order of the sets in this copy fixes the order in which equilibria are listed.
+        self.listing = replace(form, decision_points=tuple(map(_depth_first, form.decision_points)))
         self.kept = undominated(form, strict=True)
         counts = [count_pure(form, seat, kept) for seat, kept in enumerate(self.kept)]
         *self.listed, self.last = sorted(range(len(counts)), key=counts.__getitem__)
@@ -85,7 +88,7 @@ class _PureSearch:
                 yield {seats[0]: plan} | others, left
 
     def _plans(self, seat: int, moves: set[int]) -> Iterator[_Plan]:
-        return map(frozenset, pure_plans(self.form, seat, moves))
+        return map(frozenset, pure_plans(self.listing, seat, moves))
 
     def _best(self, seat: int, *rivals: tuple[int, _Plan]) -> set[int]:
         rows = self.rows
@@ -106,6 +109,13 @@ class _PureSearch:
         for h, top in backward_induction(self.form.decision_points[seat], values, choose):
             best.update([s for s in h.sequences if s in kept and values[s] == values[top]])
         return best
+
+
+def _depth_first(sets: Sequence[DecisionPoint]) -> tuple[DecisionPoint, ...]:
+    paths: dict[int, tuple[int, ...]] = {0: ()}
+    for h in sets:
+        paths |= {s: (*paths[h.parent], s) for s in h.sequences}
+    return tuple(sorted(sets, key=lambda h: paths[h.sequences.start]))
 
 
 def _rivals(plans: dict[int, _Plan], seat: int) -> list[tuple[int, _Plan]]:
