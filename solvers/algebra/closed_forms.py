@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -10,16 +10,22 @@ from typing import Any, TypeAlias
 from flint import fmpq, fmpz
 
 from efg.errors import InputError, listing
-from efg.numbers.algebraic import Algebraic, real_roots, square_root
+from efg.numbers.algebraic import Algebraic, Exact, square_root
 from efg.numbers.expressions import Expression
 from efg.numbers.rationals import Scalar, from_flint, rational, to_flint
 from efg.numbers.text import exact_text, number
 from solvers.algebra import notation
-from solvers.algebra.curves import Curve, in_root
-from solvers.algebra.polynomials import Polynomial, by_powers, content, curve_ring, evaluate
-
-# A ClosedForm, or a number where the function is constant.
-Form: TypeAlias = Any
+from solvers.algebra.curves import Curve
+from solvers.algebra.polynomials import (
+    Polynomial,
+    Quotient,
+    by_powers,
+    common_multiple,
+    content,
+    curve_ring,
+    evaluate,
+)
+from solvers.algebra.real_roots import Span
 
 
 class ClosedForm:
@@ -45,7 +51,7 @@ class ClosedForm:
         """Whether it is a ratio of polynomials in the parameters."""
         return bool(max(self.numerator.degrees()[0], self.denominator.degrees()[0]) < 1)
 
-    def __call__(self, /, *values: object, **named: object) -> Scalar:
+    def __call__(self, /, *values: object, **named: object) -> Exact:
         names = self.curve.names
         given = dict(zip(names, values, strict=False)) | named
         if len(values) + len(named) != len(names) or given.keys() != set(names):
@@ -57,27 +63,31 @@ class ClosedForm:
             raise InputError(f"The formula has no finite value at {place}.")
         return value
 
-    def limit(self, point: Sequence[Scalar]) -> Scalar:
+    def limit(self, point: Sequence[Exact]) -> Exact | None:
         """The value at exact coordinates, or the limit along the curve; None if it is infinite."""
-        curve, below = self.curve, evaluate(self.denominator, [0, *point])
-        if self.is_rational:
-            return from_flint(evaluate(self.numerator, [0, *point]) / below) if below else None
-        if curve.cuts and not curve.cuts[0] <= point[0] <= curve.cuts[-1]:
+        curve, quotient = self.curve, (self.numerator, self.denominator)
+        if not self.is_rational and curve.cuts and not curve.cuts[0] <= point[0] <= curve.cuts[-1]:
             raise InputError(f"The formula does not reach {curve.names[0]} = {point[0]}.")
-        if not any(isinstance(x, Algebraic) for x in point) and curve.is_regular(point):
-            if below := curve.value(self.denominator, point):
-                return from_flint(curve.value(self.numerator, point) / below)
-        elif below and curve.degree == 2:
+        rationals = [x for x in point if not isinstance(x, Algebraic)]
+        if self.is_rational:
+            top, bottom = (evaluate(p, [0, *point]) for p in quotient)
+        elif len(rationals) == len(point) and curve.is_regular(rationals):
+            top, bottom = (curve.value(p, rationals) for p in quotient)
+        elif curve.degree == 2 and evaluate(self.denominator, [0, *point]):
             z = square_root(from_flint(-evaluate(curve.modulus, [0, *point])))
-            return from_flint(evaluate(self.numerator, [z, *point]) / below)
-        return curve.limit(self.numerator, self.denominator, point[0]) if curve.cuts else None
+            top, bottom = (evaluate(p, [z, *point]) for p in quotient)
+        else:
+            top = bottom = 0
+        if not bottom and curve.cuts and not self.is_rational:
+            return curve.limit(*quotient, point[0])
+        return from_flint(top / bottom) if bottom else None
 
-    def derivative(self) -> Form:
+    def derivative(self) -> Function:
         """The derivative by the first parameter."""
-        curve, above, below = self.curve, self.numerator, self.denominator
+        curve, n, d = self.curve, self.numerator, self.denominator
         slope = ratio(curve, -curve.modulus.derivative(1), curve.modulus.derivative(0))
-        explicit = above.derivative(1) * below - above * below.derivative(1)
-        return ratio(curve, explicit, below**2) + ratio(curve, above.derivative(0), below) * slope
+        explicit = n.derivative(1) * d - n * d.derivative(1)
+        return ratio(curve, explicit, d**2) + ratio(curve, n.derivative(0), d) * slope
 
     def _align(self, other: object) -> tuple[Curve, Polynomial, Polynomial] | None:
         if isinstance(other, int | Fraction | fmpq):
@@ -88,15 +98,15 @@ class ClosedForm:
             return None
         return other.curve if self.is_rational else self.curve, other.numerator, other.denominator
 
-    def __add__(self, other: object) -> Form:
+    def __add__(self, other: object) -> Function:
         if (both := self._align(other)) is None:
             return NotImplemented
         curve, c, d = both
         shared = d.gcd(self.denominator)
-        above = self.numerator * (d / shared) + c * (self.denominator / shared)
-        return ratio(curve, above, self.denominator * (d / shared))
+        numerator = self.numerator * (d / shared) + c * (self.denominator / shared)
+        return ratio(curve, numerator, self.denominator * (d / shared))
 
-    def __mul__(self, other: object) -> Form:
+    def __mul__(self, other: object) -> Function:
         if (both := self._align(other)) is None:
             return NotImplemented
         return ratio(both[0], self.numerator * both[1], self.denominator * both[2])
@@ -107,17 +117,17 @@ class ClosedForm:
     def __neg__(self) -> ClosedForm:
         return ClosedForm(self.curve, -self.numerator, self.denominator)
 
-    def __sub__(self, other: Form) -> Form:
+    def __sub__(self, other: Function | int) -> Function:
         return self.__add__(-other)
 
-    def __rsub__(self, other: object) -> Form:
+    def __rsub__(self, other: object) -> Function:
         return (-self).__add__(other)
 
-    def __truediv__(self, other: Form) -> Form:
+    def __truediv__(self, other: Function | int) -> Function:
         return self.__mul__(1 / from_flint(other))
 
-    def __rtruediv__(self, other: object) -> Form:
-        return ratio(self.curve, self.denominator, self.numerator).__mul__(other)
+    def __rtruediv__(self, other: Function | int) -> Function:
+        return ratio(self.curve, self.denominator, self.numerator) * other
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, ClosedForm) or (both := self._align(other)) is None:
@@ -127,15 +137,13 @@ class ClosedForm:
 
     def __hash__(self) -> int:
         # Beyond square roots, equal functions may be written in different ways.
-        return hash(
-            (str(self.numerator), str(self.denominator))
-            if self.curve.degree < 3 or self.is_rational
-            else self.curve.degree
-        )
+        if self.curve.degree > 2 and not self.is_rational:
+            return self.curve.degree
+        return hash((str(self.numerator), str(self.denominator)))
 
     @cached_property
     def _text(self) -> str:
-        return notation.plain(self.curve, self.numerator, self.denominator, self.curve.names)
+        return notation.plain(self.curve, (self.numerator, self.denominator), self.curve.names)
 
     def __repr__(self) -> str:
         return self._text
@@ -150,6 +158,11 @@ class ClosedForm:
         return f"${latex_text(self)}$"
 
 
+# A function of the parameters: a ClosedForm, or a number where it is constant.
+Function: TypeAlias = ClosedForm | Exact
+Form: TypeAlias = Function
+
+
 def _same_branch(first: Curve, second: Curve) -> bool:
     if first is second or first.modulus != second.modulus:
         return first is second
@@ -157,45 +170,43 @@ def _same_branch(first: Curve, second: Curve) -> bool:
 
 
 def _restore(
-    names: tuple[str, ...], indices: tuple[int, ...], cuts: tuple[Scalar, ...], terms: Any
+    names: tuple[str, ...], indices: tuple[int, ...], cuts: tuple[Exact, ...], terms: Any
 ) -> ClosedForm:
-    modulus, above, below = (
-        curve_ring(len(names)).from_dict({k: to_flint(c) for k, c in part.items()})
-        for part in terms
-    )
-    return ClosedForm(Curve(names, modulus, indices, cuts), above, below)
+    ring = curve_ring(len(names))
+    modulus, *parts = (ring.from_dict({k: to_flint(c) for k, c in p.items()}) for p in terms)
+    return ClosedForm(Curve(names, modulus, indices, cuts), *parts)
 
 
-def ratio(curve: Curve, above: Polynomial, below: Polynomial) -> Form:
-    """The quotient of two polynomials on a curve, in lowest terms and with no square root below.
+def ratio(curve: Curve, numerator: Polynomial, denominator: Polynomial) -> Function:
+    """A quotient on a curve, in lowest terms and with no square root in the denominator.
 
     Higher roots stay in the denominator: taking them out makes a formula many times longer.
     """
-    if not curve.reduce(below):
+    if not curve.reduce(denominator):
         raise ZeroDivisionError("division by zero")
     if curve.degree <= 2:
-        above, below = curve.reduce(above), curve.reduce(below)
-        if below.degrees()[0] > 0:
-            conjugate = 2 * by_powers(below, 0)[0] - below
-            above, below = curve.reduce(above * conjugate), curve.reduce(below * conjugate)
-    elif not curve.reduce(above):
+        numerator, denominator = curve.reduce(numerator), curve.reduce(denominator)
+        if denominator.degrees()[0] > 0:
+            conjugate = 2 * by_powers(denominator, 0)[0] - denominator
+            numerator, denominator = (curve.reduce(p * conjugate) for p in (numerator, denominator))
+    elif not curve.reduce(numerator):
         return Fraction(0)
-    elif max(above.degrees()[0], below.degrees()[0]) >= curve.degree:
-        common = above.gcd(below)
-        plain = above / common, below / common
+    elif max(numerator.degrees()[0], denominator.degrees()[0]) >= curve.degree:
+        common = numerator.gcd(denominator)
+        plain = numerator / common, denominator / common
         options = [curve.over_slope(*plain), tuple(map(curve.reduce, plain)), plain]
-        above, below = min(options, key=lambda pair: len(pair[0]) + len(pair[1]))
-    common = above.gcd(below)
-    common *= below.leading_coefficient() / common.leading_coefficient()
-    above, below = above / common, below / common
-    if above.is_constant() and below.is_one():
-        return Fraction(0) if above.is_zero() else rational(above.leading_coefficient())
-    return ClosedForm(curve, above, below)
+        numerator, denominator = min(options, key=lambda pair: len(pair[0]) + len(pair[1]))
+    common = numerator.gcd(denominator)
+    common *= denominator.leading_coefficient() / common.leading_coefficient()
+    numerator, denominator = numerator / common, denominator / common
+    if numerator.is_constant() and denominator.is_one():
+        return Fraction(0) if numerator.is_zero() else rational(numerator.leading_coefficient())
+    return ClosedForm(curve, numerator, denominator)
 
 
 def root_of(
-    names: Sequence[str], polynomial: Polynomial, point: Sequence[Fraction], near: Scalar
-) -> Form:
+    names: Sequence[str], polynomial: Polynomial, point: Sequence[Fraction], near: Exact | Scalar
+) -> Function:
     """The root z of an irreducible polynomial that is nearest to `near` at a rational point.
 
     The polynomial must have simple roots and its full degree there.
@@ -209,15 +220,13 @@ def root_of(
         curve = Curve(tuple(names), z**2 - radicand, (1,))
         options = [ratio(curve, sign * outside * z - lower[1], 2 * lead) for sign in (1, -1)]
     else:
-        count = len(real_roots(in_root(polynomial, point).coeffs()))
-        options = [
-            ratio(Curve(tuple(names), polynomial / content(polynomial), (i,)), z, z**0)
-            for i in range(count)
-        ]
-    return min(options, key=lambda option: abs(option.limit(point) - from_flint(near)))
+        curve = Curve(tuple(names), polynomial / content(polynomial))
+        count = len(curve.roots(point))
+        options = [ratio(Curve(curve.names, curve.modulus, (i,)), z, z**0) for i in range(count)]
+    return min(options, key=lambda option: abs(function_at(option, *point) - from_flint(near)))
 
 
-def _square_part(polynomial: Polynomial) -> tuple[Polynomial, Polynomial]:
+def _square_part(polynomial: Polynomial) -> Quotient:
     """s and r with polynomial = s²·r, where r has no repeated factor and whole coefficients."""
     outside = polynomial * 0 + 1
     for factor, power in polynomial.factor_squarefree()[1]:
@@ -230,18 +239,27 @@ def _square_part(polynomial: Polynomial) -> tuple[Polynomial, Polynomial]:
     return outside, polynomial / outside**2
 
 
-def on_curve(curve: Curve, form: Form) -> Form:
-    """The same formula on another stretch of its curve, such as `Curve.followed` gives."""
-    if isinstance(form, ClosedForm):
-        return ClosedForm(curve, form.numerator, form.denominator)
-    return form
+def followed(functions: Sequence[Function], start: Fraction, span: Span) -> list[Function]:
+    """Functions of one root, which is followed from `start` as far as it is smooth in the span."""
+    if not (curves := irrational_curves(functions)):
+        return list(functions)
+    curve = curves[0].followed(start, *span)
+    return [
+        ClosedForm(curve, f.numerator, f.denominator) if isinstance(f, ClosedForm) else f
+        for f in functions
+    ]
 
 
-def substitute(polynomial: Polynomial, values: Sequence[Form]) -> Form:
-    """The polynomial's value with a form for each of its variables."""
-    total: Form = Fraction(0)
+def irrational_curves(functions: Iterable[Function]) -> list[Curve]:
+    """The curve of each function that is no ratio of polynomials in the parameters."""
+    return [f.curve for f in functions if isinstance(f, ClosedForm) and not f.is_rational]
+
+
+def substitute(polynomial: Polynomial, values: Sequence[Function]) -> Function:
+    """The polynomial's value with a function for each of its variables."""
+    total: Function = Fraction(0)
     for powers, coefficient in polynomial.terms():
-        term: Form = rational(coefficient)
+        term: Function = rational(coefficient)
         for value, power in zip(values, powers, strict=True):
             for _ in range(power):
                 term = term * value
@@ -249,43 +267,50 @@ def substitute(polynomial: Polynomial, values: Sequence[Form]) -> Form:
     return total
 
 
-def fraction_of(form: Form, names: Sequence[str]) -> tuple[Polynomial, Polynomial]:
+def fraction_of(function: Function | Expression | Scalar, names: Sequence[str]) -> Quotient:
     """The numerator and denominator of a rational number, a ClosedForm or a game's Expression."""
-    polynomials = curve_ring(len(names))
-    if isinstance(form, ClosedForm):
-        return form.numerator, form.denominator
-    if isinstance(form, Expression):
-        symbols: Mapping[str, Polynomial] = dict(zip(names, polynomials.gens()[1:], strict=True))
-        images = [symbols.get(name, polynomials.constant(0)) for name in form._names]
-        above, below = (
-            p.compose(*images, ctx=polynomials) for p in (form.numerator, form.denominator)
-        )
-        return above, below
-    return polynomials.constant(to_flint(form)), polynomials.constant(1)
+    ring = curve_ring(len(names))
+    if isinstance(function, ClosedForm):
+        return function.numerator, function.denominator
+    if isinstance(function, Expression):
+        symbols = dict(zip(names, ring.gens()[1:], strict=True))
+        images = [symbols.get(name, ring.constant(0)) for name in function._names]
+        n, d = (p.compose(*images, ctx=ring) for p in (function.numerator, function.denominator))
+        return n, d
+    return ring.constant(to_flint(function)), ring.constant(1)
 
 
-def form_at(form: Form, *point: Scalar) -> Scalar:
+def over_common_denominator(
+    functions: Iterable[Function], names: Sequence[str]
+) -> tuple[list[Polynomial], Polynomial]:
+    """The numerators of the functions over their least common denominator, and that."""
+    pairs = [fraction_of(function, names) for function in functions]
+    common = common_multiple((d for _, d in pairs), curve_ring(len(names)).constant(1))
+    return [n * (common / d) for n, d in pairs], common
+
+
+def function_at(function: Function, *point: Exact) -> Exact:
     """The exact value of a ClosedForm or a constant."""
-    return form(*point) if isinstance(form, ClosedForm) else form
+    return function(*point) if isinstance(function, ClosedForm) else function
 
 
-def sympy_text(form: Form) -> str:
+def sympy_text(function: Function) -> str:
     """Text that `sympy.sympify` reads, even if a parameter is called beta or lambda."""
-    if not isinstance(form, ClosedForm):
-        return exact_text(form)
-    names = tuple(map(notation.sympy_name, form.curve.names))
-    if names == form.curve.names:
-        return str(form)
-    return notation.plain(form.curve, form.numerator, form.denominator, names)
+    if not isinstance(function, ClosedForm):
+        return exact_text(function)
+    names = tuple(map(notation.sympy_name, function.curve.names))
+    if names == function.curve.names:
+        return str(function)
+    return notation.plain(function.curve, (function.numerator, function.denominator), names)
 
 
-def latex_text(form: Form, *, longest: int | None = None) -> str:
+def latex_text(function: Function, *, longest: int | None = None) -> str:
     """LaTeX for math mode. Beyond `longest` characters it is set so that lines can break."""
     import sympy
 
-    expression = sympy.sympify(form)
-    if longest is None or len(str(form)) <= longest:
+    expression = sympy.sympify(function)
+    if longest is None or len(str(function)) <= longest:
         return str(sympy.latex(expression))
-    above, below = map(sympy.latex, expression.as_numer_denom())
-    text = above if below == "1" else f"[{above}] \\,/\\allowbreak\\, [{below}]"
+    numerator, denominator = map(sympy.latex, expression.as_numer_denom())
+    text = numerator if denominator == "1" else f"[{numerator}] \\,/\\allowbreak\\, [{denominator}]"
     return str(text).replace("\\left(", "(").replace("\\right)", ")")

@@ -1,4 +1,9 @@
-"""Real branches of algebraic curves, and the signs of polynomials along them."""
+"""Real branches of algebraic curves, and the signs of polynomials along them.
+
+A branch z(t) is a real root of m(z, t), and is continuous between the roots of the resultant of m
+and ∂m/∂z. A polynomial f(z(t), t) can change sign only at a root of its norm, the resultant of m
+and f in z. So one exact value between two neighbouring roots gives its sign all the way.
+"""
 
 from __future__ import annotations
 
@@ -6,36 +11,41 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import reduce
 from itertools import pairwise
 from math import prod
 
 from flint import fmpq_poly
 
 from efg.errors import InputError
-from efg.numbers.algebraic import Algebraic, real_roots
+from efg.numbers.algebraic import Algebraic, Exact, real_roots
 from efg.numbers.rationals import Scalar, from_flint, to_flint
 from efg.progress import tick
 from solvers.algebra.polynomials import (
     Polynomial,
+    Quotient,
     TooLargeError,
     by_powers,
     content,
     curve_ring,
     in_parameter,
+    pseudo_remainder,
     resultant,
     univariate,
 )
 from solvers.algebra.real_roots import (
+    Span,
     between,
     bounds,
     may_vanish,
     minimal_polynomial,
     roots_between,
+    widest_interval,
 )
 
 # How often a box around the branch is shrunk before a singular point counts as its end.
 _BOXES = 12
-_MOST_TERMS = 12_000
+_MAX_TERMS = 12_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,9 +61,9 @@ class Curve:
     names: tuple[str, ...]
     modulus: Polynomial
     indices: tuple[int, ...] = (0,)
-    cuts: tuple[Scalar, ...] = ()
-    _roots: dict[tuple[Fraction, ...], Scalar] = field(default_factory=dict, repr=False)
-    _inverses: dict[str, tuple[Polynomial, Polynomial]] = field(default_factory=dict, repr=False)
+    cuts: tuple[Exact, ...] = ()
+    _roots: dict[tuple[Fraction, ...], Exact] = field(default_factory=dict, repr=False)
+    _inverses: dict[str, Quotient] = field(default_factory=dict, repr=False)
     _norms: dict[str, fmpq_poly] = field(default_factory=dict, repr=False)
 
     @classmethod
@@ -69,33 +79,40 @@ class Curve:
         """The one standard polynomial with the same values on the curve; 0 if they are all 0."""
         return polynomial % self.modulus if polynomial.degrees()[0] >= self.degree else polynomial
 
-    def over_slope(self, above: Polynomial, below: Polynomial) -> tuple[Polynomial, Polynomial]:
-        """A ratio rewritten with the modulus's derivative as the only factor below that has z.
+    def over_slope(self, numerator: Polynomial, denominator: Polynomial) -> Quotient:
+        """A ratio rewritten with the modulus's derivative as the only divisor that has z.
 
         This is the rational univariate representation, whose degrees are near the modulus's own.
         """
         slope = self.modulus.derivative(0)
-        constant, factors = below.factor()
-        above, below = above * slope, slope**0 * constant
+        constant, factors = denominator.factor()
+        numerator, denominator = numerator * slope, slope**0 * constant
         for factor, power in factors:
             for _ in range(power):
                 if factor.degrees()[0] < 1:
-                    below *= factor
-                elif not above % factor:
-                    above /= factor
+                    denominator *= factor
+                elif not numerator % factor:
+                    numerator /= factor
                 else:
                     if (key := str(factor)) not in self._inverses:
                         self._inverses[key] = _inverse(factor, self.modulus)
                     cofactor, norm = self._inverses[key]
-                    above, below = _remainder(above * cofactor, below * norm, self.modulus)
-        above, below = _remainder(above, below, self.modulus)
-        return above, below * slope
+                    numerator, denominator = self._lowered(numerator * cofactor, denominator * norm)
+        numerator, denominator = self._lowered(numerator, denominator)
+        return numerator, denominator * slope
 
-    def root(self, point: Sequence[Fraction]) -> Scalar:
+    def _lowered(self, numerator: Polynomial, denominator: Polynomial) -> Quotient:
+        """The same ratio on the curve, with a numerator of lower degree in z than the modulus."""
+        numerator, steps = pseudo_remainder(numerator, self.modulus, 0)
+        denominator = denominator * by_powers(self.modulus, 0)[-1] ** steps
+        common = numerator.gcd(denominator)
+        return numerator / common, denominator / common
+
+    def root(self, point: Sequence[Fraction]) -> Exact:
         """z at a regular rational point."""
         if (key := tuple(point)) not in self._roots:
             index = self.indices[bisect_right(self.cuts[1:-1], point[0])]
-            roots = real_roots(in_root(self.modulus, point).coeffs())
+            roots = self.roots(point)
             if index >= len(roots):
                 raise InputError("The formula has no real value there.")
             if len(self._roots) > 64:
@@ -106,9 +123,9 @@ class Curve:
     def value(self, polynomial: Polynomial, point: Sequence[Fraction]) -> Scalar:
         """The polynomial's exact value on the curve, at a rational point as for `root`."""
         if polynomial.degrees()[0] < 1:
-            return polynomial(to_flint(0), *map(to_flint, point))
+            return to_flint(polynomial(0, *map(to_flint, point)))
         z, in_z = self.root(point), in_root(polynomial, point)
-        return to_flint(z.field.element(in_z)) if isinstance(z, Algebraic) else in_z(to_flint(z))
+        return to_flint(z.field.element(in_z) if isinstance(z, Algebraic) else in_z(to_flint(z)))
 
     def sign(self, polynomial: Polynomial, point: Sequence[Fraction]) -> int:
         value = self.value(polynomial, point)
@@ -124,7 +141,7 @@ class Curve:
         """The polynomial in the parameters that is 0 where the curve is not regular."""
         return self.norm(self.modulus.derivative(0))
 
-    def followed(self, start: Fraction, low: Scalar, high: Scalar) -> Curve:
+    def followed(self, start: Fraction, low: Exact, high: Exact) -> Curve:
         """The branch through this one at `start`, as far within [low, high] as it goes smoothly."""
         stops = [low, *roots_between(univariate(self.singular()), low, high), high]
         home = bisect_right(stops[1:-1], start)
@@ -144,35 +161,30 @@ class Curve:
         cuts = (*(stops[c] for c in starts), stops[cells[-1] + 1])
         return Curve(self.names, self.modulus, tuple(indices[c] for c in starts), cuts)
 
-    def _across(self, stops: Sequence[Scalar], index: int) -> int | None:
+    def _across(self, stops: Sequence[Exact], index: int) -> int | None:
         """The root's index beyond the middle stop, if a box around it holds no other branch."""
-        near, middle, far = stops
+        ends, middle = stops[::2], stops[1]
         for _ in range(_BOXES):
             for _ in range(4):
-                near, far = (between(*sorted((end, middle))) for end in (near, far))
-            here, there = (real_roots(in_root(self.modulus, [t]).coeffs()) for t in (near, far))
-            walls = _separators(here)[index : index + 2]
-            inside = [i for i, root in enumerate(there) if walls[0] < root < walls[1]]
+                ends = near, far = [between(*sorted((end, middle))) for end in ends]
+            walls = _separators(self.roots([near]))[index : index + 2]
+            inside = [i for i, root in enumerate(self.roots([far])) if walls[0] < root < walls[1]]
             edges = [univariate(self.modulus.subs({"z": to_flint(wall)})) for wall in walls]
-            if len(inside) == 1 and not any(may_vanish(e, *sorted((near, far))) for e in edges):
+            left, right = sorted((near, far))
+            if len(inside) == 1 and not any(may_vanish(e, left, right) for e in edges):
                 return inside[0]
         return None
 
-    def limit(self, numerator: Polynomial, denominator: Polynomial, point: Scalar) -> Scalar:
+    def limit(self, numerator: Polynomial, denominator: Polynomial, point: Exact) -> Exact | None:
         """The limit of a ratio along the curve, at any number; None if it is infinite."""
         z, t, y = (three := curve_ring(2)).gens()
-        modulus, above, below = (
-            p.compose(z, t, ctx=three) for p in (self.modulus, numerator, denominator)
-        )
+        m, n, d = (p.compose(z, t, ctx=three) for p in (self.modulus, numerator, denominator))
         # The ratio y satisfies `relation`, which is written with y in the place of z.
-        relation = modulus.resultant(below * y - above, "z").compose(
-            curve_ring().constant(0), *reversed(curve_ring().gens()), ctx=curve_ring()
-        )
-        relation /= _gcd(by_powers(relation, 0))
-        minimal = minimal_polynomial(point)
-        candidates = real_roots(
-            univariate(relation.resultant(in_parameter(minimal), "p0"), 0).coeffs()
-        )
+        z, t = (two := curve_ring()).gens()
+        relation = m.resultant(d * y - n, "z").compose(0 * z, t, z, ctx=two)
+        relation /= _free_of_z(relation)
+        at_point = relation.resultant(in_parameter(minimal_polynomial(point)), "p0")
+        candidates = real_roots(univariate(at_point, 0).coeffs())
         walls = _separators(candidates)
         # Up to the first place where it may meet a wall, the ratio stays beside its limit.
         ahead = point < self.cuts[-1]
@@ -186,40 +198,31 @@ class Curve:
         slot = bisect_right(walls, value) - 1
         return candidates[slot] if 0 <= slot < len(candidates) else None
 
-    def nonnegative_span(
-        self, factors: Sequence[Polynomial], start: Fraction, low: Scalar, high: Scalar
-    ) -> tuple[Scalar, Scalar]:
-        """The widest interval in [low, high] on which a product, positive at `start`, stays ≥ 0."""
-        roots = {r for f in factors for r in roots_between(self._zeros(f), low, high)}
-        if not roots:
-            return low, high
-        stops = [low, *sorted(roots), high]
-        home = bisect_right(stops[1:-1], start)
+    def nonnegative_span(self, factors: Sequence[Polynomial], start: Fraction, span: Span) -> Span:
+        """The widest interval in the span on which a product, positive at `start`, stays ≥ 0."""
 
-        def negative(left: Scalar, right: Scalar) -> bool:
+        def is_positive(left: Exact, right: Exact) -> bool:
             point = [self.regular_point(left, right)]
-            return sum(self.sign(factor, point) < 0 for factor in factors) % 2 == 1
+            return sum(self.sign(factor, point) < 0 for factor in factors) % 2 == 0
 
-        before, after = list(pairwise(stops[: home + 1])), pairwise(stops[home + 1 :])
-        return (
-            next((b for a, b in reversed(before) if negative(a, b)), low),
-            next((a for a, b in after if negative(a, b)), high),
-        )
+        roots = {r for f in factors for r in roots_between(self._zeros(f), *span)}
+        return widest_interval(start, span, roots, is_positive)
 
     def _zeros(self, polynomial: Polynomial) -> fmpq_poly:
         """In one parameter, a polynomial with the roots of the norm."""
         if polynomial.degrees()[0] < 1:
             return univariate(polynomial)
         tick("proving inequalities")
-        parts = (self._norm_of(factor) for factor, _ in polynomial.factor()[1])
-        return prod(parts, start=fmpq_poly([1]))
+        parts = {str(factor): factor for factor, _ in polynomial.factor()[1]}
+        for key in parts.keys() - self._norms.keys():
+            self._norms[key] = univariate(self.norm(parts[key]))
+        return prod((self._norms[key] for key in parts), start=fmpq_poly([1]))
 
-    def _norm_of(self, factor: Polynomial) -> fmpq_poly:
-        if (key := str(factor)) not in self._norms:
-            self._norms[key] = univariate(self.norm(factor))
-        return self._norms[key]
+    def roots(self, point: Sequence[Fraction]) -> list[Exact]:
+        """z on every real branch at a rational point, ascending."""
+        return real_roots(in_root(self.modulus, point).coeffs())
 
-    def regular_point(self, low: Scalar, high: Scalar) -> Fraction:
+    def regular_point(self, low: Exact, high: Exact) -> Fraction:
         """A rational between the two at which `root` applies."""
         point = between(low, high)
         while self.degree > 2 and not self.is_regular([point]):
@@ -237,23 +240,9 @@ def in_root(polynomial: Polynomial, point: Sequence[Fraction]) -> fmpq_poly:
     return univariate(polynomial.subs({i: to_flint(x) for i, x in enumerate(point, 1)}), 0)
 
 
-def _remainder(
-    above: Polynomial, below: Polynomial, modulus: Polynomial
-) -> tuple[Polynomial, Polynomial]:
-    """The same ratio on the curve, with a lower power of z above than the modulus has."""
-    *lower, lead = by_powers(modulus, 0)
-    z = modulus.context().gen(0)
-    while (excess := above.degrees()[0] - len(lower)) >= 0:
-        tick("simplifying a formula")
-        top = above // z ** (excess + len(lower))
-        above, below = above * lead - top * z**excess * modulus, below * lead
-    common = above.gcd(below)
-    return above / common, below / common
-
-
-def _inverse(polynomial: Polynomial, modulus: Polynomial) -> tuple[Polynomial, Polynomial]:
+def _inverse(polynomial: Polynomial, modulus: Polynomial) -> Quotient:
     """c and n, which has no z, with c·polynomial = n on the curve: Euclid without fractions."""
-    z, zero = modulus.context().gen(0), modulus * 0
+    z, zero, size = modulus.context().gen(0), modulus * 0, modulus.degrees()[0]
     (a, s), (b, t) = (modulus, zero), (polynomial, zero + 1)
     while (degree := b.degrees()[0]) > 0:
         tick("simplifying a formula")
@@ -261,24 +250,19 @@ def _inverse(polynomial: Polynomial, modulus: Polynomial) -> tuple[Polynomial, P
         while (excess := a.degrees()[0] - degree) >= 0:
             top = a // z ** (degree + excess) * z**excess
             a, s = a * lead - top * b, s * lead - top * t
-        if len(a) + len(s) > _MOST_TERMS:
-            raise TooLargeError(
-                f"Formulas in a root of degree {modulus.degrees()[0]} grow too long."
-            )
-        common = _gcd(by_powers(a.gcd(s), 0))
-        common *= content(a + s * z ** (degree + 1))
+        if len(a) + len(s) > _MAX_TERMS:
+            raise TooLargeError(f"Formulas in a root of degree {size} grow too long.")
+        common = _free_of_z(a.gcd(s)) * content(a + s * z ** (degree + 1))
         (a, s), (b, t) = (b, t), (a / common, s / common)
     return t, b
 
 
-def _gcd(polynomials: Sequence[Polynomial]) -> Polynomial:
-    common = polynomials[0]
-    for polynomial in polynomials[1:]:
-        common = common.gcd(polynomial)
-    return common
+def _free_of_z(polynomial: Polynomial) -> Polynomial:
+    """The greatest factor that has no z."""
+    return reduce(lambda a, b: a.gcd(b), by_powers(polynomial, 0))
 
 
-def _separators(numbers: Sequence[Scalar]) -> list[Fraction]:
+def _separators(numbers: Sequence[Exact]) -> list[Fraction]:
     """Rationals below, between and above ascending numbers."""
     if not numbers:
         return []

@@ -16,10 +16,11 @@ from solvers.algebra.newton import BITS, System
 from solvers.algebra.number_fields import common_roots
 from solvers.algebra.polynomials import (
     Polynomial,
+    Values,
     cheapest_pivot,
-    coefficients,
     factors,
     resultant,
+    split_leading,
     value,
 )
 
@@ -53,18 +54,18 @@ def solve_near(
     return None
 
 
-def _simplest(number: fmpq, radius: Fraction) -> fmpq:
-    return to_flint(simplest_between(rational(number) - radius, rational(number) + radius))
+def simplest_near(number: fmpq, radius: Fraction) -> Fraction:
+    return simplest_between(rational(number) - radius, rational(number) + radius)
 
 
 def _pinnings(
     system: System, point: list[fmpq], widest: float
-) -> Iterator[tuple[dict[int, fmpq], list[Polynomial], list[fmpq]]]:
+) -> Iterator[tuple[Values, list[Polynomial], list[fmpq]]]:
     """Values for the free variables, simplest first, with the equations left and their solution."""
     free = set(range(len(point))) - system.determined(point)
     previous: dict[int, fmpq] = {}
     for radius in (r for r in _RADII if r <= widest):
-        if (pins := {i: _simplest(point[i], radius) for i in free}) != previous:
+        if (pins := {i: to_flint(simplest_near(point[i], radius)) for i in free}) != previous:
             previous = pins
             pinned = System([equation.subs(pins) for equation in system.equations])
             if nearby := pinned.polish([pins.get(i, x) for i, x in enumerate(point)]):
@@ -73,43 +74,47 @@ def _pinnings(
     yield {}, system.equations, point
 
 
-def _size(polynomial: Polynomial, point: list[fmpq]) -> fmpq:
-    """The value at the point, as a share of the terms that cancel in it."""
+def residual(polynomial: Polynomial, point: Sequence[fmpq], noise: fmpq = NOISE) -> fmpq:
+    """The absolute value at the point; if that is noisy, as a share of the terms that cancel."""
+    if not (size := abs(polynomial(*point))) or not noise:
+        return size
     terms = polynomial.context().from_dict({k: abs(c) for k, c in polynomial.terms()})
-    return abs(polynomial(*point)) / terms(*(abs(x) + fmpq(1, 1024) for x in point))
+    return size / terms(*(abs(x) + fmpq(1, 1024) for x in point))
 
 
-def _vanishing(polynomials: Sequence[Polynomial], point: list[fmpq]) -> list[Polynomial]:
-    """For each polynomial, the irreducible factor that is zero at the point; without repeats."""
-    kept: list[Polynomial] = []
-    for polynomial in polynomials:
-        if parts := factors(polynomial) if polynomial else []:
-            best = min(parts, key=lambda f: _size(f, point)) if parts[1:] else parts[0]
-            if best not in kept:
-                kept.append(best)
-    return kept
+def add_vanishing_factor(
+    equations: list[Polynomial], parts: list[Polynomial], point: Sequence[fmpq], noise: fmpq = NOISE
+) -> None:
+    """Of the factors of one polynomial, add the one that is zero at the point, if it is new."""
+    best = min(parts, key=lambda f: residual(f, point, noise)) if len(parts) > 1 else parts[0]
+    if best not in equations:
+        equations.append(best)
 
 
-def _eliminate(
-    equations: list[Polynomial], point: list[fmpq], pins: dict[int, fmpq]
-) -> dict[int, Scalar] | None:
-    equations, stages = _vanishing(equations, point), []
+def _eliminate(system: list[Polynomial], point: list[fmpq], pins: Values) -> Values | None:
+    equations: list[Polynomial] = []
+
+    def add(polynomials: list[Polynomial]) -> None:
+        for parts in filter(None, map(factors, filter(None, polynomials))):
+            add_vanishing_factor(equations, parts, point)
+
+    add(system)
+    levels = []
     while equations:
         pivot, variable = cheapest_pivot(equations)
         equations.remove(pivot)
-        degree = pivot.degrees()[variable]
-        leading = coefficients(pivot, variable)[-1]
-        if _size(leading, point) < NOISE:
-            tail = pivot - leading * pivot.context().gen(variable) ** degree
-            equations += [e for e in _vanishing([leading, tail], point) if e not in equations]
+        leading, tail = split_leading(pivot, variable)
+        if residual(leading, point) < NOISE:
+            add([leading, tail])
             continue
         holders = [e for e in equations if e.degrees()[variable] > 0]
         equations = [e for e in equations if e not in holders]
-        projected = _vanishing([resultant(pivot, e, variable) for e in holders], point)
-        equations += [e for e in projected if e not in equations]
-        stages.append((variable, [pivot] if degree == 1 else [pivot, *holders]))
-    values = {i: _simplest(x, rational(NOISE)) for i, x in enumerate(point)} | pins
-    for variable, holders in reversed(stages):
+        add([resultant(pivot, e, variable) for e in holders])
+        levels.append((variable, [pivot] if pivot.degrees()[variable] == 1 else [pivot, *holders]))
+    values = {i: to_flint(simplest_near(x, rational(NOISE))) for i, x in enumerate(point)} | dict(
+        pins
+    )
+    for variable, holders in reversed(levels):
         if not (roots := common_roots(holders, variable, values)):
             return None
         values[variable] = min(roots, key=lambda x: abs(approximate(x) - float(point[variable])))

@@ -7,12 +7,14 @@ nearest root of anything that it compared or divided by.
 from __future__ import annotations
 
 from fractions import Fraction
+from typing import TypeAlias
 
 from flint import fmpq, fmpq_poly
 
-from efg.numbers.rationals import Scalar, rational, to_flint
-from solvers.algebra.real_roots import roots_between
+from efg.numbers.rationals import Scalar, to_flint
+from solvers.algebra.real_roots import Span, roots_between, widest_interval
 
+_Element: TypeAlias = "Germ | fmpq"
 _ONE = fmpq_poly([1])
 
 
@@ -20,106 +22,101 @@ class CoincidenceError(ArithmeticError):
     """A function that is not always zero is zero at the sample."""
 
 
-class Probe:
+class SamplePoint:
     """The sample point, and the polynomials whose signs there have mattered."""
 
     def __init__(self) -> None:
         self.move(Fraction(0))
 
-    def move(self, sample: Fraction) -> None:
-        self.sample = to_flint(sample)
+    def move(self, value: Fraction) -> None:
+        self.value, self._in_flint = value, to_flint(value)
         self.watched: list[fmpq_poly] = []
 
     def sign(self, polynomial: fmpq_poly) -> int:
-        if not (value := polynomial(self.sample)):
+        if not (value := polynomial(self._in_flint)):
             raise CoincidenceError
         return 1 if value > 0 else -1
 
-    def span(
-        self, polynomials: list[fmpq_poly], low: Scalar, high: Scalar
-    ) -> tuple[Scalar, Scalar]:
-        """The widest open interval around the sample, within these ends, that has no root."""
-        sample = rational(self.sample)
+    def span(self, polynomials: list[fmpq_poly], span: Span) -> Span:
+        """The widest open interval around the sample, within the span, that has no root."""
         for polynomial in polynomials:
             self.sign(polynomial)
-            for root in roots_between(polynomial, low, high):
-                low, high = (max(low, root), high) if root < sample else (low, min(high, root))
-        return low, high
+            span = widest_interval(self.value, span, roots_between(polynomial, *span))
+        return span
 
 
 class Germ:
     """A ratio of polynomials in lowest terms, not constant: such results come back as fmpq."""
 
-    __slots__ = ("above", "below", "probe")
+    __slots__ = ("denominator", "numerator", "sample")
 
-    def __init__(self, probe: Probe, above: fmpq_poly, below: fmpq_poly) -> None:
-        self.probe, self.above, self.below = probe, above, below
+    def __init__(self, sample: SamplePoint, numerator: fmpq_poly, denominator: fmpq_poly) -> None:
+        self.sample, self.numerator, self.denominator = sample, numerator, denominator
 
-    def __add__(self, other: Scalar) -> Scalar:
-        above, below = parts(other)
-        if below == self.below:
-            return germ(self.probe, self.above + above, below)
-        return germ(self.probe, self.above * below + above * self.below, self.below * below)
+    def __add__(self, other: _Element) -> _Element:
+        (a, b), (c, d) = parts(self), parts(other)
+        return germ(self.sample, a + c, b) if b == d else germ(self.sample, a * d + c * b, b * d)
 
-    def __mul__(self, other: Scalar) -> Scalar:
-        above, below = parts(other)
-        return germ(self.probe, self.above * above, self.below * below)
+    def __mul__(self, other: _Element) -> _Element:
+        numerator, denominator = parts(other)
+        return germ(self.sample, self.numerator * numerator, self.denominator * denominator)
 
     __radd__ = __add__
     __rmul__ = __mul__
 
     def __neg__(self) -> Germ:
-        return Germ(self.probe, -self.above, self.below)
+        return Germ(self.sample, -self.numerator, self.denominator)
 
-    def __sub__(self, other: Scalar) -> Scalar:
+    def __sub__(self, other: _Element) -> _Element:
         return self + -other
 
-    def __rsub__(self, other: Scalar) -> Scalar:
+    def __rsub__(self, other: _Element) -> _Element:
         return -self + other
 
-    def __truediv__(self, other: Scalar) -> Scalar:
+    def __truediv__(self, other: _Element) -> _Element:
         return self * (fmpq(1) / other if type(other) is int else 1 / other)
 
-    def __rtruediv__(self, other: Scalar) -> Scalar:
-        self.probe.watched.append(self.above)
-        return germ(self.probe, self.below, self.above) * other
+    def __rtruediv__(self, other: _Element) -> _Element:
+        self.sample.watched.append(self.numerator)
+        return germ(self.sample, self.denominator, self.numerator) * other
 
     def __abs__(self) -> Germ:
         return -self if self < 0 else self
 
-    def _compare(self, other: Scalar) -> int:
+    def _compare(self, other: _Element) -> int:
         gap = self - other
         if not isinstance(gap, Germ):
             return int(gap > 0) - int(gap < 0)
-        self.probe.watched.append(gap.above)
-        return self.probe.sign(gap.above) * self.probe.sign(gap.below)
+        self.sample.watched.append(gap.numerator)
+        return self.sample.sign(gap.numerator) * self.sample.sign(gap.denominator)
 
-    def __eq__(self, other: object) -> bool:
+    def __eq__(self, other: _Element) -> bool:
         if isinstance(gap := self - other, Germ):
-            self.probe.watched.append(gap.above)
+            self.sample.watched.append(gap.numerator)
             return False
         return not gap
 
     def __hash__(self) -> int:
-        return hash((self.above[0], self.below[0]))
+        return hash((self.numerator[0], self.denominator[0]))
 
-    def __lt__(self, other: Scalar) -> bool:
+    def __lt__(self, other: _Element) -> bool:
         return self._compare(other) < 0
 
-    def __gt__(self, other: Scalar) -> bool:
+    def __gt__(self, other: _Element) -> bool:
         return self._compare(other) > 0
 
 
-def germ(probe: Probe, above: fmpq_poly, below: fmpq_poly = _ONE) -> Scalar:
+def germ(sample: SamplePoint, numerator: fmpq_poly, denominator: fmpq_poly = _ONE) -> _Element:
     """The ratio as a Germ, or as an fmpq if it is constant."""
-    if below != _ONE:
-        common = above.gcd(below) * below.leading_coefficient()
-        above, below = above // common, below // common
-    return Germ(probe, above, below) if max(map(len, (above, below))) > 1 else above[0]
+    if denominator != _ONE:
+        common = numerator.gcd(denominator) * denominator.leading_coefficient()
+        numerator, denominator = numerator // common, denominator // common
+    varies = len(numerator) > 1 or len(denominator) > 1
+    return Germ(sample, numerator, denominator) if varies else numerator[0]
 
 
-def parts(value: Scalar) -> tuple[fmpq_poly, fmpq_poly]:
+def parts(value: Scalar | Germ) -> tuple[fmpq_poly, fmpq_poly]:
     """The numerator and denominator of a Germ or a rational number."""
     if isinstance(value, Germ):
-        return value.above, value.below
-    return fmpq_poly([fmpq(to_flint(value))]), _ONE
+        return value.numerator, value.denominator
+    return fmpq_poly([to_flint(value)]), _ONE

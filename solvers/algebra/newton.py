@@ -9,6 +9,7 @@ from solvers.algebra.polynomials import Polynomial, variables
 
 # A polished point satisfies its equations to this many bits.
 BITS = 320
+_BITS_PER_NAT = 1.45
 
 
 def dyadic(number: arb) -> fmpq:
@@ -49,7 +50,7 @@ class System:
                 for i in range(len(self.unknowns)):
                     normal[i, i] += size * size / 1024
                 step = normal.solve(across * arb_mat([[e] for e in errors]), algorithm="approx")
-                grid = 2 ** min(BITS + 64, 64 + 3 * max(0, -int(float(size.log()) * 1.45)))
+                grid = 2 ** min(BITS + 64, 64 + 3 * max(0, -int(float(size.log()) * _BITS_PER_NAT)))
                 for i, change in zip(self.unknowns, step.entries(), strict=True):
                     point[i] = fmpq(((point[i] - dyadic(change)) * grid).floor(), grid)
 
@@ -58,7 +59,7 @@ class System:
         with ctx.workprec(BITS):
             rows = [dict(zip(self.unknowns, row, strict=True)) for row in self._jacobian(point)]
             noise, found = arb(2) ** -(BITS // 3), set()
-            while rows := [r for r in (_above(row, noise) for row in rows) if r]:
+            while rows := [r for r in (_significant(row, noise) for row in rows) if r]:
                 pivots = rows.pop(min(range(len(rows)), key=lambda k: len(rows[k])))
                 variable = max(pivots, key=lambda i: abs(pivots[i]))
                 found.add(variable)
@@ -69,5 +70,5 @@ class System:
         return found
 
 
-def _above(row: dict[int, arb], noise: arb) -> dict[int, arb]:
+def _significant(row: dict[int, arb], noise: arb) -> dict[int, arb]:
     return {i: entry.mid() for i, entry in row.items() if abs(entry.mid()) > noise}

@@ -9,7 +9,10 @@ from functools import cache
 from efg.numbers.rationals import Scalar
 from efg.numbers.text import exact_text
 from solvers.algebra.curves import Curve
-from solvers.algebra.polynomials import Polynomial, by_powers, content
+from solvers.algebra.polynomials import Polynomial, Quotient, by_powers, content
+
+# By how many characters a factored polynomial may be the longer.
+_FACTORING_ALLOWANCE = 8
 
 
 @cache
@@ -21,24 +24,25 @@ def sympy_name(name: str) -> str:
     return f"Symbol({name!r})" if taken or name == "Root" or not name.isascii() else name
 
 
-def plain(curve: Curve, above: Polynomial, below: Polynomial, names: Sequence[str]) -> str:
+def plain(curve: Curve, quotient: Quotient, names: Sequence[str]) -> str:
     """A ratio on a curve; with a square root, as r + s*sqrt(d) unless that is longer."""
-    texts = [_quotient(curve, above, below, names)]
-    if curve.degree == 2 and all(parts := by_powers(above, 0)) and parts[1:]:
-        parts[1] *= above.context().gen(0)
-        terms = [_quotient(curve, p / p.gcd(below), below / p.gcd(below), names) for p in parts]
-        texts.insert(0, _sum(terms))
+    numerator, denominator = quotient
+    texts = [_quotient(curve, quotient, names)]
+    if curve.degree == 2 and all(parts := by_powers(numerator, 0)) and len(parts) > 1:
+        parts[1] *= numerator.context().gen(0)
+        pairs = ((p / p.gcd(denominator), denominator / p.gcd(denominator)) for p in parts)
+        texts.insert(0, _sum([_quotient(curve, pair, names) for pair in pairs]))
     return min(texts, key=len)
 
 
-def _quotient(curve: Curve, above: Polynomial, below: Polynomial, names: Sequence[str]) -> str:
-    scale = content(above) / content(below)
-    above, below = above / content(above) * scale.p, below / content(below) * scale.q
+def _quotient(curve: Curve, quotient: Quotient, names: Sequence[str]) -> str:
+    scale = content(quotient[0]) / content(quotient[1])
+    whole = [p / content(p) * k for p, k in zip(quotient, (scale.p, scale.q), strict=True)]
     top, bottom = (
         _in_root(p, _root(curve, names), names) if p.degrees()[0] > 0 else product(p, names)
-        for p in (above, below)
+        for p in whole
     )
-    if below.is_one():
+    if whole[1].is_one():
         return top
     single = bottom.replace("**", "").isalnum() or _outside(bottom) == ""
     return f"{_grouped(top)}/{bottom if single else f'({bottom})'}"
@@ -47,17 +51,14 @@ def _quotient(curve: Curve, above: Polynomial, below: Polynomial, names: Sequenc
 def product(polynomial: Polynomial, names: Sequence[str]) -> str:
     """A polynomial in the parameters with whole coefficients, factored unless that is long."""
     constant, factors = polynomial.factor()
-    parts = [
-        _grouped(expanded(factor, ["", *names])) + (f"**{power}" if power > 1 else "")
-        for factor, power in sorted(
-            factors, key=lambda f: (f[0].total_degree(), len(str(f[0])), str(f[0]))
-        )
-    ]
+    factors.sort(key=lambda f: (f[0].total_degree(), len(str(f[0])), str(f[0])))
+    parts = [_power(_grouped(expanded(factor, ["", *names])), n) for factor, n in factors]
     factored = "*".join(parts if abs(constant) == 1 and parts else [str(abs(constant)), *parts])
     factored = "-" + factored if constant < 0 else factored
     whole = expanded(polynomial, ["", *names])
     worthwhile = len(factors) > 1 or any(power > 1 for _, power in factors)
-    return factored if len(factored) <= len(whole) + 8 * worthwhile else whole
+    allowance = _FACTORING_ALLOWANCE if worthwhile else 0
+    return factored if len(factored) <= len(whole) + allowance else whole
 
 
 def expanded(polynomial: Polynomial, variables: Sequence[str]) -> str:
@@ -66,8 +67,12 @@ def expanded(polynomial: Polynomial, variables: Sequence[str]) -> str:
 
 
 def _term(coefficient: Scalar, powers: Iterable[tuple[str, int]]) -> str:
-    monomial = "*".join(name + f"**{n}" * bool(n > 1) for name, n in powers if n)
+    monomial = "*".join(_power(name, n) for name, n in powers if n)
     return _times(str(coefficient), monomial) if monomial else str(coefficient)
+
+
+def _power(base: str, exponent: int) -> str:
+    return f"{base}**{exponent}" if exponent > 1 else base
 
 
 def _times(factor: str, rest: str) -> str:
@@ -82,13 +87,8 @@ def _sum(terms: Sequence[str]) -> str:
 
 
 def _in_root(polynomial: Polynomial, root: str, names: Sequence[str]) -> str:
-    terms = []
-    for power, coefficient in enumerate(by_powers(polynomial, 0)):
-        if coefficient.is_zero():
-            continue
-        text, factor = product(coefficient, names), root if power == 1 else f"{root}**{power}"
-        terms.append(_times(text, factor) if power else text)
-    return _sum(terms)
+    terms = [(n, product(c, names)) for n, c in enumerate(by_powers(polynomial, 0)) if c]
+    return _sum([_times(text, _power(root, n)) if n else text for n, text in terms])
 
 
 def _root(curve: Curve, names: Sequence[str]) -> str:

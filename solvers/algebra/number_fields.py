@@ -1,4 +1,8 @@
-"""The real roots of polynomials in one variable, whose coefficients may be algebraic."""
+"""The real roots of polynomials in one variable, whose coefficients may be algebraic.
+
+Common roots are those of the gcd. Each is also a root of the gcd's norm, which has rational
+coefficients; a gcd with each irreducible factor of the norm tells which (Trager, 1976).
+"""
 
 from collections.abc import Sequence
 
@@ -11,7 +15,7 @@ from solvers.algebra.polynomials import (
     Polynomial,
     TooLargeError,
     Values,
-    coefficients,
+    by_powers,
     horner,
     resultant,
     ring,
@@ -20,7 +24,8 @@ from solvers.algebra.polynomials import (
 
 # Arithmetic in a number field slows with the cube of its degree times its polynomial's bits.
 _MOST_FIELD_COST = 30_000_000
-_MOST_NORM_DEGREE = 48
+_MAX_NORM_DEGREE = 48
+_LARGE_DEGREE = 5
 
 
 def common_roots(
@@ -29,7 +34,7 @@ def common_roots(
     """The real values of one variable that make all vanish, given the others; None if any does."""
     divisor: list[Scalar] = []
     for polynomial in polynomials:
-        divisor = _gcd(divisor, [value(c, values) for c in coefficients(polynomial, variable)])
+        divisor = _gcd(divisor, [value(c, values) for c in by_powers(polynomial, variable)])
         if len(divisor) == 1:
             return []
     if len(divisor) <= 2:
@@ -55,20 +60,21 @@ def _extension_roots(polynomial: list[Scalar], norm: list[fmpq]) -> list[Scalar]
         return [root for root in _roots(norm) if not horner(polynomial, root)]
     # The powers of a root then span the larger field, and give the smaller one's generator.
     power, rows = [fmpq(1), *[fmpq(0)] * (len(lower) - 1)], []
-    for _ in norm[1:]:
+    for _ in range(len(norm) - 1):
         tick("extending a number field")
         rows.append([x for c in power for x in _coordinates(c, field)])
         shifted = zip([fmpq(0), *power[:-1]], lower, strict=True)
-        power = [to_flint(a - to_flint(power[-1] * c)) for a, c in shifted]
+        power = [a - power[-1] * c for a, c in shifted]
     image = _combination(rows, [int(k == 1) for k in range(len(rows))])
-    roots = [root for root in _roots(norm) if root.field.element(image) == field.generator]
+    candidates = (root for root in _roots(norm) if isinstance(root, Algebraic))
+    roots = [root for root in candidates if root.field.element(image) == field.generator]
     for root in roots:
         root.field.subfields[field] = image
-    return roots
+    return [*roots]
 
 
 def _coordinates(number: Scalar, field: NumberField) -> list[fmpq]:
-    terms = number.polynomial if isinstance(number, Algebraic) else fmpq_poly([to_flint(number)])
+    terms = number.polynomial if isinstance(number, Algebraic) else fmpq_poly([number])
     return [terms[i] for i in range(field.degree)]
 
 
@@ -85,17 +91,17 @@ def _roots(polynomial: list[fmpq]) -> list[Scalar]:
     return [to_flint(root) for root in real_roots(polynomial)]
 
 
-def _quotient(above: Scalar, below: Scalar) -> Scalar:
-    """above / below, without the inverse, which in a large field is far longer than that."""
-    if not isinstance(below, Algebraic) or below.field.degree < 5:
-        return to_flint(above / below)
+def _quotient(numerator: Scalar, denominator: Scalar) -> Scalar:
+    """The quotient, without the inverse, which in a large field is far longer than that."""
+    if not isinstance(denominator, Algebraic) or denominator.field.degree < _LARGE_DEGREE:
+        return numerator / denominator
     tick("solving in a number field")
-    above, below = in_one_field([above, below])
-    field, rows = below.field, []
+    numerator, denominator = in_one_field([numerator, denominator])
+    field, rows = denominator.field, []
     for _ in range(field.degree):
-        rows.append(_coordinates(below, field))
-        below *= field.generator
-    return to_flint(field.element(_combination(rows, _coordinates(above, field))))
+        rows.append(_coordinates(denominator, field))
+        denominator *= field.generator
+    return to_flint(field.element(_combination(rows, _coordinates(numerator, field))))
 
 
 def _gcd(first: list[Scalar], second: list[Scalar]) -> list[Scalar]:
@@ -106,9 +112,9 @@ def _gcd(first: list[Scalar], second: list[Scalar]) -> list[Scalar]:
         while len(first) >= len(second):
             tick("solving in a number field")
             ratio = first.pop()
-            first = [to_flint(c * second[-1]) for c in first]
+            first = [c * second[-1] for c in first]
             for k in range(1, len(second)):
-                first[-k] = to_flint(first[-k] - to_flint(ratio * second[-k - 1]))
+                first[-k] -= ratio * second[-k - 1]
             while first and not first[-1]:
                 first.pop()
         first, second = second, first
@@ -119,11 +125,11 @@ def _norm(polynomial: list[Scalar]) -> list[fmpq]:
     """A multiple with rational coefficients of a polynomial with algebraic ones."""
     polynomial = in_one_field(polynomial)
     field = next(c.field for c in polynomial if isinstance(c, Algebraic))
-    if field.degree * (len(polynomial) - 1) > _MOST_NORM_DEGREE:
+    if field.degree * (len(polynomial) - 1) > _MAX_NORM_DEGREE:
         raise TooLargeError("The solution needs a number field of too high a degree.")
     terms = {
         (i, j): x for i, c in enumerate(polynomial) for j, x in enumerate(_coordinates(c, field))
     }
     modulus = ring(2).from_dict({(0, j): c for j, c in enumerate(field.coefficients)})
     norm = resultant(ring(2).from_dict(terms), modulus, 1)
-    return [value(c, {}) for c in coefficients(norm, 0)]
+    return [value(c, {}) for c in by_powers(norm, 0)]

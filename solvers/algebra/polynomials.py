@@ -3,31 +3,37 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import reduce
-from math import comb, prod
+from math import comb, inf, prod
 from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly, fmpz
 
 from efg.errors import LimitError
-from efg.numbers.algebraic import Algebraic
-from efg.numbers.rationals import Scalar, rational, to_flint
+from efg.numbers.algebraic import Algebraic, Exact
+from efg.numbers.rationals import Scalar, to_flint, total_of
 from efg.progress import tick
 
 # An fmpq_mpoly.
 Polynomial: TypeAlias = Any
+# A numerator and a denominator.
+Quotient: TypeAlias = tuple[Polynomial, Polynomial]
 # Exact values, fmpq or Algebraic, for some of the variables.
 Values: TypeAlias = Mapping[int, Scalar]
 
 # FLINT cannot be interrupted, so it is given no resultant that may take more bits than this.
-_MOST_BITS = 8_000_000
-_MOST_DEGREE = 700
+_MAX_BITS = 8_000_000
+_MAX_DEGREE = 700
 
 
 class TooLargeError(LimitError):
     """The next step towards an exact solution would take too long."""
 
 
-def ring(size: int) -> Any:
+class UnsolvedError(Exception):
+    """No closed form was found from this point; another point may do better."""
+
+
+def ring(size: int) -> fmpq_mpoly_ctx:
     """Polynomials in so many unknowns."""
     return fmpq_mpoly_ctx.get(("x", max(size, 1)))
 
@@ -41,13 +47,34 @@ def factors(polynomial: Polynomial) -> list[Polynomial]:
     return [f / f.leading_coefficient() for f, _ in polynomial.factor()[1]]
 
 
-def coefficients(polynomial: Polynomial, variable: int) -> list[Polynomial]:
+def by_powers(polynomial: Polynomial, variable: int) -> list[Polynomial]:
     """The polynomials that multiply the variable's powers, from the constant one up."""
     generator, parts = polynomial.context().gen(variable), []
     while not polynomial.is_zero():
         polynomial, part = divmod(polynomial, generator)
         parts.append(part)
-    return parts
+    return parts or [polynomial]
+
+
+def split_leading(polynomial: Polynomial, variable: int) -> tuple[Polynomial, Polynomial]:
+    """The coefficient of the variable's highest power, and the sum of the lower terms."""
+    power = polynomial.context().gen(variable) ** polynomial.degrees()[variable]
+    return polynomial // power, polynomial % power
+
+
+def pseudo_remainder(
+    dividend: Polynomial, divisor: Polynomial, variable: int, max_terms: float = inf
+) -> tuple[Polynomial, int]:
+    """The remainder of lead^k·dividend, and k; lead is the divisor's leading coefficient."""
+    generator, degree = divisor.context().gen(variable), divisor.degrees()[variable]
+    lead, steps = divisor // generator**degree, 0
+    while (excess := dividend.degrees()[variable] - degree) >= 0:
+        tick("dividing polynomials")
+        if len(dividend) > max_terms:
+            raise UnsolvedError
+        top = dividend // generator ** (degree + excess)
+        dividend, steps = dividend * lead - top * generator**excess * divisor, steps + 1
+    return dividend, steps
 
 
 def resultant(first: Polynomial, second: Polynomial, variable: int) -> Polynomial:
@@ -63,7 +90,7 @@ def resultant(first: Polynomial, second: Polynomial, variable: int) -> Polynomia
         comb(len(first) + n - 1, n) * comb(len(second) + m - 1, m),
     )
     bits = terms * (n * _height(first) + m * _height(second))
-    if bits * min(m, n) > _MOST_BITS * 4 or bits > _MOST_BITS or total > _MOST_DEGREE:
+    if bits * min(m, n) > _MAX_BITS * 4 or bits > _MAX_BITS or total > _MAX_DEGREE:
         raise TooLargeError("The equations are too large to solve exactly.")
     return first.resultant(second, variable)
 
@@ -94,9 +121,9 @@ def value(polynomial: Polynomial, values: Values) -> Scalar:
     if rationals := {i: values[i] for i in used if not isinstance(values[i], Algebraic)}:
         polynomial = polynomial.subs(rationals)
     if polynomial.is_constant():
-        return polynomial.leading_coefficient() if polynomial else fmpq(0)
+        return total_of(polynomial.coeffs())
     first = variables(polynomial)[0]
-    return horner([value(part, values) for part in coefficients(polynomial, first)], values[first])
+    return horner([value(part, values) for part in by_powers(polynomial, first)], values[first])
 
 
 def remaining_terms(polynomial: Polynomial, values: Values) -> dict[tuple[int, ...], Scalar]:
@@ -112,9 +139,9 @@ def remaining_terms(polynomial: Polynomial, values: Values) -> dict[tuple[int, .
 
 def horner(polynomial: Sequence[Scalar], point: Scalar) -> Scalar:
     """The value of the polynomial with this constant term and so on."""
-    total = fmpq(0)
+    total: Scalar = fmpq(0)
     for coefficient in reversed(polynomial):
-        total = to_flint(to_flint(total * point) + coefficient)
+        total = total * point + coefficient
     return total
 
 
@@ -132,39 +159,24 @@ def univariate(polynomial: Polynomial, variable: int = -1) -> fmpq_poly:
     return fmpq_poly(coefficients)
 
 
-def in_parameter(coefficients: Iterable[Scalar]) -> Polynomial:
+def in_parameter(coefficients: Iterable[Scalar | Fraction]) -> Polynomial:
     """The polynomial in the one parameter with this constant term and so on."""
     return curve_ring().from_dict({(0, n): to_flint(c) for n, c in enumerate(coefficients) if c})
-
-
-def by_powers(polynomial: Polynomial, variable: int) -> list[Polynomial]:
-    """The coefficients of the powers of one variable, from the constant term up."""
-    groups: list[dict[Any, fmpq]] = [{} for _ in range(max(polynomial.degrees()[variable], 0) + 1)]
-    for powers, coefficient in polynomial.terms():
-        groups[powers[variable]][(*powers[:variable], 0, *powers[variable + 1 :])] = coefficient
-    return [polynomial.context().from_dict(group) for group in groups]
 
 
 def content(polynomial: Polynomial) -> fmpq:
     """The positive rational that divides the coefficients into coprime integers."""
     coefficients = polynomial.coeffs()
-    above = reduce(fmpz.gcd, (c.p for c in coefficients), fmpz(0))
-    return fmpq(above, reduce(fmpz.lcm, (c.q for c in coefficients), fmpz(1)))
+    numerator = reduce(fmpz.gcd, (c.p for c in coefficients), fmpz(0))
+    return fmpq(numerator, reduce(fmpz.lcm, (c.q for c in coefficients), fmpz(1)))
 
 
 def common_multiple(polynomials: Iterable[Polynomial], one: Polynomial) -> Polynomial:
     return reduce(lambda a, b: a if b.is_one() else a * (b / a.gcd(b)), polynomials, one)
 
 
-def evaluate(polynomial: Polynomial, point: Sequence[Scalar]) -> Scalar:
-    """The value at rational or algebraic coordinates."""
-    if not any(isinstance(x, Algebraic) for x in point):
-        return polynomial(*map(to_flint, point))
-    total = Fraction(0)
-    for powers, coefficient in polynomial.terms():
-        term = rational(coefficient)
-        for x, power in zip(point, powers, strict=True):
-            if power:
-                term = term * (x if isinstance(x, Algebraic) else rational(x)) ** int(power)
-        total = total + term
-    return to_flint(total)
+def evaluate(polynomial: Polynomial, point: Sequence[Exact | int]) -> Scalar:
+    """`value` at a point in users' numbers, such as the end of an interval."""
+    if any(isinstance(x, Algebraic) for x in point):
+        return value(polynomial, dict(enumerate(map(to_flint, point))))
+    return to_flint(polynomial(*map(to_flint, point)))

@@ -1,30 +1,41 @@
-"""Real algebraic numbers as ends of intervals, and the roots of a polynomial between two."""
+"""Real algebraic numbers as ends of intervals, and the roots of a polynomial between two.
 
+Values of a parameter (ends, samples, roots) are users' numbers, `Exact`, everywhere: they go into
+results as they are. They cross into FLINT only where a polynomial is evaluated at them.
+"""
+
+from collections.abc import Callable, Collection
 from fractions import Fraction
+from itertools import pairwise
+from typing import TypeAlias
 
 from flint import fmpq, fmpq_poly, fmpz_poly
 
-from efg.numbers.algebraic import Algebraic, real_roots
+from efg.numbers.algebraic import Algebraic, Exact, real_roots
 from efg.numbers.rationals import Scalar, rational, simplest_between, to_flint
 from solvers.algebra.newton import dyadic
+
+Span: TypeAlias = tuple[Exact, Exact]
+# Whether something is true between two values of a parameter.
+Claim: TypeAlias = Callable[[Exact, Exact], bool]
 
 _SMALL_DEGREE = 24
 _ONE_UP = fmpz_poly([1, 1])
 
 
-def bounds(number: Scalar, bits: int = 64) -> tuple[Fraction, Fraction]:
+def bounds(number: Exact, bits: int = 64) -> tuple[Fraction, Fraction]:
     """Rationals on either side of a number; the number twice if it is rational."""
     return number.interval(bits) if isinstance(number, Algebraic) else (rational(number),) * 2
 
 
-def minimal_polynomial(number: Scalar) -> tuple[int, ...]:
+def minimal_polynomial(number: Exact) -> tuple[int, ...]:
     """Coprime integer coefficients from the constant term up."""
     if isinstance(number, Algebraic):
         return number.minimal_polynomial
     return -rational(number).numerator, rational(number).denominator
 
 
-def close_rational(number: Scalar, bits: int) -> fmpq:
+def close_rational(number: Exact | Scalar, bits: int) -> fmpq:
     """A rational that agrees with the number in this many leading bits."""
     if not isinstance(number, Algebraic):
         return to_flint(number)
@@ -34,7 +45,7 @@ def close_rational(number: Scalar, bits: int) -> fmpq:
     return dyadic(ball)
 
 
-def inner_bounds(low: Scalar, high: Scalar) -> tuple[Fraction, Fraction]:
+def inner_bounds(low: Exact, high: Exact) -> tuple[Fraction, Fraction]:
     """Rational ends of an interval within [low, high] that holds nearly all of it."""
     bits = 64
     while True:
@@ -44,13 +55,13 @@ def inner_bounds(low: Scalar, high: Scalar) -> tuple[Fraction, Fraction]:
         bits *= 2
 
 
-def between(low: Scalar, high: Scalar) -> Fraction:
+def between(low: Exact, high: Exact) -> Fraction:
     """A simple rational in the middle half of the interval, which must have a length."""
     left, right = inner_bounds(low, high)
     return simplest_between((3 * left + right) / 4, (left + 3 * right) / 4)
 
 
-def roots_between(polynomial: fmpq_poly, low: Scalar, high: Scalar) -> list[Scalar]:
+def roots_between(polynomial: fmpq_poly, low: Exact, high: Exact) -> list[Exact]:
     """The distinct roots strictly between two numbers, ascending."""
     if polynomial.degree() < 1:
         return []
@@ -59,6 +70,21 @@ def roots_between(polynomial: fmpq_poly, low: Scalar, high: Scalar) -> list[Scal
         return []
     factors = [f for f, _ in polynomial.factor()[1] if may_vanish(f, left, right)]
     return sorted(r for f in factors for r in real_roots(f.coeffs()) if low < r < high)
+
+
+def widest_interval(
+    sample: Fraction, span: Span, stops: Collection[Exact], holds: Claim = lambda a, b: False
+) -> Span:
+    """How far around the sample a claim holds that can change only at the stops inside the span.
+
+    By default it fails beyond any stop.
+    """
+    if not stops:
+        return span
+    before = [span[0], *sorted(stop for stop in stops if stop <= sample)]
+    after = [*sorted(stop for stop in stops if stop > sample), span[1]]
+    low = next((b for b, a in pairwise(reversed(before)) if not holds(a, b)), span[0])
+    return low, next((a for a, b in pairwise(after) if not holds(a, b)), span[1])
 
 
 def may_vanish(polynomial: fmpq_poly, left: Fraction, right: Fraction, depth: int = 8) -> bool:

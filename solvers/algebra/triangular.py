@@ -1,4 +1,9 @@
-"""All real solutions of polynomial equations, by elimination with a case for every factor."""
+"""All real solutions of polynomial equations, by elimination with a case for every factor.
+
+A product is zero just if a factor is, and a pivot's leading coefficient is zero or not: each is a
+case. A resultant vanishes wherever its two polynomials do. So no solution is lost on the way to a
+triangular system. False ones may be gained, and callers test what they get.
+"""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
@@ -11,16 +16,16 @@ from solvers.algebra.polynomials import (
     Polynomial,
     Values,
     cheapest_pivot,
-    coefficients,
     factors,
     resultant,
+    split_leading,
     value,
     variables,
 )
 
 
 @dataclass(frozen=True)
-class Stage:
+class Level:
     """The equations from which a variable was eliminated; `leading` is not zero in this case."""
 
     variable: int
@@ -28,8 +33,8 @@ class Stage:
     leading: Polynomial
 
 
-# The equations of a stage hold only its own variable, those of earlier stages, and free ones.
-Chain = tuple[Stage, ...]
+# The equations of a level hold only its own variable, those of earlier levels, and free ones.
+Chain = tuple[Level, ...]
 
 
 def chains(
@@ -64,8 +69,7 @@ def chains(
     ) -> Iterator[Chain]:
         pivot, variable = cheapest_pivot(case, spared)
         others = [e for e in case if e is not pivot]
-        degree, leading = pivot.degrees()[variable], coefficients(pivot, variable)[-1]
-        tail = pivot - leading * pivot.context().gen(variable) ** degree
+        degree, (leading, tail) = pivot.degrees()[variable], split_leading(pivot, variable)
         yield from split([*others, leading, tail], nonzero, done)
         holders = [e for e in others if e.degrees()[variable] > 0]
         rest = [e for e in others if e not in holders]
@@ -76,8 +80,8 @@ def chains(
                 if not (image := resultant(pivot, known_nonzero, variable)):
                     return
                 carried += causes(image)
-        stage = Stage(variable, (pivot,) if degree == 1 else (pivot, *holders), leading)
-        yield from split(rest, carried, (stage, *done))
+        level = Level(variable, (pivot,) if degree == 1 else (pivot, *holders), leading)
+        yield from split(rest, carried, (level, *done))
 
     return split(list(equations), [], ())
 
@@ -93,15 +97,15 @@ def fixed_values(
     if not chain:
         yield dict(given)
         return
-    stage, later = chain[0], chain[1:]
-    ready = [e for e in stage.equations if set(variables(e)) <= {stage.variable, *given}]
-    if set(variables(stage.leading)) <= given.keys() and not value(stage.leading, given):
+    level, later = chain[0], chain[1:]
+    ready = [e for e in level.equations if set(variables(e)) <= {level.variable, *given}]
+    if set(variables(level.leading)) <= given.keys() and not value(level.leading, given):
         return
-    if stage.variable in given:
+    if level.variable in given:
         if not any(value(e, given) for e in ready):
             yield from fixed_values(later, allowed, given)
-    elif (roots := common_roots(ready, stage.variable, given)) is None:
+    elif (roots := common_roots(ready, level.variable, given)) is None:
         yield from fixed_values(later, allowed, given)
     else:
         for root in filter(allowed, roots):
-            yield from fixed_values(later, allowed, {**given, stage.variable: root})
+            yield from fixed_values(later, allowed, {**given, level.variable: root})

@@ -6,19 +6,19 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import islice, product
 
+from efg.builder.rules import Rules, as_game
 from efg.errors import InputError, LimitError
 from efg.model.game import Game
 from efg.model.sequence_form import SequenceForm
 from efg.numbers.expressions import Parameter, require_known
 from efg.numbers.rationals import rational
 from efg.progress import watch
-from solvers.algebra.elimination import UnsolvedError
-from solvers.algebra.polynomials import TooLargeError, by_powers
+from solvers.algebra.polynomials import TooLargeError, UnsolvedError, by_powers
+from solvers.parametric.continuation.basic_solutions import alternatives, basic_solution
 from solvers.parametric.continuation.points import equilibrium_at, random_support
 from solvers.parametric.continuation.problems import NashProblem, problem_for
-from solvers.parametric.continuation.sign_conditions import range_of, span_along
-from solvers.parametric.continuation.validity import Candidate, candidate_at
-from solvers.parametric.continuation.vertices import alternatives, vertex_from
+from solvers.parametric.continuation.sign_conditions import declared_range, span_along
+from solvers.parametric.continuation.validity import ParametricPlans, parametric_plans
 from solvers.parametric.families.ranges import symbolic_in
 from solvers.parametric.formula_result import Formula, inequalities
 from solvers.teams.lineup import team_seats
@@ -30,7 +30,7 @@ _OTHER_EQUILIBRIA = 5
 
 
 def formula(
-    game: Game,
+    game: Game | Rules,
     names: str | Iterable[str],
     *,
     team: str | int | Iterable[str | int] | None = None,
@@ -38,8 +38,19 @@ def formula(
 ) -> Formula:
     """A Nash equilibrium, or a correlated team's value, as closed forms in the named parameters.
 
-    It is the solution around the values that they have in the game, such as "decks,alpha".
+    Args:
+        game: A game, or rules at their defaults. Its values are the point to solve around.
+        names: The parameters, as a list or as in "decks,alpha".
+        team: Players, as in "1,2", whose TMECor value is sought instead of an equilibrium.
+        time_limit: In seconds; by default there is none.
+
+    Returns:
+        The formulas, with the inequalities under which they are proved.
+
+    >>> solvers.formula(games.three_person_poker(a="1/2"), "a,b").payoffs[2]
+    a**2/(4*(a + b))
     """
+    game = as_game(game)
     asked = [name.strip() for name in names.split(",")] if isinstance(names, str) else list(names)
     if not any(asked) or len(set(asked)) < len(asked):
         raise InputError('Name each parameter of the formula once, as in "decks,alpha".')
@@ -71,7 +82,7 @@ def _samples(parameters: Sequence[Parameter], point: list[Fraction]) -> Iterator
                 x + sign * nudge * (abs(x) or 1) / (2 * i + 3)
                 for i, (x, sign) in enumerate(zip(point, signs, strict=True))
             ]
-            ranges = zip(sample, map(range_of, parameters), strict=True)
+            ranges = zip(sample, map(declared_range, parameters), strict=True)
             if all((a is None or a < x) and (b is None or x < b) for x, (a, b) in ranges):
                 yield sample
 
@@ -101,15 +112,16 @@ def _derive(
     binding = {k for ends in spans.values() for _, k in ends}
     marked = tuple(replace(need, binding=k in binding) for k, need in enumerate(needs))
     ranges = {name: (low, high) for name, ((low, _), (high, _)) in spans.items()}
-    return Formula(game, dict(zip(names, point, strict=True)), branch, marked, ranges, team)
+    center = dict(zip(names, point, strict=True))
+    return Formula(game, center, branch, conditions=marked, ranges=ranges, team=team)
 
 
-def _candidate(form: SequenceForm, names: Sequence[str], sample: list[Fraction]) -> Candidate:
-    def starting_from(support: list[set[int]] | None) -> Candidate:
-        vertex = vertex_from(form, equilibrium_at(form, sample, support))
-        if (alike := next(alternatives(vertex), None)) and alike.twins:
-            vertex = vertex_from(form, alike)
-        return candidate_at(vertex, names)
+def _candidate(form: SequenceForm, names: Sequence[str], sample: list[Fraction]) -> ParametricPlans:
+    def starting_from(support: list[set[int]] | None) -> ParametricPlans:
+        basic = basic_solution(form, equilibrium_at(form, sample, support))
+        if (alike := next(alternatives(basic), None)) and alike.twins:
+            basic = basic_solution(form, alike)
+        return parametric_plans(basic, names)
 
     try:
         return starting_from(None)

@@ -10,18 +10,19 @@ from efg.errors import InputError, UnsupportedError, listing
 from efg.model.game import Game
 from efg.model.infosets import InfoSet
 from efg.model.summaries import settings_text
+from efg.numbers.algebraic import Exact
 from efg.numbers.expressions import Parameter
-from efg.numbers.text import Number, display, number, number_to_json
+from efg.numbers.text import display, number, number_to_json
 from efg.progress import tick
 from efg.text.tables import cut
-from solvers.algebra.closed_forms import ClosedForm, Form, ratio, sympy_text
+from solvers.algebra.closed_forms import ClosedForm, Function, ratio, sympy_text
 from solvers.algebra.curves import Curve
 from solvers.algebra.polynomials import Polynomial, by_powers, curve_ring
-from solvers.parametric.continuation.sign_conditions import essential, range_of
-from solvers.parametric.continuation.validity import Candidate, Condition
+from solvers.parametric.continuation.sign_conditions import declared_range, essential
+from solvers.parametric.continuation.validity import Condition, ParametricPlans
 from solvers.parametric.families.pieces import Branch
 from solvers.parametric.output.json_format import branch_to_json, end_to_json
-from solvers.parametric.output.text import branch_lines, form_text, indented, subject
+from solvers.parametric.output.text import branch_lines, function_text, indented, subject
 from solvers.results.base import Block, Heading, Result
 
 FORMULA_VERSION = 1
@@ -30,15 +31,17 @@ _FEW_CONDITIONS = 8
 
 @dataclass(frozen=True)
 class Inequality:
-    """`form` must be at least 0. `meaning` says what fails otherwise."""
+    """`form` must be at least 0. `meaning` says what fails otherwise.
 
-    form: Form
+    It is `binding` if it sets an end of one of the formula's `ranges`.
+    """
+
+    form: ClosedForm
     meaning: str
-    # Whether it sets an end of one of the formula's `ranges`.
     binding: bool = False
 
     def _line(self, full: bool) -> str:
-        return form_text(self.form, full, after=f" ≥ 0  ({self.meaning})")
+        return function_text(self.form, full, after=f" ≥ 0  ({self.meaning})")
 
     def to_json(self) -> dict[str, Any]:
         inequality = f"{sympy_text(self.form)} >= 0"
@@ -46,7 +49,7 @@ class Inequality:
 
 
 def inequalities(
-    candidate: Candidate,
+    candidate: ParametricPlans,
     conditions: Iterable[Condition],
     parameters: Sequence[Parameter],
     sample: Sequence[Fraction],
@@ -61,10 +64,10 @@ def inequalities(
         polynomial = essential(candidate.curve, factors, parameters, sample)
         if not polynomial.is_constant() and str(polynomial) not in seen:
             seen.add(str(polynomial))
-            yield Inequality(ratio(candidate.curve, polynomial, polynomial**0), meaning)
+            yield Inequality(ClosedForm(candidate.curve, polynomial, polynomial**0), meaning)
 
 
-def _meaning(candidate: Candidate, condition: Condition) -> str:
+def _meaning(candidate: ParametricPlans, condition: Condition) -> str:
     h = candidate.form.owners[condition.seat][condition.sequence]
     infoset, action = h.infoset, h.actions[condition.sequence - h.sequences.start]
     if condition.is_weight:
@@ -78,22 +81,22 @@ class Formula(Result):
     """A solution in closed form, proved wherever the game is defined and all `conditions` hold.
 
     `ranges` says how far each parameter can move from `point` while the others stay; an end is
-    None if there is none.
+    None if there is none. `branch` holds the formulas, of the `team`'s value if there is a team.
     """
 
     game: Game = field(compare=False)
     point: Mapping[str, Fraction]
     branch: Branch
     conditions: tuple[Inequality, ...]
-    ranges: Mapping[str, tuple[Number | None, Number | None]]
+    ranges: Mapping[str, tuple[Exact | None, Exact | None]]
     team: tuple[str, ...] | None = None
 
     @property
-    def payoffs(self) -> tuple[Form, ...]:
+    def payoffs(self) -> tuple[Function, ...]:
         return self.branch.payoffs
 
     @property
-    def value(self) -> Form | None:
+    def value(self) -> Function | None:
         return self.branch.value
 
     def __getitem__(self, key: InfoSet | tuple[str | int, object] | str) -> Any:
@@ -110,13 +113,17 @@ class Formula(Result):
             raise InputError(f"The formula does not hold there: it needs that {failure}.")
         return self.branch.at(**place)
 
-    def _moved(self, values: Mapping[str, object]) -> dict[str, Number]:
-        for name in values.keys() - self.point.keys():
-            raise InputError(f'The formula is in {listing(self.point)}, not in "{name}".')
+    def _moved(self, values: Mapping[str, object]) -> dict[str, Exact]:
+        for name in values:
+            self._require(name)
         read = {name: self.game.parameters[name].read(value) for name, value in values.items()}
         return {name: number(value) for name, value in {**self.point, **read}.items()}
 
-    def _failure(self, place: Mapping[str, Number]) -> str | None:
+    def _require(self, name: str) -> None:
+        if name not in self.point:
+            raise InputError(f'The formula is in {listing(self.point)}, not in "{name}".')
+
+    def _failure(self, place: Mapping[str, Exact]) -> str | None:
         try:
             for condition in self.conditions:
                 if condition.form(**place) < 0:
@@ -129,20 +136,18 @@ class Formula(Result):
     def limit(self, name: str) -> Branch:
         """The rational formulas' limits as a parameter grows without bound."""
         names = tuple(self.point)
-        if name not in names:
-            raise InputError(f'The formula is in {listing(names)}, not in "{name}".')
+        self._require(name)
         axis, rest = names.index(name) + 1, Curve.flat([n for n in names if n != name])
         images = list(curve_ring(len(rest.names)).gens())
         images.insert(axis, images[0] * 0)
 
-        def at_infinity(form: ClosedForm) -> Form:
-            above, below = by_powers(form.numerator, axis), by_powers(form.denominator, axis)
-            if len(above) > len(below) or not form.is_rational:
-                raise UnsupportedError(f"{form_text(form, False)} has no rational limit in {name}.")
-            top = above[-1] if len(above) == len(below) else above[-1] * 0
-            return ratio(
-                rest, *(p.compose(*images, ctx=images[0].context()) for p in (top, below[-1]))
-            )
+        def at_infinity(function: ClosedForm) -> Function:
+            top, bottom = by_powers(function.numerator, axis), by_powers(function.denominator, axis)
+            if len(top) > len(bottom) or not function.is_rational:
+                text = function_text(function, False)
+                raise UnsupportedError(f"{text} has no rational limit in {name}.")
+            leads = top[-1] if len(top) == len(bottom) else top[-1] * 0, bottom[-1]
+            return ratio(rest, *(p.compose(*images, ctx=images[0].context()) for p in leads))
 
         return self.branch.map(at_infinity)
 
@@ -150,7 +155,7 @@ class Formula(Result):
         """Those for counts, such as of decks, that have no upper bound."""
         for name in self.point:
             parameter = self.game.parameters[name]
-            if parameter.integer and range_of(parameter)[1] is None:
+            if parameter.integer and declared_range(parameter)[1] is None:
                 with suppress(UnsupportedError):
                     yield name, self.limit(name)
 
@@ -183,6 +188,10 @@ class Formula(Result):
 
     def to_json(self) -> dict[str, Any]:
         """What `efg formula --json` prints."""
+
+        def end(value: Exact | None) -> dict[str, Any] | None:
+            return None if value is None else end_to_json(value)
+
         return {
             "version": FORMULA_VERSION,
             "players": list(self.game.players),
@@ -192,11 +201,8 @@ class Formula(Result):
             **branch_to_json(self.branch),
             "conditions": [condition.to_json() for condition in self.conditions],
             "ranges": {
-                name: {
-                    side: None if end is None else end_to_json(end)
-                    for side, end in zip(("from", "to"), ends, strict=True)
-                }
-                for name, ends in self.ranges.items()
+                name: {"from": end(low), "to": end(high)}
+                for name, (low, high) in self.ranges.items()
             },
             "limits": {name: branch_to_json(limit) for name, limit in self._limits()},
         }

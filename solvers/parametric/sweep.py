@@ -1,21 +1,21 @@
-"""`sweep`: check what is asked, trace the interval, and put the pieces together."""
+"""`sweep`: check what is asked, cover the interval, and put the pieces together."""
 
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 
-from efg.errors import InputError, LimitError, listing
+from efg.builder.rules import Rules, as_game
+from efg.errors import InputError, listing
 from efg.model.game import Game
 from efg.model.summaries import settings_text
+from efg.numbers.algebraic import Exact
 from efg.numbers.expressions import require_known
-from efg.numbers.rationals import Scalar
-from efg.progress import overtime, watch
+from efg.progress import budget, overtime, watch
 from solvers.algebra.real_roots import between
+from solvers.parametric.continuation.cover import Continuation, fewest
 from solvers.parametric.continuation.problems import problem_for
-from solvers.parametric.continuation.tracer import Tracer, fewest
-from solvers.parametric.continuation.validity import Stretch
-from solvers.parametric.families.pieces import Piece
+from solvers.parametric.continuation.validity import ValidityInterval
+from solvers.parametric.families.pieces import Piece, gaps_of
 from solvers.parametric.families.polynomial_form import require_game_throughout
 from solvers.parametric.families.ranges import checked_interval, symbolic_in
 from solvers.parametric.output.changes import with_changes
@@ -25,7 +25,7 @@ from solvers.teams.solve import COORDINATIONS
 
 
 def sweep(
-    game: Game,
+    game: Game | Rules,
     parameter: str,
     low: object,
     high: object,
@@ -37,83 +37,97 @@ def sweep(
 ) -> Sweep:
     """A Nash equilibrium, or a team's value, in closed form for a parameter from low to high.
 
-    With `all_equilibria` each piece lists every extreme equilibrium. At the time limit or on Ctrl-C
-    the pieces found so far are returned, marked incomplete.
+    Args:
+        game: A game, or rules at their defaults. Its other parameters need values.
+        parameter: The name of the parameter that moves.
+        low, high: The ends of its interval, such as 0, "1/2" or "sqrt(2)".
+        team: Players, as in "1,2", whose value is sought instead of an equilibrium.
+        coordination: "correlated" for the team's TMECor, or "independent" for its team-maxmin.
+        all_equilibria: Whether each piece lists every extreme equilibrium.
+        time_limit: In seconds. Only a sweep of all equilibria has one by default.
+
+    Returns:
+        The proved pieces. At the time limit or on Ctrl-C, those found so far, marked incomplete.
+
+    >>> poker = solvers.sweep(games.three_person_poker, "a", "1/4", "1/2")
+    >>> poker.complete, poker.pieces[0].payoffs[2]
+    (True, a**2/(4*a + 4))
     """
+    if not isinstance(game, Rules):
+        game = as_game(game)
     require_known([parameter], game.parameters)
-    ends = checked_interval(game.parameters[parameter], low, high)
+    start, end = checked_interval(game.parameters[parameter], low, high)
     if coordination not in COORDINATIONS:
         raise InputError(f'Coordination is one of {listing(COORDINATIONS)}, not "{coordination}".')
     if team is None and coordination != COORDINATIONS[0]:
         raise InputError(f'The coordination "{coordination}" needs a team.')
     if team is not None and all_equilibria:
         raise InputError("A sweep is of all equilibria or of a team's value, not both.")
-    seats = None if team is None else team_seats(game, team)
     pieces: list[Piece] = []
-    notes, stopped = None, None
+    notes = None
     with watch(time_limit=time_limit):
-        try:
+        game = game.symbolic(parameter) if isinstance(game, Rules) else game
+        seats = None if team is None else team_seats(game, team)
+        with budget() as spent:
             game = symbolic_in(game, [parameter])
-            require_game_throughout(game, *ends)
-            notes = _method(game, seats, coordination, all_equilibria)(*ends, pieces)
-        except LimitError as error:
-            stopped = str(error)
-        except KeyboardInterrupt:
-            stopped = "Interrupted."
+            require_game_throughout(game, start, end)
+            notes = _method(game, seats, coordination, all_equilibria)(start, end, pieces)
     ordered = tuple(sorted(pieces, key=lambda piece: (piece.low, piece.high)))
     # The pieces are worth more than their descriptions.
     with overtime(), suppress(KeyboardInterrupt):
         ordered = with_changes(game, ordered)
-    result = Sweep(
-        game.title,
-        game.players,
-        game.infosets(),
-        {name: text for name, text in settings_text(game).items() if name != parameter},
-        parameter,
-        *ends,
-        ordered,
+    stopped = spent.stopped
+    if not stopped and (gaps := gaps_of(ordered, start, end)):
+        stopped = f"No closed form could be proved on {len(gaps)} interval(s)."
+    return Sweep(
+        title=game.title,
+        players=game.players,
+        infosets=game.infosets(),
+        settings={name: text for name, text in settings_text(game).items() if name != parameter},
+        parameter=parameter,
+        low=start,
+        high=end,
+        pieces=ordered,
         team=None if seats is None else tuple(game.players[seat] for seat in seats),
         coordination=None if seats is None else coordination,
         all_equilibria=all_equilibria,
+        stopped=stopped,
         notes=tuple(notes or ()),
         game=game,
     )
-    if result.gaps and not stopped:
-        stopped = f"No closed form could be proved on {len(result.gaps)} interval(s)."
-    return replace(result, stopped=stopped)
 
 
 def _method(
     game: Game, team: Sequence[int] | None, coordination: str, all_equilibria: bool
-) -> Callable[[Scalar, Scalar, list[Piece]], Iterable[str] | None]:
+) -> Callable[[Exact, Exact, list[Piece]], Iterable[str] | None]:
     """A function of the ends that adds pieces to a list as it proves them, and may return notes."""
     if all_equilibria and len(game.players) > 2:
         from solvers.parametric.all_equilibria import many_players
 
         return partial(many_players.all_pieces, game)
     if all_equilibria:
-        from solvers.parametric.all_equilibria.two_players import all_pieces
+        from solvers.parametric.all_equilibria import two_players
 
-        return partial(all_pieces, game)
+        return partial(two_players.all_pieces, game)
     if team is not None and coordination != COORDINATIONS[0]:
         from solvers.parametric.independent_team.solve import independent_pieces
 
-        return partial(independent_pieces, game, team, partial(_trace, game, team))
-    return partial(_trace, game, team)
+        return partial(independent_pieces, game, team, partial(_continue, game, team))
+    return partial(_continue, game, team)
 
 
-def _trace(
-    game: Game, team: Sequence[int] | None, low: Scalar, high: Scalar, pieces: list[Piece]
+def _continue(
+    game: Game, team: Sequence[int] | None, low: Exact, high: Exact, pieces: list[Piece]
 ) -> None:
     problem = problem_for(game, team, [between(low, high)], (low, high))
     overlapping: list[Piece] = []
 
-    def found(stretch: Stretch) -> None:
-        branch = problem.branch(stretch.candidate)
-        problem.verify(branch, [stretch.sample])
-        overlapping.append(Piece(stretch.low, stretch.high, (branch,)))
+    def found(interval: ValidityInterval) -> None:
+        branch = problem.branch(interval.candidate)
+        problem.verify(branch, [interval.sample])
+        overlapping.append(Piece(interval.low, interval.high, (branch,)))
 
     try:
-        Tracer(problem.form, game.unset[0], low, high).run(found)
+        Continuation(problem.form, game.unset[0], (low, high)).run(found)
     finally:
-        pieces += [replace(piece, low=start) for start, piece in fewest(overlapping)]
+        pieces += fewest(overlapping)

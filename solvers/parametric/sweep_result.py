@@ -26,7 +26,8 @@ class Sweep(Piecewise, Result):
     """A solution for every value of a parameter, as ascending pieces.
 
     Without a `team` they hold Nash equilibria: one, or with `all_equilibria` every extreme one.
-    `stopped` says why the result is short of what was asked, if it is.
+    `stopped` says why the result is short of what was asked, if it is. The `pieces` lie from `low`
+    to `high` in `parameter`; `settings` has the other parameters' values, and `notes` any remarks.
     """
 
     def continuum_at(self, point: object) -> Continuum:

@@ -10,18 +10,20 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
+from itertools import compress
 
 from efg.model.sequence_form import SequenceForm, Vector
-from efg.numbers.rationals import Scalar, to_flint
+from efg.numbers.algebraic import Exact
+from efg.numbers.rationals import to_flint
 from efg.numbers.text import approximate
 from efg.progress import tick
-from solvers.algebra.germs import CoincidenceError, Germ, Probe, germ, parts
-from solvers.algebra.polynomials import evaluate, in_parameter, univariate
-from solvers.algebra.real_roots import between
+from solvers.algebra.germs import CoincidenceError, Germ, SamplePoint, germ, parts
+from solvers.algebra.polynomials import horner, univariate
+from solvers.algebra.real_roots import Span, between
 from solvers.linear.polyhedra import Constraint, conflict, polyhedron
 from solvers.nash.enumeration.best_response_patterns import Case, Move, Search
 from solvers.nash.enumeration.best_response_polyhedra import Pattern, Responses, Terms, nash_subset
-from solvers.parametric.families.polynomial_form import map_payoffs
+from solvers.parametric.families.polynomial_form import form_at, map_payoffs
 
 # Moves in the order of their decision, each with whether it is among the best.
 _Path = tuple[tuple[Move, bool], ...]
@@ -30,11 +32,11 @@ _STRICT = -1
 
 
 @dataclass(frozen=True)
-class Stretch:
+class ParametricSubset:
     """Strictly between the ends, these are each player's extreme plans in one Nash subset."""
 
-    low: Scalar
-    high: Scalar
+    low: Exact
+    high: Exact
     pattern: Pattern
     plans: list[list[Vector]]
 
@@ -44,29 +46,27 @@ class _Task:
     """A case on an open interval, and on those of its ends that are `closed`."""
 
     path: _Path
-    low: Scalar
-    high: Scalar
-    closed: tuple[Scalar, ...]
+    low: Exact
+    high: Exact
+    closed: tuple[Exact, ...]
 
 
 class Covering:
-    """Every equilibrium of a polynomial form is in one of the `stretches` or the `points`."""
+    """Every equilibrium of a polynomial form is in one of the `subsets` or the `points`."""
 
-    def __init__(
-        self, form: SequenceForm, low: Scalar, high: Scalar, closed: tuple[Scalar, ...]
-    ) -> None:
-        self.tasks, self.high = [_Task((), low, high, closed)], high
-        self.form, self.probe = form, Probe()
-        germs = map_payoffs(form, lambda payoff: to_flint(germ(self.probe, univariate(payoff))))
+    def __init__(self, form: SequenceForm, span: Span, closed: tuple[Exact, ...]) -> None:
+        self.tasks, self.high = [_Task((), *span, closed)], span[1]
+        self.form, self.sample = form, SamplePoint()
+        germs = map_payoffs(form, lambda payoff: to_flint(germ(self.sample, univariate(payoff))))
         self.sides = Responses(germs, 0), Responses(germs, 1)
         # A side that does not depend on the parameter goes first: its proofs hold everywhere.
         self.seats = sorted((0, 1), key=lambda seat: _varies(self.sides[seat].earnings))
-        self.stretches: list[Stretch] = []
-        self.points: dict[Scalar, set[Pattern]] = {}
+        self.subsets: list[ParametricSubset] = []
+        self.points: dict[Exact, set[Pattern]] = {}
         self.search_at = lru_cache(maxsize=256)(self._search_at)
 
     @property
-    def reached(self) -> Scalar:
+    def reached(self) -> Exact:
         """The work is done below this value."""
         return self.tasks[0].low if self.tasks else self.high
 
@@ -80,10 +80,10 @@ class Covering:
                     insort(self.tasks, rest, key=lambda waiting: waiting.low)
             del self.tasks[0]
 
-    def _search_at(self, point: Scalar) -> Search:
-        return Search(map_payoffs(self.form, lambda payoff: evaluate(payoff, [0, point])))
+    def _search_at(self, point: Exact) -> Search:
+        return Search(form_at(self.form, [point]))
 
-    def _endings(self, path: _Path, point: Scalar) -> Iterator[tuple[_Path, Case | None]]:
+    def _endings(self, path: _Path, point: Exact) -> Iterator[tuple[_Path, Case | None]]:
         """At a point, the ends of the branches from a case: all decided, or None if impossible."""
         search = self.search_at(point)
         start: Case | None = search.root
@@ -102,15 +102,15 @@ class Covering:
 
     def _extend(self, task: _Task, case: Case | None, sample: Fraction) -> list[_Task]:
         """Carry an ending as far from the sample as it holds, and return what is left."""
-        self.probe.move(sample)
-        settled: list[Scalar] = []
+        self.sample.move(sample)
+        settled: list[Exact] = []
         try:
             if case is None:
                 low, high, settled = self._stays_empty(task, sample)
             else:
                 plans = nash_subset(self.sides, case.pattern)
-                low, high = self.probe.span(self.probe.watched, task.low, task.high)
-                self.stretches.append(Stretch(low, high, case.pattern, plans))
+                low, high = self.sample.span(self.sample.watched, (task.low, task.high))
+                self.subsets.append(ParametricSubset(low, high, case.pattern, plans))
         except CoincidenceError:
             low = high = sample
         # An end that this does not settle passes to the neighbour, whose reason may hold there.
@@ -119,15 +119,15 @@ class Covering:
             needed = near not in settled and (near != far or near in task.closed)
             settled.append(near)
             if near != far:
-                closed = (near,) * needed + (far,) * (far in task.closed)
+                closed = tuple(compress((near, far), (needed, far in task.closed)))
                 left.append(_Task(task.path, min(near, far), max(near, far), closed))
             elif needed:
-                found = {case.pattern for _, case in self._endings(task.path, near) if case}
-                if found:
-                    self.points.setdefault(near, set()).update(found)
+                for _, ending in self._endings(task.path, near):
+                    if ending:
+                        self.points.setdefault(near, set()).add(ending.pattern)
         return left
 
-    def _stays_empty(self, task: _Task, sample: Fraction) -> tuple[Scalar, Scalar, list[Scalar]]:
+    def _stays_empty(self, task: _Task, sample: Fraction) -> tuple[Exact, Exact, list[Exact]]:
         """The interval on which one proof of emptiness holds, and the ends at which it does."""
         for seat in self.seats:
             side = self.search_at(sample).sides[seat]
@@ -141,11 +141,10 @@ class Covering:
             return task.low, task.high, [task.low, task.high]
         limits, equations = _conditions(self.sides[seat], seat, task.path)
         weights = _multipliers([limits[k] for k in culprits], equations)
-        poles = [below for _, below in map(parts, weights) if len(below) > 1]
-        zeros = [above for above, _ in map(parts, weights[: len(culprits)]) if len(above) > 1]
-        ends = self.probe.span(poles + zeros, task.low, task.high)
-        below = [in_parameter(pole.coeffs()) for pole in poles]
-        return *ends, [end for end in ends if all(evaluate(p, [0, end]) for p in below)]
+        poles = [d for _, d in map(parts, weights) if len(d) > 1]
+        zeros = [n for n, _ in map(parts, weights[: len(culprits)]) if len(n) > 1]
+        ends = self.sample.span(poles + zeros, (task.low, task.high))
+        return *ends, [x for x in ends if all(horner(p.coeffs(), to_flint(x)) for p in poles)]
 
 
 def _varies(functions: list[Terms]) -> bool:
@@ -158,10 +157,12 @@ def _conditions(side: Responses, seat: int, path: _Path) -> tuple[list[Terms], l
     limits: list[Terms] = [{0: -1, _STRICT: 1}]
     equations = [dict(terms) for terms, _ in side.flows[1:]]
     for s in range(1, side.size):
-        (equations if decided.get((seat, s)) is False else limits).append({s: -1})
+        group = equations if decided.get((seat, s)) is False else limits
+        group.append({s: -1})
     for reply, terms in enumerate(side.shortfalls[1:], 1):
         best = decided.get((1 - seat, reply))
-        (equations if best else limits).append(terms | {_STRICT: 1} if best is False else terms)
+        group = equations if best else limits
+        group.append(terms | {_STRICT: 1} if best is False else terms)
     return limits, equations
 
 

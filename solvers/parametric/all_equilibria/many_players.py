@@ -1,108 +1,89 @@
-"""All equilibria of three or more players over an interval of one parameter."""
+"""All equilibria of three or more players over an interval of one parameter.
+
+Every equilibrium has one support. Dominance or a subdivision rules most supports out, and arcs.py
+solves each of the others for all values at once. The ends of its arcs, and the values at which it
+has further equilibria, are the stops.
+"""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
-from itertools import pairwise
 from math import inf
 
 from efg.errors import LimitError
 from efg.model.game import Game
-from efg.model.profiles import profile_of
 from efg.model.sequence_form import Plans, SequenceForm
-from efg.numbers.rationals import Scalar, from_flint, to_flint
+from efg.numbers.algebraic import Exact
 from efg.numbers.text import display
-from efg.progress import seconds_left, tick, watch
-from solvers.algebra.closed_forms import Form, form_at, ratio, substitute
-from solvers.algebra.curves import Curve
-from solvers.algebra.polynomials import evaluate
-from solvers.algebra.real_roots import between, bounds
+from efg.progress import default_limit, has_time_limit, tick
+from solvers.algebra.closed_forms import Function, ratio, substitute
+from solvers.algebra.real_roots import Span, between, bounds
 from solvers.nash.enumeration.components import Findings, arranged
 from solvers.nash.enumeration.subdivision import Subdivision, has_leaders
 from solvers.nash.enumeration.support_sets import Played, Region, supports_in, too_many_supports
-from solvers.parametric.all_equilibria.arcs import Arc, MovingCell, Span, UnprovedError
-from solvers.parametric.families.pieces import Branch, Piece
-from solvers.parametric.families.polynomial_form import form_at as payoffs_at
+from solvers.parametric.all_equilibria.arcs import MovingCell, UnprovedError
+from solvers.parametric.all_equilibria.assembly import Assembler, EquilibriumSet, plans_at
+from solvers.parametric.families.pieces import Piece
 from solvers.parametric.families.polynomial_form import (
-    game_at,
-    polynomial_form,
+    form_at,
+    payoff_degree,
     undominated_throughout,
 )
-from solvers.sequence_form.restriction import Restriction, lossless
-from solvers.verify.nash import check
+from solvers.sequence_form.limits import DEFAULT_SECONDS
+from solvers.sequence_form.restriction import Restriction
 
-_DEFAULT_SECONDS = 900
 _FEW_SUPPORTS = 400
+# A box is halved until it has this few supports, or until there are too many boxes.
+_SUPPORTS_PER_BOX, _MAX_BOXES = 27, 20_000
+_MAX_SAMPLES = 8
 
 
-@dataclass(frozen=True)
-class _Picture:
-    """Extreme equilibria, with their components and the polytopes that they span."""
-
-    points: list[Plans]
-    components: list[int]
-    subsets: tuple[tuple[int, ...], ...]
-
-    def shape(self, point: Scalar = None) -> tuple[int, set[frozenset[Plans]]]:
-        """What does not depend on the order: in formulas, or at a value of the parameter."""
-        points = self.points if point is None else [_at(plans, point) for plans in self.points]
-        return len(points), {frozenset(points[k] for k in subset) for subset in self.subsets}
+def all_pieces(game: Game, low: Exact, high: Exact, pieces: list[Piece]) -> None:
+    """Add the pieces for a game with one symbolic parameter, ascending."""
+    with default_limit(DEFAULT_SECONDS["sweep of all equilibria, more players"]):
+        assembler = _ManyPlayers(game, low, high)
+        assembler.assemble(assembler.stops, pieces)
 
 
-def all_pieces(game: Game, low: Scalar, high: Scalar, pieces: list[Piece]) -> None:
-    """Add the pieces for a game with one symbolic parameter, ascending.
-
-    Each lists all extreme equilibria of its interior. An end at which the equilibria are not just
-    the limits from each side is a piece of its own.
-    """
-    insist = seconds_left() < inf
-    with watch(time_limit=None if insist else _DEFAULT_SECONDS):
-        for piece in _Atlas(game, low, high, insist).pieces():
-            pieces.append(piece)
-
-
-class _Atlas:
-    def __init__(self, game: Game, low: Scalar, high: Scalar, insist: bool) -> None:
-        self.game, self.low, self.high = game, low, high
+class _ManyPlayers(Assembler):
+    def __init__(self, game: Game, low: Exact, high: Exact) -> None:
+        super().__init__(game, low, high)
         (name,) = game.unset
-        self.whole, self.scale = polynomial_form(game.sequence_form, [name], [between(low, high)])
-        limits = game.parameters[name].above, game.parameters[name].below
-        self.excluded = [x for x in (low, high) if x in limits or not evaluate(self.scale, [0, x])]
+        open_bounds = game.parameters[name].above, game.parameters[name].below
+        self.excluded = [x for x in (low, high) if x in open_bounds or x in self.poles]
         self.ends = bounds(low)[0], bounds(high)[1]
         if boxes := self._subdivision(self.whole):
             (region,) = boxes.regions(enough=inf, most=0)
             kept = list(map(set, region.allowed))
         else:
             kept = undominated_throughout(self.whole, low, high, strict=True)
-        self.reduction = lossless(self.whole, kept, 0 * self.scale)
-        self.form = self.reduction.form
+        self.restrict(self.whole, kept)
         self.cells: list[MovingCell] = []
         self.stops = {low, high}
-        for played, span in self._supports(insist):
+        for played, span in self._supports():
             cell = MovingCell(self.form, played, name, span)
             if (values := set(cell.special_values(self.excluded))) or cell.has_family:
                 self.cells.append(cell)
                 self.stops |= values
 
     def _subdivision(self, form: SequenceForm) -> Subdivision | None:
-        if not has_leaders(form) or any(p.degrees()[1] > 1 for r in form.rows.values() for p in r):
+        if not has_leaders(form) or payoff_degree(form) > 1:
             return None
         open_ends = [k for k, end in enumerate(self.ends) if end in self.excluded]
-        return Subdivision([payoffs_at(form, [end]) for end in self.ends], open_ends)
+        return Subdivision([form_at(form, [end]) for end in self.ends], open_ends)
 
-    def _supports(self, insist: bool) -> Iterator[tuple[Played, Span]]:
+    def _supports(self) -> Iterator[tuple[Played, Span]]:
         """Each support that may have equilibria, with an interval outside which it has none."""
         whole = Region.whole(self.form)
         many = whole.count(self.form) > _FEW_SUPPORTS
         if not many or not (boxes := self._subdivision(self.form)):
-            if many and not insist:
+            if many and not has_time_limit():
                 raise too_many_supports(_FEW_SUPPORTS)
             yield from ((played, (self.low, self.high)) for played in whole.supports(self.form))
             return
-        regions, (left, right) = boxes.regions(enough=27, most=20_000), self.ends
-        shares = {r: [x for box in own for x in box[-1]] for r, own in regions.items()}
-        supports = supports_in(regions, self.form, insist)
+        regions, (left, right) = boxes.regions(_SUPPORTS_PER_BOX, _MAX_BOXES), self.ends
+        shares = {r: [x for box in group for x in box[-1]] for r, group in regions.items()}
+        supports = supports_in(regions, self.form, has_time_limit())
         restricted = cache(lambda allowed: Restriction(self.form, list(map(set, allowed))))
         for count, (played, holders) in enumerate(supports.items(), 1):
             tick(f"solving support {count:,} of {len(supports):,}")
@@ -127,88 +108,35 @@ class _Atlas:
         except UnprovedError:
             return True
 
-    def _picture(self, point: Scalar) -> _Picture:
+    def _at(self, point: Exact) -> EquilibriumSet:
         tick(f"listing the equilibria at {display(point, longest=0)}")
         findings = Findings()
         for cell in self.cells:
             findings.add(cell.at_value(point))
         points, components, subsets = arranged(findings)
-        return _Picture([_at(plans, point) for plans in points], components, subsets)
+        spanned = frozenset(frozenset(points[k] for k in subset) for subset in subsets)
+        ordered = dict(zip(points, components, strict=True))
+        return EquilibriumSet(frozenset(points), spanned, ordered)
 
-    def pieces(self) -> Iterator[Piece]:
-        arcs = [arc for cell in self.cells for arc in cell.arcs]
-        # What holds since `start`, in formulas, and the arcs that give those.
-        start, before, sources = self.low, None, dict[Plans, Arc]()
-        for stop, following in pairwise([*sorted(self.stops), None]):
-            after, known = (None, {}) if following is None else self._between(arcs, stop, following)
-            here = None if stop in self.excluded else self._picture(stop)
-            sides = [side for side in (before, after) if side]
-            special = here is not None and any(not _agree(side, here, stop) for side in sides)
-            # A root is followed only as far as its own arc goes.
-            ends = any(arc.high == stop and not arc.is_rational for arc in sources.values())
-            if before and (special or ends or after is None or before.shape() != after.shape()):
-                yield self._piece(start, stop, before, sources)
-                start = stop
-            if here and special:
-                yield self._piece(stop, stop, here, {})
-            before, sources = after, known
+    def at_stop(self, point: Exact) -> EquilibriumSet | None:
+        return None if point in self.excluded else self._at(point)
 
-    def _between(
-        self, arcs: list[Arc], low: Scalar, high: Scalar
-    ) -> tuple[_Picture, dict[Plans, Arc]]:
-        """The picture between two stops, in formulas: each point at a sample lies on an arc."""
+    def on_interval(self, low: Exact, high: Exact) -> EquilibriumSet:
+        """Each equilibrium at a sample lies on an arc, which gives its formulas."""
         inside = between(low, high)
-        crossing = [arc for arc in arcs if arc.low < inside < arc.high]
-        for _ in range(8):
-            through = {_at(arc.plans, inside): arc for arc in crossing}
+        crossing = [arc for cell in self.cells for arc in cell.arcs if arc.low < inside < arc.high]
+        for _ in range(_MAX_SAMPLES):
+            through = {plans_at(arc.plans, inside): arc for arc in crossing}
             if len(through) == len({arc.plans for arc in crossing}):
-                picture = self._picture(inside)
-                if through.keys() >= set(picture.points):
-                    own = [through[point] for point in picture.points]
-                    formulas = _Picture([a.plans for a in own], picture.components, picture.subsets)
-                    return formulas, {arc.plans: arc for arc in own}
+                here = self._at(inside)
+                if through.keys() >= here.points:
+                    ordered = {through[p].plans: k for p, k in here.components.items()}
+                    subsets = (frozenset(through[p].plans for p in s) for s in here.subsets)
+                    arcs = {through[p].plans: through[p] for p in here.points}
+                    return EquilibriumSet(frozenset(arcs), frozenset(subsets), ordered, arcs)
             inside = between(low, inside)
-        raise LimitError(
-            f"The equilibria near {display(inside)} have no closed form that is proved."
-        )
+        raise LimitError(f"The equilibria near {display(inside)} have no proved closed form.")
 
-    def _piece(
-        self, low: Scalar, high: Scalar, picture: _Picture, sources: dict[Plans, Arc]
-    ) -> Piece:
-        point = low if low == high else between(max(low, *(a.low for a in sources.values())), high)
-        stand_in, branches = game_at(self.game, self.whole, [point]), []
-        for plans, component in zip(picture.points, picture.components, strict=True):
-            tick(f"certifying the equilibria at {display(point, longest=0)}")
-            certificate = check(stand_in, profile_of(stand_in, self._behaviors(_at(plans, point))))
-            if not certificate.is_equilibrium:
-                raise LimitError(f"The checker rejects an equilibrium at {display(point)}.")
-            divisor = ratio(Curve.flat(self.game.unset), self.scale**0, self.scale)
-            if arc := sources.get(plans):
-                payoffs = [substitute(total, arc.forms) * divisor for total in arc.cell.payoffs]
-            else:
-                payoffs = [total * form_at(divisor, point) for total in certificate.payoffs]
-            strategy = {
-                h.infoset: tuple(from_flint(behavior[s]) for s in h.sequences)
-                for behavior, sets in zip(
-                    self._behaviors(plans), self.whole.decision_points, strict=True
-                )
-                for h in sets
-            }
-            branches.append(Branch(strategy, tuple(payoffs), component=component, game=self.game))
-        return Piece(low, high, tuple(branches))
-
-    def _behaviors(self, plans: Plans) -> list[list[Form]]:
-        own = [self.form.behavior(seat, [*map(to_flint, plan)]) for seat, plan in enumerate(plans)]
-        return self.reduction.lift(own)
-
-
-def _at(plans: Plans, point: Scalar) -> Plans:
-    return tuple(tuple(from_flint(form_at(weight, point)) for weight in plan) for plan in plans)
-
-
-def _agree(side: _Picture, here: _Picture, point: Scalar) -> bool:
-    """Whether the equilibria at a point are the limits of those beside it."""
-    if len(side.points) != len(here.points):
-        return False
-    # A limit of equilibria is one, so if there is only one it need not be computed.
-    return len(here.points) == 1 or side.shape(point) == here.shape()
+    def payoffs(self, found: EquilibriumSet, plans: Plans) -> list[Function]:
+        arc, unit = found.arcs[plans], ratio(self.flat, self.scale**0, self.scale)
+        return [substitute(total, arc.values) * unit for total in arc.cell.payoffs]

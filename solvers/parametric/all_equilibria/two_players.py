@@ -1,170 +1,108 @@
-"""From the stretches of single Nash subsets to the pieces of a sweep."""
+"""All equilibria of one or two players over an interval of one parameter.
 
-from collections.abc import Iterable, Iterator
+The equilibria are a union of Nash subsets, each the product of two polytopes. covering.py finds
+them all, each with an interval on which its vertices have fixed formulas; those ends are the stops.
+"""
+
+from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import replace
-from itertools import pairwise, product
-from math import inf, prod
+from fractions import Fraction
+from itertools import product
+from math import prod
 
 from efg.errors import LimitError
 from efg.model.game import Game
-from efg.model.profiles import profile_of
 from efg.model.sequence_form import Plans, Vector
+from efg.numbers.algebraic import Exact
 from efg.numbers.rationals import Scalar, from_flint, to_flint
 from efg.numbers.text import display
-from efg.progress import overtime, seconds_left, tick, watch
-from solvers.algebra.closed_forms import Form, form_at, ratio
-from solvers.algebra.curves import Curve
+from efg.progress import default_limit, has_time_limit, overtime, tick, watch
+from solvers.algebra.closed_forms import Function, ratio
 from solvers.algebra.germs import parts
-from solvers.algebra.polynomials import evaluate, in_parameter
-from solvers.algebra.real_roots import between
+from solvers.algebra.polynomials import in_parameter
 from solvers.nash.enumeration.best_response_polyhedra import nash_subset
 from solvers.nash.enumeration.components import arrange, maximal_subsets
-from solvers.nash.enumeration.two_players import require_small, with_two_players
+from solvers.nash.enumeration.two_players import require_small
+from solvers.nash.lp import with_two_players
+from solvers.parametric.all_equilibria.assembly import Assembler, EquilibriumSet, plans_at
 from solvers.parametric.all_equilibria.covering import Covering
-from solvers.parametric.families.pieces import Branch, Piece
-from solvers.parametric.families.polynomial_form import (
-    game_at,
-    polynomial_form,
-    undominated_throughout,
-)
-from solvers.sequence_form.restriction import lossless
-from solvers.verify.nash import check
+from solvers.parametric.families.pieces import Piece
+from solvers.parametric.families.polynomial_form import undominated_throughout
+from solvers.sequence_form.limits import DEFAULT_SECONDS
 
-_MOST_BRANCHES = 2000
-_DEFAULT_SECONDS = 600
+_MAX_BRANCHES = 2000
 # After the limit, for writing down the part of the interval that is done.
 _GRACE_SECONDS = 5
 
-# Maximal Nash subsets, each as its extreme points.
-_Subsets = frozenset[frozenset[Plans]]
 
-
-def all_pieces(game: Game, low: Scalar, high: Scalar, pieces: list[Piece]) -> None:
-    """Add the pieces for a game of one or two players with one symbolic parameter.
-
-    Each lists all extreme equilibria of its interior. An end at which the equilibria are not just
-    the limits from each side is a piece of its own.
-    """
-    insist = seconds_left() < inf
-    with watch(time_limit=None if insist else _DEFAULT_SECONDS):
-        family = _Family(game, low, high)
-        if not insist:
-            require_small(family.form)
+def all_pieces(game: Game, low: Exact, high: Exact, pieces: list[Piece]) -> None:
+    """Add the pieces for a game with one symbolic parameter; at a limit, those that are done."""
+    with default_limit(DEFAULT_SECONDS["sweep of all equilibria, two players"]):
+        assembler = _TwoPlayers(game, low, high)
+        if not has_time_limit():
+            require_small(assembler.form)
         try:
-            family.covering.run()
+            assembler.covering.run()
         except (LimitError, KeyboardInterrupt):
             with overtime(), watch(time_limit=_GRACE_SECONDS), suppress(LimitError):
-                pieces.extend(family.pieces())
+                assembler.assemble(assembler.stops(), pieces)
             raise
-        pieces.extend(family.pieces())
+        assembler.assemble(assembler.stops(), pieces)
 
 
-class _Family:
-    def __init__(self, game: Game, low: Scalar, high: Scalar) -> None:
-        self.game, self.flat = game, Curve.flat(game.unset)
-        self.whole, self.scale = polynomial_form(
-            game.sequence_form, game.unset, [between(low, high)]
-        )
+class _TwoPlayers(Assembler):
+    def __init__(self, game: Game, low: Exact, high: Exact) -> None:
+        super().__init__(game, low, high)
         form = with_two_players(self.whole)
-        kept = undominated_throughout(form, low, high, strict=True)
-        self.reduction = lossless(form, kept, 0 * self.scale)
-        self.form = self.reduction.form
-        self.low = low
-        self.covering = Covering(self.form, low, high, tuple(filter(self.is_defined, (low, high))))
+        self.restrict(form, undominated_throughout(form, low, high, strict=True))
+        closed = tuple(end for end in (low, high) if end not in self.poles)
+        self.covering = Covering(self.form, (low, high), closed)
 
-    def pieces(self) -> Iterator[Piece]:
-        """The pieces as far as the covering has reached, ascending."""
-        start, end = self.low, self.covering.reached
-        ends = [stop for s in self.covering.stretches for stop in (s.low, s.high)]
-        stops = sorted(stop for stop in {start, end, *ends, *self.covering.points} if stop <= end)
-        cells = [self.subsets_between(*cell) for cell in pairwise(stops)]
-        for n, stop in enumerate(stops):
-            beside = cells[max(n - 1, 0) : n + 1]
-            proved = self.is_defined(stop) and (stop < end or not self.covering.tasks)
-            here = self.subsets_at(stop) if proved else frozenset()
-            special = proved and any(
-                _at(cell, stop) != here or _count(cell) != _count(here) for cell in beside
-            )
-            if n and (special or stop == end or beside[0] != beside[1]):
-                yield self.piece(start, stop, beside[0])
-                start = stop
-            if special:
-                yield self.piece(stop, stop, here)
+    def stops(self) -> set[Exact]:
+        """Those as far as the covering has reached."""
+        reached = self.covering.reached
+        ends = [end for s in self.covering.subsets for end in (s.low, s.high)]
+        return {x for x in (self.low, reached, *ends, *self.covering.points) if x <= reached}
 
-    def is_defined(self, point: Scalar) -> bool:
-        """False at an end of the interval where a payoff has a pole."""
-        return bool(evaluate(self.scale, [0, point]) != 0)
-
-    def subsets_between(self, low: Scalar, high: Scalar) -> _Subsets:
-        return _maximal(
-            [[[*map(self._closed_form, plan)] for plan in own] for own in stretch.plans]
-            for stretch in self.covering.stretches
-            if stretch.low <= low and high <= stretch.high
+    def on_interval(self, low: Exact, high: Exact) -> EquilibriumSet:
+        return _spanned(
+            [[[*map(self._closed_form, plan)] for plan in own] for own in subset.plans]
+            for subset in self.covering.subsets
+            if subset.low <= low and high <= subset.high
         )
 
-    def subsets_at(self, point: Scalar) -> _Subsets:
+    def at_stop(self, point: Exact) -> EquilibriumSet | None:
+        if point in self.poles or (self.covering.tasks and point == self.covering.reached):
+            return None
         tick(f"listing the equilibria at {display(point)}")
-        patterns = {s.pattern for s in self.covering.stretches if s.low < point < s.high}
+        patterns = {s.pattern for s in self.covering.subsets if s.low < point < s.high}
         patterns |= self.covering.points.get(point, set())
         sides = self.covering.search_at(point).sides
-        return _maximal(nash_subset(sides, pattern) for pattern in patterns)
+        return _spanned(nash_subset(sides, pattern) for pattern in patterns)
 
-    def _closed_form(self, value: Scalar) -> Form:
-        return ratio(self.flat, *(in_parameter(part.coeffs()) for part in parts(value)))
+    def _closed_form(self, value: Scalar) -> Scalar:
+        return to_flint(ratio(self.flat, *(in_parameter(part.coeffs()) for part in parts(value))))
 
-    def piece(self, low: Scalar, high: Scalar, subsets: _Subsets) -> Piece:
-        point = low if low == high else between(low, high)
-        formulas = {_plans_at(plans, point): plans for subset in subsets for plans in subset}
-        order, components, _ = arrange(_at(subsets, point))
-        stand_in, branches = game_at(self.game, self.whole, [point]), []
-        for plans, component in zip(order, components, strict=True):
-            tick(f"certifying the equilibria at {display(point)}")
-            if not check(stand_in, profile_of(stand_in, self._behaviors(plans))).is_equilibrium:
-                raise LimitError(f"The checker rejects an equilibrium at {display(point)}.")
-            branch = replace(self._branch(formulas[plans], low == high, point), component=component)
-            branches.append(branch)
-        return Piece(low, high, tuple(branches))
+    def components(self, found: EquilibriumSet, sample: Exact) -> dict[Plans, int]:
+        formulas = {plans_at(plans, sample): plans for plans in found.points}
+        order, components, _ = arrange(found.subsets_at(sample))
+        return {formulas[plans]: k for plans, k in zip(order, components, strict=True)}
 
-    def _behaviors(self, plans: Plans) -> list[Vector]:
-        behaviors = [self.form.behavior(s, [*map(to_flint, plan)]) for s, plan in enumerate(plans)]
-        return self.reduction.lift(behaviors)[: len(self.game.players)]
-
-    def _branch(self, plans: Plans, alone: bool, point: Scalar) -> Branch:
-        strategy = {
-            h.infoset: tuple(from_flint(behavior[s]) for s in h.sequences)
-            for behavior, sets in zip(
-                self._behaviors(plans), self.whole.decision_points, strict=True
-            )
-            for h in sets
-        }
-        payoffs: list[Form] = [0] * len(self.game.players)
+    def payoffs(self, found: EquilibriumSet, plans: Plans) -> list[Function]:
+        payoffs: list[Function] = [Fraction(0)] * len(self.game.players)
         for (s, t), row in self.form.rows.items():
-            if weight := plans[0][s] and plans[1][t] and plans[0][s] * plans[1][t]:
+            if plans[0][s] and plans[1][t]:
+                weight = from_flint(plans[0][s] * plans[1][t])
                 for seat, total in enumerate(payoffs):
-                    payoff = ratio(self.flat, row[seat], self.scale)
-                    payoffs[seat] = total + weight * (form_at(payoff, point) if alone else payoff)
-        return Branch(strategy, tuple(map(from_flint, payoffs)), game=self.game)
+                    payoffs[seat] = total + weight * ratio(self.flat, row[seat], self.scale)
+        return payoffs
 
 
-def _maximal(subsets: Iterable[list[list[Vector]]]) -> _Subsets:
-    points = []
+def _spanned(subsets: Iterable[list[list[Vector]]]) -> EquilibriumSet:
+    """The union of Nash subsets, each given by the two players' extreme plans."""
+    corners = []
     for sides in subsets:
-        if prod(map(len, sides)) > _MOST_BRANCHES:
-            raise LimitError(
-                f"There are more than {_MOST_BRANCHES:,} extreme equilibria: too many."
-            )
-        points.append(frozenset(product(*([tuple(map(from_flint, p)) for p in s] for s in sides))))
-    return frozenset(maximal_subsets(points))
-
-
-def _count(subsets: _Subsets) -> int:
-    return len(frozenset[Plans]().union(*subsets))
-
-
-def _plans_at(plans: Plans, point: Scalar) -> Plans:
-    return tuple(tuple(form_at(weight, point) for weight in plan) for plan in plans)
-
-
-def _at(subsets: _Subsets, point: Scalar) -> _Subsets:
-    return frozenset(frozenset(_plans_at(plans, point) for plans in own) for own in subsets)
+        if prod(map(len, sides)) > _MAX_BRANCHES:
+            raise LimitError(f"There are more than {_MAX_BRANCHES:,} extreme equilibria: too many.")
+        corners.append(frozenset(product(*(map(tuple, plans) for plans in sides))))
+    return EquilibriumSet(frozenset().union(*corners), frozenset(maximal_subsets(corners)))

@@ -1,20 +1,21 @@
 """One exact equilibrium at a point, if possible the one that continues a neighbour's."""
 
 import random
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from flint import fmpq
 
 from efg.model.sequence_form import SequenceForm, Vector
-from efg.numbers.algebraic import Algebraic
-from solvers.algebra.elimination import UnsolvedError
+from efg.numbers.algebraic import Algebraic, Exact
+from efg.numbers.rationals import Scalar
 from solvers.algebra.exactify import NOISE
 from solvers.algebra.newton import BITS
+from solvers.algebra.polynomials import UnsolvedError
 from solvers.algebra.real_roots import close_rational
 from solvers.nash.lemke.pivoting import lemke
 from solvers.nash.lp import minimax
-from solvers.parametric.continuation.faces import Face, Spot
+from solvers.parametric.continuation.support_system import PointEquilibrium, SupportSystem
 from solvers.parametric.families.polynomial_form import form_at
 from solvers.sequence_form.dominance import playable
 from solvers.sequence_form.restriction import Restriction
@@ -24,7 +25,7 @@ _ROUNDS = 8
 
 def equilibrium_at(
     form: SequenceForm, place: Sequence[Fraction], support: Sequence[set[int]] | None = None
-) -> Spot:
+) -> PointEquilibrium:
     """For a polynomial form. Given a support, solve within it, and add better replies as needed."""
     numbers = form_at(form, place)
     kept = [set(own) for own in support or ()]
@@ -34,21 +35,19 @@ def equilibrium_at(
         restriction = Restriction(numbers, kept)
         if (behaviors := _solve(restriction.form)) is None:
             break
-        spot = spot_of(numbers, place, restriction.lift(behaviors))
-        if not any(better := Face(form, spot, spot.played).better_replies()):
-            return spot
-        kept = [
-            playable(c, a | b) for c, a, b in zip(form.decision_points, kept, better, strict=True)
-        ]
+        equilibrium = _as_plans(numbers, place, restriction.lift(behaviors))
+        if not any(better := SupportSystem(form, equilibrium).better_replies()):
+            return equilibrium
+        kept = [*map(playable, form.decision_points, map(set.union, kept, better))]
     if (behaviors := _solve(numbers)) is None:
         raise UnsolvedError
-    return spot_of(numbers, place, behaviors)
+    return _as_plans(numbers, place, behaviors)
 
 
 def random_support(form: SequenceForm, seed: int) -> list[set[int]]:
     """A pure profile. Grown from one, an equilibrium tends to mix little, and so to be simple."""
-    dice = random.Random(seed)
-    return [{0, *(dice.choice(h.sequences) for h in own)} for own in form.decision_points]
+    rng = random.Random(seed)
+    return [{0, *(rng.choice(h.sequences) for h in own)} for own in form.decision_points]
 
 
 def _solve(form: SequenceForm) -> list[Vector] | None:
@@ -61,10 +60,14 @@ def _solve(form: SequenceForm) -> list[Vector] | None:
     return minimax(form) if len(form.players) == 1 or form.constant_sum else lemke(form)
 
 
-def spot_of(form: SequenceForm, place: Sequence[Fraction], behaviors: Sequence[Vector]) -> Spot:
+def _as_plans(
+    form: SequenceForm, place: Sequence[Fraction], behaviors: Sequence[Vector]
+) -> PointEquilibrium:
     exact = not any(isinstance(p, Algebraic) for behavior in behaviors for p in behavior)
-    plans = [
-        form.plan(seat, [close_rational(p, BITS + 64) for p in own])
-        for seat, own in enumerate(behaviors)
-    ]
-    return Spot(tuple(place), plans, fmpq(0) if exact else NOISE)
+    return PointEquilibrium(tuple(place), close_plans(form, behaviors), fmpq(0) if exact else NOISE)
+
+
+def close_plans(form: SequenceForm, behaviors: Iterable[Iterable[Scalar | Exact]]) -> list[Vector]:
+    """Rational realization plans, far closer to these behaviors than NOISE."""
+    close = ([close_rational(p, BITS + 64) for p in behavior] for behavior in behaviors)
+    return [form.plan(seat, behavior) for seat, behavior in enumerate(close)]

@@ -1,16 +1,21 @@
-"""The inequalities of a formula in several parameters: simplified, and followed along each axis."""
+"""The inequalities of a formula in several parameters: simplified, and followed along each axis.
+
+A factor is dropped only if its power is even, or if it provably has one sign throughout the
+declared ranges. What is left is positive at the sample, as the whole product was.
+"""
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
+from efg.numbers.algebraic import Exact
 from efg.numbers.expressions import Parameter
-from efg.numbers.rationals import Scalar, rational, to_flint
+from efg.numbers.rationals import rational, to_flint
 from efg.progress import tick
 from solvers.algebra.curves import Curve
 from solvers.algebra.polynomials import Polynomial, by_powers, content, curve_ring, univariate
 
 
-def range_of(parameter: Parameter) -> tuple[Fraction | None, Fraction | None]:
+def declared_range(parameter: Parameter) -> tuple[Fraction | None, Fraction | None]:
     """The ends of the declared range, open or closed; None where it is unbounded."""
     floors = [b for b in (parameter.minimum, parameter.above) if b is not None]
     ceilings = [b for b in (parameter.maximum, parameter.below) if b is not None]
@@ -23,16 +28,16 @@ def keeps_sign(curve: Curve, polynomial: Polynomial, parameters: Sequence[Parame
     Each range is mapped to the positive axis, and then all coefficients must have one sign.
     """
     for i, parameter in enumerate(parameters, 1):
-        (low, high), x = range_of(parameter), polynomial.context().gen(i)
+        (low, high), x = declared_range(parameter), polynomial.context().gen(i)
         if len(parts := by_powers(polynomial, i)) == 1:
             continue
         if low is None and high is None:
             return False
         if low is not None and high is not None:
-            above, below = to_flint(low) + to_flint(high) * x, 1 + x
+            top, bottom = to_flint(low) + to_flint(high) * x, 1 + x
         else:
-            above, below = to_flint(low) + x if high is None else to_flint(high) - x, x**0
-        polynomial = sum(c * above**n * below ** (len(parts) - 1 - n) for n, c in enumerate(parts))
+            top, bottom = to_flint(low) + x if high is None else to_flint(high) - x, x**0
+        polynomial = sum(c * top**n * bottom ** (len(parts) - 1 - n) for n, c in enumerate(parts))
     if polynomial.degrees()[0] > 0 and any(curve.modulus.degrees()[1:]):
         return False
     # Here z is absent, or a constant.
@@ -53,7 +58,7 @@ def essential(
     odd: list[Polynomial] = []
     for factor, power in (pair for polynomial in factors for pair in polynomial.factor()[1]):
         if power % 2:
-            odd.remove(factor) if factor in odd else odd.append(factor)
+            odd = [f for f in odd if f != factor] if factor in odd else [*odd, factor]
     product = curve.modulus**0
     for factor in odd:
         if not keeps_sign(curve, factor, parameters):
@@ -67,7 +72,7 @@ def span_along(
     parameter: Parameter,
     point: Sequence[Fraction],
     start: Fraction,
-) -> list[tuple[Scalar, int | None]]:
+) -> list[tuple[Exact | None, int | None]]:
     """How far down and up one parameter can go from `start`, with the others as at the point.
 
     Each end comes with the position of the inequality that sets it. It is None if there is no end.
@@ -82,13 +87,10 @@ def span_along(
     if not all(norms) or not line.is_regular([start]):
         return [(point[axis], None)] * 2
     # Cauchy's bound: no sign changes beyond it.
-    far = (
-        2
-        + abs(start)
-        + max(rational(abs(c / n.leading_coefficient())) for n in norms for c in n.coeffs())
-    )
-    low, high = range_of(parameter)
-    ends = [-far if low is None else low, far if high is None else high]
+    roots = max(rational(abs(c / n.leading_coefficient())) for n in norms for c in n.coeffs())
+    far = 2 + abs(start) + roots
+    low, high = declared_range(parameter)
+    ends: list[Exact] = [-far if low is None else low, far if high is None else high]
     if line.degree > 1:
         line = line.followed(start, *ends)
         ends = [line.cuts[0], line.cuts[-1]]
@@ -97,7 +99,7 @@ def span_along(
         tick(f"finding the range of {parameter.name}")
         if line.sign(inequality, [start]) <= 0 and inequality:
             return [(point[axis], k)] * 2
-        for side, end in enumerate(line.nonnegative_span([inequality], start, *ends)):
+        for side, end in enumerate(line.nonnegative_span([inequality], start, (ends[0], ends[1]))):
             if end != ends[side]:
                 ends[side], causes[side] = end, k
     return [(None if end in (-far, far) else end, k) for end, k in zip(ends, causes, strict=True)]

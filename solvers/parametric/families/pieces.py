@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import cache
 from typing import Any, TypeAlias
 
@@ -13,12 +14,16 @@ from efg.model.game import Game
 from efg.model.infosets import InfoSet
 from efg.model.labels import label_of
 from efg.model.profiles import Profile
-from efg.numbers.rationals import Scalar
-from efg.numbers.text import Number, display, number
-from solvers.algebra.closed_forms import ClosedForm, Form
+from efg.model.sequence_form import DecisionPoint
+from efg.numbers.algebraic import Exact
+from efg.numbers.rationals import Scalar, from_flint
+from efg.numbers.text import display, number
+from solvers.algebra.closed_forms import ClosedForm, Function
+from solvers.algebra.real_roots import Span, between
 
-# The probability of each action of each set.
-Strategy: TypeAlias = Mapping[InfoSet, tuple[Form, ...]]
+# The probability of each action of a set.
+Distribution: TypeAlias = tuple[Function, ...]
+Strategy: TypeAlias = Mapping[InfoSet, Distribution]
 
 
 @dataclass(frozen=True)
@@ -26,7 +31,7 @@ class Lottery:
     """Before play, the members draw one of the `plans` together, with these `weights`."""
 
     members: tuple[str, ...]
-    weights: tuple[Form, ...]
+    weights: tuple[Function, ...]
     plans: tuple[Strategy, ...]
 
 
@@ -36,13 +41,13 @@ class Branch:
 
     `strategy` has the sets of all who play on their own, and `lotteries` the correlated sides.
     `value` is what a team guarantees; it is None for a Nash equilibrium, which has `payoffs`.
+    Among all equilibria, those with the same `component` are connected.
     """
 
     strategy: Strategy
-    payoffs: tuple[Form, ...] = ()
-    value: Form | None = None
+    payoffs: tuple[Function, ...] = ()
+    value: Function | None = None
     lotteries: tuple[Lottery, ...] = ()
-    # Among all equilibria, those with the same number belong together.
     component: int = 0
     game: Game | None = field(default=None, compare=False)
 
@@ -62,17 +67,17 @@ class Branch:
         hint = " A correlated team's play is in `lotteries`." if self.lotteries else ""
         raise InputError(f"The strategy has no set or coefficient {key!r}.{hint}")
 
-    def map(self, function: Callable[[ClosedForm], Form]) -> Branch:
+    def map(self, function: Callable[[ClosedForm], Function]) -> Branch:
         """The branch with every closed form replaced."""
         once = cache(function)
 
-        def row(forms: tuple[Form, ...]) -> tuple[Form, ...]:
-            if ClosedForm not in map(type, forms):
-                return forms
-            return tuple(once(f) if isinstance(f, ClosedForm) else f for f in forms)
+        def row(functions: tuple[Function, ...]) -> tuple[Function, ...]:
+            if ClosedForm not in map(type, functions):
+                return functions
+            return tuple(once(f) if isinstance(f, ClosedForm) else f for f in functions)
 
         def rows(strategy: Strategy) -> Strategy:
-            return {infoset: row(forms) for infoset, forms in strategy.items()}
+            return {infoset: row(functions) for infoset, functions in strategy.items()}
 
         lotteries = tuple(
             Lottery(side.members, row(side.weights), tuple(map(rows, side.plans)))
@@ -82,13 +87,13 @@ class Branch:
             self,
             strategy=rows(self.strategy),
             payoffs=row(self.payoffs),
-            value=row((self.value,))[0],
+            value=once(self.value) if isinstance(self.value, ClosedForm) else self.value,
             lotteries=lotteries,
         )
 
     def at(self, /, *values: object, **named: object) -> Branch:
         """The branch in exact numbers."""
-        return self.map(lambda form: form(*values, **named))
+        return self.map(lambda function: function(*values, **named))
 
     @property
     def profile(self) -> Profile:
@@ -120,18 +125,18 @@ class Piece:
     is discontinuous between the two.
     """
 
-    low: Number
-    high: Number
+    low: Exact
+    high: Exact
     branches: tuple[Branch, ...]
     changes: tuple[str, ...] = ()
     jump: bool = False
 
     @property
-    def payoffs(self) -> tuple[Form, ...]:
+    def payoffs(self) -> tuple[Function, ...]:
         return self.branches[0].payoffs
 
     @property
-    def value(self) -> Form | None:
+    def value(self) -> Function | None:
         return self.branches[0].value
 
     @property
@@ -145,8 +150,8 @@ class Piece:
     def __getitem__(self, key: InfoSet | tuple[str | int, object] | str) -> Any:
         return self.branches[0][key]
 
-    def __contains__(self, point: Scalar) -> bool:
-        return bool(self.low <= point <= self.high)
+    def __contains__(self, point: Exact) -> bool:
+        return self.low <= point <= self.high
 
 
 @dataclass(frozen=True, repr=False)
@@ -158,8 +163,8 @@ class Piecewise:
     infosets: tuple[InfoSet, ...]
     settings: Mapping[str, str]
     parameter: str
-    low: Number
-    high: Number
+    low: Exact
+    high: Exact
     pieces: tuple[Piece, ...]
     team: tuple[str, ...] | None = None
     coordination: str | None = None
@@ -170,10 +175,9 @@ class Piecewise:
     game: Game | None = field(default=None, compare=False)
 
     @property
-    def gaps(self) -> tuple[tuple[Number, Number], ...]:
+    def gaps(self) -> tuple[Span, ...]:
         """The intervals that no piece covers."""
-        ends = [self.low, *(end for p in self.pieces for end in (p.low, p.high)), self.high]
-        return tuple((a, b) for a, b in zip(ends[::2], ends[1::2], strict=True) if a < b)
+        return gaps_of(self.pieces, self.low, self.high)
 
     @property
     def complete(self) -> bool:
@@ -181,7 +185,7 @@ class Piecewise:
         return self.stopped is None and not self.gaps
 
     @property
-    def breakpoints(self) -> tuple[Number, ...]:
+    def breakpoints(self) -> tuple[Exact, ...]:
         """The ends of pieces that lie inside the interval, ascending."""
         ends = dict.fromkeys(end for piece in self.pieces for end in (piece.low, piece.high))
         return tuple(end for end in ends if end not in (self.low, self.high))
@@ -201,3 +205,44 @@ class Piecewise:
     def at(self, point: object) -> Branch:
         """The solution in exact numbers at one value of the parameter."""
         return self.piece_at(point).branches[0].at(number(point))
+
+
+def gaps_of(pieces: Iterable[Piece], low: Exact, high: Exact) -> tuple[Span, ...]:
+    """The parts of an interval that ascending pieces leave out."""
+    ends = [low, *(end for piece in pieces for end in (piece.low, piece.high)), high]
+    return tuple((a, b) for a, b in zip(ends[::2], ends[1::2], strict=True) if a < b)
+
+
+def sample_of(piece: Piece) -> Exact:
+    """A simple rational inside the piece, or its only point."""
+    return piece.low if piece.low == piece.high else between(piece.low, piece.high)
+
+
+def outcomes(branch: Branch) -> tuple[Function, ...]:
+    """The players' payoffs, or the team's value."""
+    return branch.payoffs if branch.value is None else (branch.value,)
+
+
+def strategy_of(
+    sets: Iterable[Sequence[DecisionPoint]], behaviors: Iterable[Sequence[Scalar | Function]]
+) -> Strategy:
+    """Some players' behaviors at these sets of theirs, in users' numbers."""
+    # Nearly all probabilities are 0 or 1, and sharing those saves time and memory.
+    zero, one = Fraction(0), Fraction(1)
+    return {
+        h.infoset: tuple(
+            zero if p == 0 else one if p == 1 else from_flint(p)
+            for p in behavior[h.sequences.start : h.sequences.stop]
+        )
+        for own, behavior in zip(sets, behaviors, strict=True)
+        for h in own
+    }
+
+
+def profile_following(game: Game, strategy: Strategy) -> Profile:
+    """A profile that follows the strategy, and takes the first action at other sets."""
+    rows = [
+        [strategy.get(s) or [1, *[0] * (len(s.actions) - 1)] for s in game.infosets(player)]
+        for player in game.players
+    ]
+    return Profile.from_distributions(game, rows)

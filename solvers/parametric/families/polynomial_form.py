@@ -1,14 +1,19 @@
-"""A symbolic game as a sequence form whose payoffs are polynomials in the parameters."""
+"""A symbolic game as a sequence form whose payoffs are polynomials in the parameters.
+
+All payoffs are multiplied by their common denominator. Where that is positive, this changes no
+best reply and so no equilibrium.
+"""
 
 import copy
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from itertools import pairwise
+from typing import TypeVar
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq
 
 from efg.errors import InputError
 from efg.model.game import Game
@@ -16,11 +21,12 @@ from efg.model.infosets import InfoSet
 from efg.model.nodes import Chance, Leaf
 from efg.model.sequence_form import DecisionPoint, Rows, SequenceForm
 from efg.model.traversal import distinct_nodes
-from efg.numbers.algebraic import Algebraic
+from efg.numbers.algebraic import Algebraic, Exact
 from efg.numbers.expressions import Expression
 from efg.numbers.rationals import Scalar, to_flint
 from efg.numbers.text import display
 from efg.progress import tick
+from solvers.algebra.bernstein import bernstein
 from solvers.algebra.closed_forms import fraction_of
 from solvers.algebra.polynomials import (
     Polynomial,
@@ -32,28 +38,42 @@ from solvers.algebra.polynomials import (
 from solvers.algebra.real_roots import between, bounds, roots_between
 from solvers.sequence_form.dominance import undominated
 
+_Old = TypeVar("_Old")
+_New = TypeVar("_New")
 
-def map_payoffs(form: SequenceForm, function: Callable[[Scalar], Scalar]) -> SequenceForm:
-    """The form with a function applied to each payoff; once, where rows share an object."""
-    known: dict[int, Scalar] = {}
-    for count, payoffs in enumerate(form.rows.values(), 1):
+
+def _mapped(
+    rows: Mapping[tuple[int, ...], tuple[_Old, ...]], function: Callable[[_Old], _New]
+) -> dict[tuple[int, ...], tuple[_New, ...]]:
+    """The rows with a function applied to each payoff; once, where they share an object."""
+    known: dict[int, _New] = {}
+    for count, payoffs in enumerate(rows.values(), 1):
         for payoff in payoffs:
             if id(payoff) not in known:
                 known[id(payoff)] = function(payoff)
         if not count % 16384:
             tick("reading the payoffs")
-    rows = {last: tuple([known[id(p)] for p in payoffs]) for last, payoffs in form.rows.items()}
-    return replace(form, rows=rows)
+    return {last: tuple([known[id(p)] for p in payoffs]) for last, payoffs in rows.items()}
+
+
+def map_payoffs(form: SequenceForm, function: Callable[[Polynomial], Scalar]) -> SequenceForm:
+    return replace(form, rows=_mapped(form.rows, function))
+
+
+def payoff_degree(form: SequenceForm) -> int:
+    """The highest power of the one parameter in a polynomial form."""
+    rows: Mapping[tuple[int, ...], tuple[Polynomial, ...]] = form.rows
+    return int(max([0, *(p.degrees()[1] for row in rows.values() for p in row)]))
 
 
 def polynomial_form(
     form: SequenceForm, names: Sequence[str], inside: Sequence[Fraction]
 ) -> tuple[SequenceForm, Polynomial]:
     """The form times its common denominator, and that, which is positive at the point `inside`."""
-    fractions = map_payoffs(form, lambda payoff: fraction_of(payoff, names))
-    below = {str(d): d for row in fractions.rows.values() for _, d in row if not d.is_one()}
-    scale = common_multiple(below.values(), curve_ring(len(names)).constant(1))
-    if scale(to_flint(0), *map(to_flint, inside)) < 0:
+    fractions = _mapped(form.rows, lambda payoff: fraction_of(payoff, names))
+    divisors = {str(d): d for row in fractions.values() for _, d in row if not d.is_one()}
+    scale = common_multiple(divisors.values(), curve_ring(len(names)).constant(1))
+    if evaluate(scale, [0, *inside]) < 0:
         scale = -scale
     shared: dict[str, Polynomial] = {}
 
@@ -61,18 +81,18 @@ def polynomial_form(
         polynomial = pair[0] * (scale / pair[1])
         return shared.setdefault(str(polynomial), polynomial)
 
-    return map_payoffs(fractions, scaled), scale
+    return replace(form, rows=_mapped(fractions, scaled)), scale
 
 
-def form_at(form: SequenceForm, point: Sequence[Scalar]) -> SequenceForm:
+def form_at(form: SequenceForm, point: Sequence[Exact]) -> SequenceForm:
     """A polynomial form at a rational or algebraic point."""
-    values = [fmpq(0), *map(to_flint, point)]
     if any(isinstance(x, Algebraic) for x in point):
-        return map_payoffs(form, lambda payoff: evaluate(payoff, values))
+        return map_payoffs(form, lambda payoff: evaluate(payoff, [0, *point]))
+    values = [fmpq(0), *map(to_flint, point)]
     return map_payoffs(form, lambda payoff: payoff(*values))
 
 
-def game_at(game: Game, form: SequenceForm, point: Sequence[Scalar]) -> Game:
+def game_at(game: Game, form: SequenceForm, point: Sequence[Exact]) -> Game:
     """A stand-in for the game at a point, for checkers, which read only the sequence form.
 
     It saves building the tree again, and lets a count of decks be a fraction.
@@ -84,7 +104,7 @@ def game_at(game: Game, form: SequenceForm, point: Sequence[Scalar]) -> Game:
 
 
 def undominated_throughout(
-    form: SequenceForm, low: Scalar, high: Scalar, *, strict: bool = False
+    form: SequenceForm, low: Exact, high: Exact, *, strict: bool = False
 ) -> list[set[int]]:
     """For a polynomial form, the sequences that survive dominance on a whole interval.
 
@@ -92,20 +112,13 @@ def undominated_throughout(
     games. An added player without payoffs picks among those, so dominance holds for all lotteries.
     """
     left, right = to_flint(bounds(low)[0]), to_flint(bounds(high)[1])
-    degree = int(max((p.degrees()[1] for row in form.rows.values() for p in row), default=0))
-    size = max(degree, 0) + 1
-
-    def bernstein(payoff: Polynomial) -> list[fmpq]:
-        unit = univariate(payoff)(fmpq_poly([left, right - left]))
-        return [
-            sum(unit[j] * fmpq(math.comb(k, j), math.comb(size - 1, j)) for j in range(k + 1))
-            for k in range(size)
-        ]
-
-    rows: Rows = {}
-    for last, payoffs in map_payoffs(form, bernstein).rows.items():
-        for k in range(size):
-            rows[(*last, k + 1)] = (*(own[k] for own in payoffs), fmpq(0))
+    size = payoff_degree(form) + 1
+    corners = _mapped(form.rows, lambda p: bernstein(univariate(p), left, right, size - 1))
+    rows: Rows = {
+        (*last, k + 1): (*(payoff[k] for payoff in payoffs), fmpq(0))
+        for last, payoffs in corners.items()
+        for k in range(size)
+    }
     actions = tuple(map(str, range(size)))
     picker = InfoSet("the parameter", "", actions, len(form.players), 0)
     sets = (*form.decision_points, (DecisionPoint(picker, 0, range(1, size + 1), actions),))
@@ -113,37 +126,36 @@ def undominated_throughout(
     return undominated(extended, strict=strict)[:-1]
 
 
-def expressions(game: Game) -> Iterator[tuple[Expression, bool]]:
+def _expressions(game: Game) -> dict[tuple[Expression, bool], None]:
     """Each different symbolic number of the tree, and whether it is a probability."""
     seen: set[int] = set()
-    found: set[tuple[Expression, bool]] = set()
+    found: dict[tuple[Expression, bool], None] = {}
     for node in distinct_nodes(game.root):
         if isinstance(node, Leaf | Chance):
             numbers = node.payoffs if isinstance(node, Leaf) else node.probabilities
             if id(numbers) not in seen:
                 seen.add(id(numbers))
-                for value in numbers:
-                    entry = value, isinstance(node, Chance)
-                    if isinstance(value, Expression) and entry not in found:
-                        found.add(entry)
-                        yield entry
+                is_chance = isinstance(node, Chance)
+                found |= {(x, is_chance): None for x in numbers if isinstance(x, Expression)}
+    return found
 
 
-def require_game_throughout(game: Game, low: Scalar, high: Scalar) -> None:
+def require_game_throughout(game: Game, low: Exact, high: Exact) -> None:
     """Raise if, between the ends, a number has a pole or a probability is negative."""
     (name,) = game.unset
     integer = game.parameters[name].integer
     build = cache(lambda count: game.at(**{name: count}))
-    for expression, is_probability in expressions(game):
-        above, below = map(univariate, fraction_of(expression, [name]))
+    for expression, is_probability in _expressions(game):
+        numerator, denominator = map(univariate, fraction_of(expression, [name]))
         what = f"The {'probability' if is_probability else 'payoff'} {expression}"
-        for pole in roots_between(below, low, high):
+        if poles := roots_between(denominator, low, high):
             raise InputError(
-                f"{what} divides by zero at {name} = {display(pole)}; sweep each side separately."
+                f"{what} divides by zero at {name} = {display(poles[0])}; "
+                "sweep each side separately."
             )
         if is_probability:
-            for left, right in pairwise([low, *roots_between(above, low, high), high]):
-                if (above * below)(to_flint(between(left, right))) > 0:
+            for left, right in pairwise([low, *roots_between(numerator, low, high), high]):
+                if (numerator * denominator)(to_flint(between(left, right))) > 0:
                     continue
                 if not integer:
                     raise InputError(

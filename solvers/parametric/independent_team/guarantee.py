@@ -20,7 +20,7 @@ RING = curve_ring(1, 2)
 V, Q, P, T = RING.gens()
 AT_V, AT_Q, AT_P, AT_T = range(4)
 
-_MOST_REPLIES = 256
+_MAX_REPLIES = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,7 @@ def reply_groups(contest: Contest) -> list[list[Reply]]:
             top = tops[k].get(h.parent, (k, h.sequences.start))
             tops[k] |= dict.fromkeys(h.sequences, top)
     payoffs = {key: _bilinear(terms) for key, terms in contest.payoffs[1].items()}
-    links = {key: [own[s] for own, s in zip(tops, key, strict=True) if s] for key in payoffs}
+    links = {key: [first[s] for first, s in zip(tops, key, strict=True) if s] for key in payoffs}
     graph = networkx.Graph()
     for linked in links.values():
         networkx.add_path(graph, linked)
@@ -52,8 +52,8 @@ def reply_groups(contest: Contest) -> list[list[Reply]]:
     for group in sorted(networkx.connected_components(graph), key=min):
         keys = [key for key, linked in links.items() if linked and linked[0] in group]
         sets = [
-            tuple(c for c in form.decision_points[seat] if own[c.sequences.start] in group)
-            for seat, own in zip(seats, tops, strict=True)
+            tuple(c for c in form.decision_points[seat] if first[c.sequences.start] in group)
+            for seat, first in zip(seats, tops, strict=True)
         ]
         replies: dict[str, Reply] = {}
         for plan in _joint_plans(contest, sets):
@@ -65,9 +65,9 @@ def reply_groups(contest: Contest) -> list[list[Reply]]:
 
 def _joint_plans(contest: Contest, sets: Sequence[tuple[DecisionPoint, ...]]) -> list[Plan]:
     part, members = replace(contest.form, decision_points=tuple(sets)), range(len(sets))
-    if prod(count_pure(part, k) for k in members) > _MOST_REPLIES:
+    if prod(count_pure(part, k) for k in members) > _MAX_REPLIES:
         raise UnsupportedError(
-            f"An independent team can be swept only if the others have at most {_MOST_REPLIES} "
+            f"An independent team can be swept only if the others have at most {_MAX_REPLIES} "
             "plans among decisions that bear on each other. Use efg solve at single values."
         )
     return list(product(*([*map(frozenset, pure_plans(part, k))] for k in members)))

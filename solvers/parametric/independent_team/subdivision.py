@@ -5,17 +5,17 @@ as integers. A box is dropped if one direction leads uphill from all its points.
 all but finitely many t, which is enough because the team's value is continuous.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import reduce
 from itertools import combinations, count
-from math import comb
 from typing import Any, TypeAlias
 
 import numpy as np
-from flint import fmpq, fmpq_poly, fmpz
+from flint import fmpq, fmpz
 
 from efg.progress import tick
+from solvers.algebra.bernstein import bernstein
 from solvers.algebra.polynomials import Polynomial, univariate
 from solvers.parametric.independent_team.guarantee import AT_P, AT_Q, AT_T, RING, Reply
 
@@ -24,11 +24,11 @@ _Net: TypeAlias = Any
 _Groups: TypeAlias = list[list[tuple[Polynomial, _Net]]]
 Ranges: TypeAlias = tuple[tuple[fmpq, fmpq], ...]
 
-_MOST_RIVALS = 24
+_MAX_RIVALS = 24
 
 
 @dataclass(frozen=True, eq=False)
-class Cell:
+class MaximumBox:
     """Within the `ranges` of t, p and q, the guarantee is `settled` plus the least of each group.
 
     On each open region that indifference curves leave of the box, it is one of the `regimes`.
@@ -40,7 +40,7 @@ class Cell:
     regimes: list[Polynomial]
 
 
-def surviving_cells(replies: Sequence[Sequence[Reply]], low: fmpq, high: fmpq) -> Iterator[Cell]:
+def surviving_boxes(replies: list[list[Reply]], low: fmpq, high: fmpq) -> Iterator[MaximumBox]:
     groups = _nets(replies, low, high)
     unit = fmpq(0), fmpq(1)
     ranges: Ranges = (low, high), unit, unit
@@ -52,8 +52,8 @@ def surviving_cells(replies: Sequence[Sequence[Reply]], low: fmpq, high: fmpq) -
             tick(f"enclosing the local maxima ({done:,} boxes)")
         ranges, depth, settled, net, groups = stack.pop()
         groups = [*map(_contenders, groups)]
-        for (payoff, own), *_ in (group for group in groups if len(group) == 1):
-            settled, net = settled + payoff, net + own
+        for (payoff, table), *_ in (group for group in groups if len(group) == 1):
+            settled, net = settled + payoff, net + table
         groups = [group for group in groups if len(group) > 1]
         if _has_ascent(ranges, net, groups):
             continue
@@ -61,30 +61,26 @@ def surviving_cells(replies: Sequence[Sequence[Reply]], low: fmpq, high: fmpq) -
         regimes = _regimes(groups, max(1 + depth // 4, 2 ** (depth // 3 - 4)))
         if regimes is not None:
             payoffs = [[payoff for payoff, _ in group] for group in groups]
-            yield Cell(ranges, settled, payoffs, [settled + regime for regime in regimes])
+            yield MaximumBox(ranges, settled, payoffs, [settled + regime for regime in regimes])
             continue
         axis = _steepest_axis(groups)
         a, b = ranges[axis]
         for side, part in enumerate(((a, (a + b) / 2), ((a + b) / 2, b))):
-            halved = [[(x, _half(own, axis, side)) for x, own in group] for group in groups]
-            box = (*ranges[:axis], part, *ranges[axis + 1 :])
-            stack.append((box, depth + 1, settled, _half(net, axis, side), halved))
+            halved = [[(x, _half(table, axis, side)) for x, table in group] for group in groups]
+            half = (*ranges[:axis], part, *ranges[axis + 1 :])
+            stack.append((half, depth + 1, settled, _half(net, axis, side), halved))
 
 
-def _nets(replies: Sequence[Sequence[Reply]], low: fmpq, high: fmpq) -> _Groups:
+def _nets(replies: list[list[Reply]], low: fmpq, high: fmpq) -> _Groups:
     degree = int(max(0, *(reply.payoff.degrees()[AT_T] for group in replies for reply in group)))
 
-    def bernstein(payoff: Polynomial) -> list[fmpq]:
-        corners = [payoff.subs({AT_P: p, AT_Q: q}) for p in (0, 1) for q in (0, 1)]
-        units = [univariate(corner)(fmpq_poly([low, high - low])) for corner in corners]
-        return [
-            sum(unit[j] * fmpq(comb(k, j), comb(degree, j)) for j in range(k + 1))
-            for k in range(degree + 1)
-            for unit in units
-        ]
+    def coefficients(payoff: Polynomial) -> list[fmpq]:
+        corners = (payoff.subs({AT_P: p, AT_Q: q}) for p in (0, 1) for q in (0, 1))
+        columns = (bernstein(univariate(corner), low, high, degree) for corner in corners)
+        return [c for row in zip(*columns, strict=True) for c in row]
 
-    exact = {reply: bernstein(reply.payoff) for group in replies for reply in group}
-    scale = reduce(fmpz.lcm, (c.q for own in exact.values() for c in own))
+    exact = {reply: coefficients(reply.payoff) for group in replies for reply in group}
+    scale = reduce(fmpz.lcm, (c.q for row in exact.values() for c in row))
 
     def net(reply: Reply) -> _Net:
         return np.array([int((c * scale).p) for c in exact[reply]], dtype=object).reshape(-1, 2, 2)
@@ -93,7 +89,7 @@ def _nets(replies: Sequence[Sequence[Reply]], low: fmpq, high: fmpq) -> _Groups:
 
 
 def _steepest_axis(groups: _Groups) -> int:
-    """The axis along which the differences between replies change most, each for its size."""
+    """The axis along which the differences between replies change limit, each for its size."""
     scores = [0.0] * 3
     for (_, first), *others in groups:
         for _, other in others:
@@ -118,16 +114,14 @@ def _positive(net: _Net) -> bool:
 
 
 def _contenders(group: list[tuple[Polynomial, _Net]]) -> list[tuple[Polynomial, _Net]]:
-    return [
-        own for own in group if not any(_positive(own[1] - x[1]) for x in group if x is not own)
-    ]
+    return [a for a in group if not any(_positive(a[1] - b[1]) for b in group if b is not a)]
 
 
 def _has_ascent(ranges: Ranges, net: _Net, groups: _Groups) -> bool:
     """Try the axes and the indifference curves' directions, between which slopes are linear."""
-    if sum(map(len, groups)) > 2 * _MOST_RIVALS:
+    if sum(map(len, groups)) > 2 * _MAX_RIVALS:
         return False
-    slopes = [_slopes(np.array([own for _, own in group])) for group in groups]
+    slopes = [_slopes(np.array([table for _, table in group])) for group in groups]
     slopes.append(_slopes(net[None]))
     directions = [(1, 0), (0, 1)]
     for by_p, by_q in slopes:
@@ -146,16 +140,16 @@ def _slopes(nets: _Net) -> tuple[_Net, _Net]:
     return np.diff(nets, axis=2), np.diff(nets, axis=3)
 
 
-def _regimes(groups: _Groups, most: int) -> list[Polynomial] | None:
+def _regimes(groups: _Groups, limit: int) -> list[Polynomial] | None:
     """The sums of replies that may be best together on an open region; None if too many."""
-    if len(groups) >= 2 * most:
+    if len(groups) >= 2 * limit:
         return None
     # Each choice so far: its payoff, and the margins that must be positive for it to be best.
     found: list[tuple[Polynomial, list[list[int]]]] = [(RING.constant(0), [])]
     for group in groups:
         options = [
-            (payoff, [(x - own).ravel().tolist() for _, x in group if x is not own])
-            for payoff, own in group
+            (payoff, [(x - table).ravel().tolist() for _, x in group if x is not table])
+            for payoff, table in group
         ]
         found = [
             (total + payoff, margins + new)
@@ -163,7 +157,7 @@ def _regimes(groups: _Groups, most: int) -> list[Polynomial] | None:
             for payoff, new in options
             if not any(_exclusive(a, b) for k, a in enumerate(new) for b in margins + new[:k])
         ]
-        if len(found) > most:
+        if len(found) > limit:
             return None
     return [total for total, _ in found]
 

@@ -7,11 +7,19 @@ from itertools import pairwise
 
 from efg.model.game import Game
 from efg.model.infosets import InfoSet
+from efg.numbers.algebraic import Exact
 from efg.numbers.rationals import Scalar, rational, simplest_between
-from solvers.algebra.closed_forms import ClosedForm, Form
+from solvers.algebra.closed_forms import ClosedForm, Function, function_at, irrational_curves
 from solvers.algebra.polynomials import evaluate
-from solvers.algebra.real_roots import between, bounds, close_rational, inner_bounds
-from solvers.parametric.families.pieces import Branch, Lottery, Piece, Strategy
+from solvers.algebra.real_roots import bounds, close_rational, inner_bounds
+from solvers.parametric.families.pieces import (
+    Branch,
+    Distribution,
+    Lottery,
+    Piece,
+    Strategy,
+    sample_of,
+)
 
 # Actions that read well after "starts to".
 _VERBS = (
@@ -25,10 +33,8 @@ _JUMP = Fraction(1, 10**12)
 
 def with_changes(game: Game, pieces: Sequence[Piece]) -> tuple[Piece, ...]:
     """The pieces, each saying how its first branch differs from that of the piece before."""
-    return (
-        *pieces[:1],
-        *(_described(game, a, b) if a.high == b.low else b for a, b in pairwise(pieces)),
-    )
+    later = (_described(game, a, b) if a.high == b.low else b for a, b in pairwise(pieces))
+    return (*pieces[:1], *later)
 
 
 def _described(game: Game, before: Piece, after: Piece) -> Piece:
@@ -37,11 +43,10 @@ def _described(game: Game, before: Piece, after: Piece) -> Piece:
     for first, second in zip(old.lotteries, new.lotteries, strict=False):
         moves += _plans(first, second)
     left, right = _beside(before, high=True), _beside(after, high=False)
-    jumpers = [s.player for s, a, b in _reached(game, left, right) if _apart(a, b)]
+    jumpers = [s.player for s, a, b in _reached(game, left, right) if any(map(_apart, a, b))]
     for first, second in zip(left.lotteries, right.lotteries, strict=False):
-        weights = [_weights(first), _weights(second)]
-        plans = weights[0].keys() | weights[1].keys()
-        if _apart(*(tuple(own.get(plan, 0) for plan in plans) for own in weights)):
+        was, now = _weights(first), _weights(second)
+        if any(_apart(was.get(p, Fraction(0)), now.get(p, Fraction(0))) for p in was | now):
             jumpers += first.members
     names = " and ".join(dict.fromkeys(jumpers))
     if jumpers and (_folds(old, after.low) or _folds(new, after.low)):
@@ -56,7 +61,7 @@ def _described(game: Game, before: Piece, after: Piece) -> Piece:
 
 def _reached(
     game: Game, old: Branch, new: Branch
-) -> Iterator[tuple[InfoSet, tuple[Form, ...], tuple[Form, ...]]]:
+) -> Iterator[tuple[InfoSet, Distribution, Distribution]]:
     """The sets at which two strategies differ, though both lead their player there."""
     for sets in game.sequence_form.decision_points:
         played = {0}
@@ -69,7 +74,7 @@ def _reached(
                     yield h.infoset, first, second
 
 
-def _support(row: tuple[Form, ...]) -> list[int]:
+def _support(row: Distribution) -> list[int]:
     return [k for k, probability in enumerate(row) if probability != 0]
 
 
@@ -77,13 +82,14 @@ def _verb(action: str) -> str:
     return action if action in _VERBS.split() else f"play {action}"
 
 
-def _move(infoset: InfoSet, old: tuple[Form, ...], new: tuple[Form, ...]) -> str:
+def _move(infoset: InfoSet, old: Distribution, new: Distribution) -> str:
     before, after = ([infoset.actions[k] for k in _support(row)] for row in (old, new))
     names = ", ".join(name for _, name in infoset.named)
     place = (f" on {infoset.label}" if infoset.label else "") + (f" ({names})" if names else "")
     if added := [action for action in after if action not in before]:
         verbs = " and to ".join(map(_verb, added))
-        return f"{infoset.player} starts to {verbs}{place}{', mixing' if after[1:] else ''}"
+        mixing = ", mixing" if len(after) > 1 else ""
+        return f"{infoset.player} starts to {verbs}{place}{mixing}"
     dropped = " and to ".join(_verb(action) for action in before if action not in after)
     return f"{infoset.player} ceases to {dropped}{place}"
 
@@ -98,7 +104,7 @@ def plan_text(plan: Strategy, lottery: Lottery, every: bool = False) -> str:
     return "; ".join(moves) or "one plan"
 
 
-def _weights(lottery: Lottery) -> dict[frozenset[object], Form]:
+def _weights(lottery: Lottery) -> dict[frozenset[object], Function]:
     pairs = zip(lottery.plans, lottery.weights, strict=True)
     return {frozenset(plan.items()): weight for plan, weight in pairs}
 
@@ -119,37 +125,42 @@ def _beside(piece: Piece, *, high: bool) -> Branch:
     step = (right - left) * _BESIDE
     end = bounds(piece.high if high else piece.low, 256 + step.denominator.bit_length())[0]
     point = simplest_between(*sorted(end + (-k if high else k) * step for k in (1, 2)))
-    return piece.branches[0].map(lambda form: _estimate(form, point))
+    return piece.branches[0].map(lambda function: _estimate(function, point))
 
 
-def _estimate(form: Form, point: Scalar) -> Fraction:
-    if not isinstance(form, ClosedForm):
-        return _near(form)
-    above, below = (form.curve.value(p, [point]) for p in (form.numerator, form.denominator))
-    return _near(above) / _near(below) if below != 0 else _near(form(point))
+def _estimate(function: Function, point: Exact) -> Fraction:
+    if isinstance(function, ClosedForm) and isinstance(point, Fraction):
+        top, bottom = (
+            function.curve.value(p, [point]) for p in (function.numerator, function.denominator)
+        )
+        if bottom != 0:
+            return _near(top) / _near(bottom)
+    return _near(function_at(function, point))
 
 
-def _near(number: Scalar) -> Fraction:
+def _near(number: Exact | Scalar) -> Fraction:
     return rational(close_rational(number, 128))
 
 
-def _apart(first: Sequence[Scalar], second: Sequence[Scalar], size: Scalar = 1) -> bool:
-    return any(abs(_near(a) - _near(b)) > size * _JUMP for a, b in zip(first, second, strict=True))
+def _apart(first: Function, second: Function, size: Fraction | int = 1) -> bool:
+    """Whether two numbers differ by more than rounding."""
+    return abs(_near(function_at(first)) - _near(function_at(second))) > size * _JUMP
 
 
 def _payoffs_jump(before: Piece, left: Branch, right: Branch) -> bool:
-    inside = before.low if before.low == before.high else between(before.low, before.high)
-    typical = (*(_estimate(payoff, inside) for payoff in before.payoffs), *right.payoffs)
+    inside = sample_of(before)
+    payoffs = (*before.payoffs, *right.payoffs)
+    size = max((abs(_estimate(payoff, inside)) for payoff in payoffs), default=0)
     return any(
-        _apart([a], [b], max(abs(_near(x)) for x in (a, b, *typical)) or 1)
+        _apart(a, b, max(size, abs(_estimate(a, inside))) or 1)
         for a, b in zip(left.payoffs, right.payoffs, strict=True)
     )
 
 
-def _folds(branch: Branch, point: Scalar) -> bool:
+def _folds(branch: Branch, point: Exact) -> bool:
     """Whether the branch's curve ends at the point by meeting another."""
-    forms = (p for row in branch.strategy.values() for p in row if isinstance(p, ClosedForm))
-    curve = next((form.curve for form in forms if not form.is_rational), None)
+    curves = irrational_curves(p for row in branch.strategy.values() for p in row)
+    curve = next(iter(curves), None)
     if curve is None or point not in (*curve.cuts[:1], *curve.cuts[-1:]):
         return False
     return bool(evaluate(curve.singular(), [0, point]) == 0)

@@ -1,18 +1,21 @@
 """Sweeps and best-response discontinuities as charts."""
 
 from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from itertools import groupby
+from operator import attrgetter
 
 from efg.drawing.chart import MOST_LINES, Chart, Curve, Panel
 from efg.drawing.style import decimal_text, symbol
 from efg.errors import InputError, UnsupportedError
-from efg.numbers.rationals import Scalar
+from efg.numbers.algebraic import Exact
 from efg.numbers.text import approximate
-from solvers.algebra.closed_forms import ClosedForm, Form, form_at
+from solvers.algebra.closed_forms import ClosedForm, Function, function_at
+from solvers.algebra.real_roots import Span
 from solvers.parametric.families.pieces import Piecewise
-from solvers.parametric.output.sampling import Run, joined, points_across, run_of
+from solvers.parametric.output.sampling import Polyline, joined, points_across, run_of
 from solvers.parametric.output.series import (
-    MOST_CURVES,
+    MAX_CURVES,
     Series,
     differing_sets,
     payoff_series,
@@ -21,6 +24,7 @@ from solvers.parametric.output.series import (
 from solvers.parametric.output.text import subject
 
 _PROBABILITIES = (-0.06, 1.03)
+_MAX_SETS = 12
 
 
 def sweep_chart(
@@ -30,7 +34,7 @@ def sweep_chart(
     panels, notes = [], list[str]()
     if strategies:
         chosen, notes = strategy_series(sweep, show)
-        together = len(chosen) <= MOST_CURVES and not any(p.lotteries for p in sweep.pieces)
+        together = len(chosen) <= MAX_CURVES and not any(p.lotteries for p in sweep.pieces)
         for _, group in groupby(chosen, key=lambda series: together or series.owner):
             panels.append(_panel(sweep, "probability", list(group), _PROBABILITIES))
         notes += _plan_key(sweep, chosen)
@@ -50,41 +54,32 @@ def _plan_key(sweep: Piecewise, chosen: Sequence[Series]) -> Iterator[str]:
     for owner in dict.fromkeys(series.owner for series in chosen):
         sides = [s for p in sweep.pieces for s in p.lotteries if " and ".join(s.members) == owner]
         if sets := differing_sets(sides):
-            yield f"A joint plan lists the moves at {', '.join(map(str, sets[:12]))}" + (
-                ", …" if sets[12:] else "."
-            )
+            end = ", …" if len(sets) > _MAX_SETS else "."
+            yield f"A joint plan lists the moves at {', '.join(map(str, sets[:_MAX_SETS]))}{end}"
 
 
 def difference_chart(sweep: Piecewise, other: Piecewise) -> Chart:
     """One sweep's value or payoffs less another's, such as a team's gain from correlation."""
-    if not isinstance(other, Piecewise) or (sweep.parameter, sweep.players, sweep.team) != (
-        other.parameter,
-        other.players,
-        other.team,
-    ):
+    shared = attrgetter("parameter", "players", "team")
+    if not isinstance(other, Piecewise) or shared(sweep) != shared(other):
         raise InputError(
             "Only a sweep with the same parameter, players and team can be subtracted."
         )
     curves = []
     for ours, theirs in zip(payoff_series(sweep), payoff_series(other), strict=True):
         runs = [
-            _run(sweep, max(p.low, q.low), min(p.high, q.high), f, g)
-            for p, f in ours.forms
-            for q, g in theirs.forms
-            if _overlap(p.low, p.high, q.low, q.high)
+            _run(sweep, (max(p.low, q.low), min(p.high, q.high)), f, g)
+            for p, f in ours.functions
+            for q, g in theirs.functions
+            if q.low < p.high and p.low < q.high
         ]
         curves.append(Curve(ours.label, joined(runs)))
     topic, label = "the difference between two sweeps", "difference in payoff"
     if sweep.team:
-        topic = (
-            f"{sweep.coordination} less {other.coordination} value of {' and '.join(sweep.team)}"
-        )
+        team = " and ".join(sweep.team)
+        topic = f"{sweep.coordination} less {other.coordination} value of {team}"
         label = "difference in value"
     return _chart([sweep, other], topic, [Panel(label, tuple(curves))], [])
-
-
-def _overlap(a: Scalar, b: Scalar, c: Scalar, d: Scalar) -> bool:
-    return bool(c < b and a < d)
 
 
 def _chart(sweeps: list[Piecewise], topic: str, panels: list[Panel], notes: list[str]) -> Chart:
@@ -105,20 +100,22 @@ def _panel(
     sweep: Piecewise, label: str, series: list[Series], limits: tuple[float, float] | None = None
 ) -> Panel:
     curves = tuple(
-        Curve(each.label, joined([_run(sweep, p.low, p.high, form) for p, form in each.forms]))
+        Curve(each.label, joined([_run(sweep, (p.low, p.high), f) for p, f in each.functions]))
         for each in series
     )
     return Panel(label, curves, limits)
 
 
-def _run(sweep: Piecewise, low: Scalar, high: Scalar, form: Form, less: Form = 0) -> Run:
-    left, right = approximate(low), approximate(high)
-    if ClosedForm not in (type(form), type(less)):
-        return tuple((x, approximate(form - less)) for x in (left, right)[: 1 + (low != high)])
+def _run(
+    sweep: Piecewise, span: Span, function: Function, less: Function = Fraction(0)
+) -> Polyline:
+    left, right = map(approximate, span)
+    if ClosedForm not in (type(function), type(less)):
+        return tuple((x, approximate(function - less)) for x in map(approximate, sorted({*span})))
+
+    def difference(x: Exact) -> float:
+        # In floats: two algebraic numbers may lie in fields that are costly to join.
+        return approximate(function_at(function, x)) - approximate(function_at(less, x))
+
     share = (right - left) / (approximate(sweep.high - sweep.low) or 1)
-    return run_of(lambda x: _difference(form, less, x), points_across(low, high, share))
-
-
-def _difference(form: Form, less: Form, x: Scalar) -> float:
-    """In floats: two algebraic numbers may lie in fields that are costly to join."""
-    return approximate(form_at(form, x)) - approximate(form_at(less, x))
+    return run_of(difference, points_across(*span, share))

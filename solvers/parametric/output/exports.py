@@ -9,9 +9,9 @@ from pathlib import Path
 from efg.errors import InputError
 from efg.formats.csv_cells import guard_cell
 from efg.formats.files import PathLike, write_file
-from efg.numbers.algebraic import Algebraic
-from efg.numbers.text import Number, approximate, exact_text
-from efg.text.markup import latex_text as escaped
+from efg.numbers.algebraic import Algebraic, Exact
+from efg.numbers.text import approximate, exact_text
+from efg.text import markup
 from efg.text.tables import Table
 from solvers.algebra.closed_forms import latex_text, ratio, sympy_text
 from solvers.algebra.curves import Curve
@@ -19,22 +19,20 @@ from solvers.algebra.polynomials import in_parameter
 from solvers.algebra.real_roots import minimal_polynomial
 from solvers.parametric.families.pieces import Branch, Piece, Piecewise
 from solvers.parametric.output.json_format import SWEEP_VERSION, sweep_to_json
-from solvers.parametric.output.text import quantities, sweep_heading
+from solvers.parametric.output.text import first_change, quantities, sweep_heading
 
 _LINE = 80
-_SUFFIXES = (".json", ".csv", ".tex")
 
 
 def sweep_format(path: PathLike) -> str:
     """The suffix, if a sweep can be saved under this name."""
-    if (suffix := Path(path).suffix.lower()) not in _SUFFIXES:
+    if (suffix := Path(path).suffix.lower()) not in _WRITERS:
         raise InputError(f"Cannot tell the format of {path}; end it with .json, .csv or .tex.")
     return suffix
 
 
 def save_sweep(sweep: Piecewise, path: PathLike) -> None:
-    writers = {".json": _json, ".csv": _csv, ".tex": _latex}
-    write_file(path, writers[sweep_format(path)](sweep))
+    write_file(path, _WRITERS[sweep_format(path)](sweep))
 
 
 def _json(sweep: Piecewise) -> str:
@@ -62,9 +60,8 @@ def _csv(sweep: Piecewise) -> str:
         for infoset, odds in branch.strategy.items():
             for action, probability in zip(infoset.actions, odds, strict=True):
                 if action != infoset.base_action:
-                    texts[f"{infoset.player}, {action} on {infoset.label}"] = sympy_text(
-                        probability
-                    )
+                    move = f"{infoset.player}, {action} on {infoset.label}"
+                    texts[move] = sympy_text(probability)
         rows.append(row | {guard_cell(name): guard_cell(text) for name, text in texts.items()})
     columns = dict.fromkeys(["version", "piece", *(name for row in rows for name in row)])
     text = io.StringIO()
@@ -78,26 +75,23 @@ def _csv(sweep: Piecewise) -> str:
 def _latex(sweep: Piecewise) -> str:
     """A table of the pieces, and under it each one's ends and formulas, which may break lines."""
     rows = tuple(
-        (str(n), f"{approximate(p.low):.8g}", f"{approximate(p.high):.8g}", _short(p.changes))
+        (str(n), *(f"{approximate(x):.8g}" for x in (p.low, p.high)), first_change(p, _LINE // 2))
         for n, p in enumerate(sweep.pieces, 1)
     )
     notes = (*([] if sweep.complete else [f"Incomplete. {sweep.stopped or ''}"]), *sweep.notes)
     columns = ("piece", "from", "to", "what changes at its start")
     blocks = [Table(sweep_heading(sweep), columns, rows, notes).latex()]
     for number, piece, k, branch in _branches(sweep):
-        title = f"Piece {number}" + (f", equilibrium {k}" if piece.branches[1:] else "")
-        lines = [
-            ("from", _end(piece.low, sweep.parameter)),
-            ("to", _end(piece.high, sweep.parameter)),
-        ]
+        title = f"Piece {number}" + (f", equilibrium {k}" if len(piece.branches) > 1 else "")
+        ends = {"from": piece.low, "to": piece.high}
+        lines = [(side, _end(end, sweep.parameter)) for side, end in ends.items()]
         if piece.changes and k == 1:
-            lines.append(("at its start", escaped(". ".join(piece.changes) + ".")))
-        lines += [
-            (n, f"${latex_text(form, longest=_LINE)}$")
-            for n, form in quantities(sweep.players, branch)
-        ]
+            lines.append(("at its start", markup.latex_text(". ".join(piece.changes) + ".")))
+        named = quantities(sweep.players, branch)
+        lines += [(name, f"${latex_text(function, longest=_LINE)}$") for name, function in named]
         body = "".join(
-            f"  \\raggedright {escaped(name)} & \\raggedright {formula} \\tabularnewline[1ex]\n"
+            f"  \\raggedright {markup.latex_text(name)} & \\raggedright {formula} "
+            "\\tabularnewline[1ex]\n"
             for name, formula in lines
         )
         blocks.append(
@@ -107,13 +101,11 @@ def _latex(sweep: Piecewise) -> str:
     return "\n\n".join(blocks) + "\n"
 
 
-def _short(changes: tuple[str, ...]) -> str:
-    first = changes[0] if changes else ""
-    return first if len(first) <= 40 else first[:39] + "…"
-
-
-def _end(end: Number, name: str) -> str:
+def _end(end: Exact, name: str) -> str:
     if not isinstance(end, Algebraic):
         return f"${latex_text(end)}$"
     polynomial = ratio(Curve.flat([name]), in_parameter(minimal_polynomial(end)), in_parameter([1]))
     return f"the root near ${approximate(end):.10f}$ of ${latex_text(polynomial, longest=_LINE)}$"
+
+
+_WRITERS = {".json": _json, ".csv": _csv, ".tex": _latex}

@@ -9,24 +9,25 @@ from efg.model.game import Game
 from efg.model.infosets import InfoSet
 from efg.model.profiles import Profile
 from efg.model.summaries import SCREEN_ROWS, brief
-from efg.numbers.rationals import Scalar, simplest_between
-from efg.numbers.text import display, exact_text
+from efg.numbers.algebraic import Exact
+from efg.numbers.rationals import simplest_between
+from efg.numbers.text import display
 from efg.progress import tick
-from efg.text.tables import Table
-from solvers.algebra.closed_forms import ClosedForm, Form, form_at
-from solvers.parametric.families.pieces import Branch, Piece, Piecewise
-from solvers.parametric.output.sampling import inner_bounds
+from efg.text.tables import Table, cut
+from solvers.algebra.closed_forms import Function, function_at
+from solvers.algebra.real_roots import inner_bounds
+from solvers.parametric.families.pieces import Branch, Piecewise, outcomes, sample_of
 from solvers.parametric.output.series import differing_sets, plan_weights
+from solvers.parametric.output.text import function_text
 
 _STOPS = 100
-_LONGEST_FORMULA = 240
 
 
 @dataclass(frozen=True)
 class Frame:
     """The solution at one value of the parameter; `piece` counts from 0."""
 
-    point: Scalar
+    point: Exact
     piece: int
     caption: str
     tables: tuple[Table, ...]
@@ -35,7 +36,7 @@ class Frame:
 
 def piece_table(sweep: Piecewise) -> Table:
     rows = tuple(
-        (str(number), brief(piece.low), brief(piece.high), *map(_formula, _outcomes(branch)))
+        (str(number), brief(piece.low), brief(piece.high), *map(function_text, outcomes(branch)))
         for number, piece in enumerate(sweep.pieces, 1)
         for branch in piece.branches
     )
@@ -53,27 +54,20 @@ def frames(sweep: Piecewise) -> Iterator[Frame]:
     for index, piece in enumerate(sweep.pieces):
         tick(f"preparing the slider (piece {index + 1:,} of {len(sweep.pieces):,})")
         # A formula may have no value at an end of its piece.
-        points = [x for x in stops if piece.low < x < piece.high] or [_inside(piece)]
-        for point in points:
+        points: list[Exact] = [x for x in stops if piece.low < x < piece.high]
+        for point in points or [sample_of(piece)]:
             yield _frame(sweep, index, point)
 
 
-def _inside(piece: Piece) -> Scalar:
-    if piece.low == piece.high:
-        return piece.low
-    left, right = inner_bounds(piece.low, piece.high)
-    return simplest_between(left + (right - left) / 4, right - (right - left) / 4)
-
-
-def _frame(sweep: Piecewise, index: int, point: Scalar) -> Frame:
+def _frame(sweep: Piecewise, index: int, point: Exact) -> Frame:
     piece = sweep.pieces[index]
     branch, count = piece.branches[0], len(piece.branches)
 
-    def row(form: Form, *names: str) -> tuple[str, ...]:
-        return (*names, decimal_text(form_at(form, point), 8), _formula(form))
+    def row(function: Function, *names: str) -> tuple[str, ...]:
+        return (*names, decimal_text(function_at(function, point), 8), function_text(function))
 
     names = [" and ".join(sweep.team)] if sweep.team else sweep.players
-    payoffs = tuple(row(form, name) for name, form in zip(names, _outcomes(branch), strict=True))
+    payoffs = tuple(map(row, outcomes(branch), names))
     others = (f"This is the first of {count:,} extreme equilibria.",) if count > 1 else ()
     tables = [Table("Value" if sweep.team else "Payoffs", ("", "here", "formula"), payoffs, others)]
     for side in branch.lotteries:
@@ -84,15 +78,15 @@ def _frame(sweep: Piecewise, index: int, point: Scalar) -> Frame:
         tables.append(Table(title, ("plan", "here", "formula"), rows, key))
     every = len(branch.strategy) <= SCREEN_ROWS // 2
     moves = [
-        (form, infoset.player, infoset.label, action)
-        for infoset, forms in branch.strategy.items()
-        for action, form in zip(infoset.actions, forms, strict=True)
-        if (form != 0 if len(forms) > 2 else action != infoset.base_action)
-        and (every or form not in (0, 1))
+        (function, infoset.player, infoset.label, action)
+        for infoset, functions in branch.strategy.items()
+        for action, function in zip(infoset.actions, functions, strict=True)
+        if (function != 0 if len(functions) > 2 else action != infoset.base_action)
+        and (every or function not in (0, 1))
     ]
     if moves:
-        more = (f"and {len(moves) - SCREEN_ROWS:,} more",) if moves[SCREEN_ROWS:] else ()
-        rows = tuple(row(*move) for move in moves[:SCREEN_ROWS])
+        shown, more = cut(moves, SCREEN_ROWS)
+        rows = tuple(row(*move) for move in shown)
         columns = ("player", "set", "action", "here", "formula")
         tables.append(Table("Strategies" if every else "Where players mix", columns, rows, more))
     caption = (
@@ -103,31 +97,22 @@ def _frame(sweep: Piecewise, index: int, point: Scalar) -> Frame:
     return Frame(point, index, caption, tuple(tables), customary)
 
 
-def _outcomes(branch: Branch) -> tuple[Form, ...]:
-    return branch.payoffs if branch.value is None else (branch.value,)
-
-
-def _formula(form: Form) -> str:
-    text = str(form) if isinstance(form, ClosedForm) else exact_text(form)
-    return text if len(text) <= _LONGEST_FORMULA else f"({len(text):,} characters)"
-
-
-def _customary(game: Game, branch: Branch, point: Scalar) -> tuple[Table, ...]:
+def _customary(game: Game, branch: Branch, point: Exact) -> tuple[Table, ...]:
     """The game's tables, in which the members of a lottery have their average play."""
     here = branch.at(point)
-    totals: dict[InfoSet, list[Scalar]] = {}
+    totals: dict[InfoSet, list[Function]] = {}
     for side in here.lotteries:
         for weight, plan in zip(side.weights, side.plans, strict=True):
             for infoset, odds in plan.items():
                 before = totals.get(infoset, [Fraction(0)] * len(odds))
                 totals[infoset] = [t + weight * p for t, p in zip(before, odds, strict=True)]
 
-    def odds_at(infoset: InfoSet) -> Sequence[Scalar]:
+    def odds_at(infoset: InfoSet) -> Sequence[Function]:
         if infoset in here.strategy:
             return here.strategy[infoset]
-        weights = totals.get(infoset, ())
+        weights = totals.get(infoset, [])
         weights = weights if any(weights) else [Fraction(1)] * len(infoset.actions)
-        return [weight / sum(weights) for weight in weights]
+        return [weight / sum(weights, Fraction(0)) for weight in weights]
 
     rows = [[odds_at(infoset) for infoset in game.infosets(player)] for player in game.players]
     return game.tables(Profile.from_distributions(game, rows))

@@ -1,8 +1,8 @@
 """Sweeps in JSON. Formulas are text for SymPy; reading uses their coefficients, never the text."""
 
 import json
-from collections.abc import Mapping, Sequence
-from fractions import Fraction
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from itertools import pairwise
 from typing import Any, TypeVar
 
@@ -10,12 +10,13 @@ from efg.errors import InputError
 from efg.formats.files import PathLike, read_text
 from efg.model.game import Game
 from efg.model.infosets import InfoSet
+from efg.numbers.algebraic import Exact
 from efg.numbers.rationals import rational, to_flint
-from efg.numbers.text import Number, exact_text, number, number_to_json
-from solvers.algebra.closed_forms import ClosedForm, Form, ratio, sympy_text
+from efg.numbers.text import exact_text, number, number_to_json
+from solvers.algebra.closed_forms import ClosedForm, Function, ratio, sympy_text
 from solvers.algebra.curves import Curve
 from solvers.algebra.polynomials import Polynomial, by_powers, curve_ring, univariate
-from solvers.algebra.real_roots import bounds, minimal_polynomial
+from solvers.algebra.real_roots import Span, bounds, minimal_polynomial
 from solvers.parametric.families.pieces import Branch, Lottery, Piece, Piecewise, Strategy
 
 SWEEP_VERSION = 1
@@ -23,7 +24,7 @@ SWEEP_VERSION = 1
 _Sweep = TypeVar("_Sweep", bound=Piecewise)
 
 
-def end_to_json(end: Number) -> dict[str, Any]:
+def end_to_json(end: Exact) -> dict[str, Any]:
     """A NUMBER with its minimal polynomial and an interval that holds no other root."""
     interval = [exact_text(bound) for bound in bounds(end)]
     # Python's JSON refuses integers of more than 4,300 digits.
@@ -64,14 +65,15 @@ def _strategy_to_json(strategy: Strategy) -> list[dict[str, Any]]:
 def _stored_branch(branch: Branch) -> dict[str, Any]:
     definitions: dict[str, Any] = {}
 
-    def define(form: ClosedForm) -> Form:
-        entry = {"numerator": _grid(form.numerator), "denominator": _grid(form.denominator)}
-        if not form.is_rational:
-            curve = form.curve
+    def define(function: ClosedForm) -> Function:
+        entry = {"numerator": _grid(function.numerator), "denominator": _grid(function.denominator)}
+        if not function.is_rational:
+            curve = function.curve
             cuts = [exact_text(cut) for cut in curve.cuts]
             root = {"polynomial": _grid(curve.modulus), "indices": [*curve.indices], "cuts": cuts}
-            definitions[sympy_text(form)] = {**entry, "root": root}
-        return definitions.setdefault(sympy_text(form), entry)
+            definitions[sympy_text(function)] = {**entry, "root": root}
+        definitions.setdefault(sympy_text(function), entry)
+        return function
 
     branch.map(define)
     return {**branch_to_json(branch), "component": branch.component, "definitions": definitions}
@@ -106,19 +108,15 @@ def sweep_to_json(sweep: Piecewise) -> dict[str, Any]:
             }
             for s in sweep.infosets
         ],
-        "pieces": [
-            {
-                "from": end_to_json(piece.low),
-                "to": end_to_json(piece.high),
-                "changes": list(piece.changes),
-                "jump": piece.jump,
-                **branches[0],
-                **({"equilibria": branches} if sweep.all_equilibria else {}),
-            }
-            for piece in sweep.pieces
-            for branches in [[*map(_stored_branch, piece.branches)]]
-        ],
+        "pieces": [_stored_piece(piece, sweep.all_equilibria) for piece in sweep.pieces],
     }
+
+
+def _stored_piece(piece: Piece, all_equilibria: bool) -> dict[str, Any]:
+    branches = [*map(_stored_branch, piece.branches)]
+    ends = {"from": end_to_json(piece.low), "to": end_to_json(piece.high)}
+    stored = {**ends, "changes": list(piece.changes), "jump": piece.jump, **branches[0]}
+    return stored | {"equilibria": branches} if all_equilibria else stored
 
 
 def read_sweep(kind: type[_Sweep], path: PathLike, game: Game | None) -> _Sweep:
@@ -149,18 +147,16 @@ class _Reader:
         for entry in data["infosets"]:
             player, label = entry["player"], entry["infoset"]
             place = self.players.index(player), counts[player]
-            named = tuple(entry["names"].items())
-            self.infosets[player, label] = InfoSet(
-                player, label, (*entry["actions"],), *place, named
-            )
+            actions, named = tuple(entry["actions"]), tuple(entry["names"].items())
+            self.infosets[player, label] = InfoSet(player, label, actions, *place, named)
             counts[player] += 1
         self.game = game and self._matching(game)
-        self._numbers: dict[str, Form] = {}
+        self._number: Callable[[str], Exact] = cache(number)
 
     def _matching(self, game: Game) -> Game:
         for name, value in self.data["parameters"].items():
-            if (own := str(game.settings.get(name))) != value:
-                raise InputError(f"it has {name}={value}, and the game has {name}={own}")
+            if (actual := str(game.settings.get(name))) != value:
+                raise InputError(f"it has {name}={value}, and the game has {name}={actual}")
         if game.infosets() != tuple(self.infosets.values()):
             raise InputError("it is of a game with other information sets or actions")
         return game.symbolic(*self.names)
@@ -181,14 +177,14 @@ class _Reader:
         if any(a > b for a, b in pairwise(ends)):
             raise InputError("its pieces are out of order")
         return kind(
-            str(data["title"]),
-            self.players,
-            tuple(self.infosets.values()),
-            dict(data["parameters"]),
-            self.names[0],
-            low,
-            high,
-            pieces,
+            title=str(data["title"]),
+            players=self.players,
+            infosets=tuple(self.infosets.values()),
+            settings=dict(data["parameters"]),
+            parameter=self.names[0],
+            low=low,
+            high=high,
+            pieces=pieces,
             team=data["team"] and tuple(data["team"]),
             coordination=data["coordination"],
             all_equilibria=bool(data["all"]),
@@ -197,57 +193,44 @@ class _Reader:
             game=self.game,
         )
 
-    def _ends(self, data: Mapping[str, Any]) -> tuple[Number, Number]:
+    def _ends(self, data: Mapping[str, Any]) -> Span:
         return self._number(data["from"]["exact"]), self._number(data["to"]["exact"])
 
-    def _number(self, text: str) -> Any:
-        if text not in self._numbers:
-            self._numbers[text] = number(text)
-        return self._numbers[text]
-
     def _branch(self, data: Mapping[str, Any]) -> Branch:
-        forms = {text: self._form(entry) for text, entry in data["definitions"].items()}
+        functions = {text: self._function(entry) for text, entry in data["definitions"].items()}
 
-        def form(text: str) -> Form:
-            return forms[text] if text in forms else self._number(text)
+        def read(text: str) -> Function:
+            return functions[text] if text in functions else self._number(text)
 
         def strategy(entries: Sequence[Mapping[str, Any]]) -> Strategy:
-            return {
-                infoset: tuple(form(entry["actions"].get(a, "0")) for a in infoset.actions)
-                for entry in entries
-                for infoset in [self.infosets[entry["player"], entry["infoset"]]]
-            }
+            rows = {self.infosets[e["player"], e["infoset"]]: e["actions"] for e in entries}
+            return {s: tuple(read(row.get(a, "0")) for a in s.actions) for s, row in rows.items()}
 
         lotteries = tuple(
             Lottery(
                 tuple(side["members"]),
-                tuple(form(plan["probability"]) for plan in side["plans"]),
+                tuple(read(plan["probability"]) for plan in side["plans"]),
                 tuple(strategy(plan["strategy"]) for plan in side["plans"]),
             )
             for side in data["lotteries"]
         )
-        payoffs = tuple(map(form, data.get("payoffs", ())))
-        value = form(data["value"]) if "value" in data else None
+        payoffs = tuple(map(read, data.get("payoffs", ())))
+        value = read(data["value"]) if "value" in data else None
         component = int(data["component"])
         return Branch(strategy(data["strategy"]), payoffs, value, lotteries, component, self.game)
 
-    def _form(self, data: Mapping[str, Any]) -> Form:
+    def _function(self, data: Mapping[str, Any]) -> Function:
         curve = Curve.flat(self.names)
         if root := data.get("root"):
             modulus, cuts = _polynomial(root["polynomial"]), tuple(map(self._number, root["cuts"]))
             indices = tuple(map(int, root["indices"]))
-            if (
-                modulus.degrees()[0] < 2
-                or min(indices) < 0
-                or len(cuts) not in (0, len(indices) + 1)
-            ):
+            fits = len(cuts) in (0, len(indices) + 1)
+            if modulus.degrees()[0] < 2 or min(indices) < 0 or not fits:
                 raise InputError("a root is badly defined")
             curve = Curve(self.names, modulus, indices, cuts)
         return ratio(curve, _polynomial(data["numerator"]), _polynomial(data["denominator"]))
 
 
 def _polynomial(grid: Sequence[Sequence[str]]) -> Polynomial:
-    terms: dict[tuple[int, int], Fraction] = {
-        (i, j): rational(text) for i, row in enumerate(grid) for j, text in enumerate(row)
-    }
+    terms = {(i, j): rational(text) for i, row in enumerate(grid) for j, text in enumerate(row)}
     return curve_ring().from_dict({powers: to_flint(c) for powers, c in terms.items() if c})

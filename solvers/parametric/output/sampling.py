@@ -7,29 +7,19 @@ from itertools import combinations
 from typing import TypeAlias
 
 from efg.drawing.scene import Point
-from efg.numbers.algebraic import Algebraic
-from efg.numbers.rationals import Scalar, simplest_between
+from efg.numbers.algebraic import Exact
+from efg.numbers.rationals import simplest_between
 from efg.numbers.text import approximate
+from solvers.algebra.real_roots import inner_bounds
 
-Run: TypeAlias = tuple[Point, ...]
+Polyline: TypeAlias = tuple[Point, ...]
 
 # Steps across a whole plot, and how far from the ends of a piece, where a formula may fail.
 STEPS = 120
 _INSET = Fraction(1, 10_000)
 
 
-def inner_bounds(low: Scalar, high: Scalar) -> tuple[Fraction, Fraction]:
-    """Rationals within a proper interval, as near its ends as a picture can show."""
-    bits = 64
-    while True:
-        left = low.interval(bits)[1] if isinstance(low, Algebraic) else Fraction(low)
-        right = high.interval(bits)[0] if isinstance(high, Algebraic) else Fraction(high)
-        if left < right:
-            return left, right
-        bits *= 2
-
-
-def points_across(low: Scalar, high: Scalar, share: float) -> list[Scalar]:
+def points_across(low: Exact, high: Exact, share: float) -> list[Exact]:
     """Simple rationals from end to end of an interval that takes this share of the plot."""
     if low == high:
         return [low]
@@ -40,27 +30,27 @@ def points_across(low: Scalar, high: Scalar, share: float) -> list[Scalar]:
     return [simplest_between(x - slack, x + slack) for x in ideal]
 
 
-def run_of(function: Callable[[Scalar], Scalar], points: list[Scalar]) -> Run:
+def run_of(function: Callable[[Exact], Exact | float], points: list[Exact]) -> Polyline:
     return tuple((approximate(x), approximate(function(x))) for x in points)
 
 
-def joined(runs: list[Run]) -> tuple[Run, ...]:
+def joined(runs: list[Polyline]) -> tuple[Polyline, ...]:
     """Runs that meet become one, so that dashes go on across a breakpoint; jumps stay open."""
     xs, ys = ([point[n] for run in runs for point in run] or [0.0] for n in (0, 1))
     near_x, near_y = (max(xs) - min(xs)) / 2000, (max(ys) - min(ys)) / 500
-    chains: list[Run] = []
+    lines: list[Polyline] = []
     for run in dict.fromkeys(runs):
         x, y = run[0]
-        for index, chain in enumerate(chains):
-            if 0 <= x - chain[-1][0] <= near_x and abs(y - chain[-1][1]) <= near_y:
-                chains[index] += run
+        for index, line in enumerate(lines):
+            if 0 <= x - line[-1][0] <= near_x and abs(y - line[-1][1]) <= near_y:
+                lines[index] += run
                 break
         else:
-            chains.append(run)
-    return tuple(chains)
+            lines.append(run)
+    return tuple(lines)
 
 
-def crossings_of(runs: list[Run]) -> Iterator[Point]:
+def crossings_of(runs: list[Polyline]) -> Iterator[Point]:
     """Where two runs cross, as nearly as their points show."""
     import numpy as np
 

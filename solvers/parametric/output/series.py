@@ -2,14 +2,15 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 
 from efg.errors import InputError, listing
 from efg.model.infosets import Coefficient, InfoSet
-from solvers.algebra.closed_forms import Form
-from solvers.parametric.families.pieces import Branch, Lottery, Piece, Piecewise
+from solvers.algebra.closed_forms import Function
+from solvers.parametric.families.pieces import Branch, Lottery, Piece, Piecewise, outcomes
 
 # More curves than this cannot be told apart in one panel.
-MOST_CURVES = 8
+MAX_CURVES = 8
 
 
 @dataclass(frozen=True)
@@ -18,16 +19,16 @@ class Series:
 
     label: str
     owner: str
-    forms: tuple[tuple[Piece, Form], ...]
+    functions: tuple[tuple[Piece, Function], ...]
 
     @property
     def mixing(self) -> float:
         """The length of the pieces on which it is neither 0 nor 1."""
-        return sum(float(p.high) - float(p.low) for p, form in self.forms if form not in (0, 1))
+        return sum(float(p.high) - float(p.low) for p, f in self.functions if f not in (0, 1))
 
     @property
     def varies(self) -> bool:
-        return any(form != self.forms[0][1] for _, form in self.forms)
+        return any(function != self.functions[0][1] for _, function in self.functions)
 
 
 def _branches(sweep: Piecewise) -> list[tuple[Piece, Branch]]:
@@ -35,18 +36,16 @@ def _branches(sweep: Piecewise) -> list[tuple[Piece, Branch]]:
 
 
 def payoff_series(sweep: Piecewise) -> list[Series]:
-    if sweep.team:
-        return [Series("", "", tuple((p, branch.value) for p, branch in _branches(sweep)))]
     return [
-        Series(player, player, tuple((p, branch.payoffs[seat]) for p, branch in _branches(sweep)))
-        for seat, player in enumerate(sweep.players)
+        Series(name, name, tuple((p, outcomes(branch)[k]) for p, branch in _branches(sweep)))
+        for k, name in enumerate([""] if sweep.team else sweep.players)
     ]
 
 
 def require_names(players: Sequence[str], infosets: Iterable[InfoSet], show: Sequence[str]) -> None:
     known = [*players, *(c.name for infoset in infosets if show for c in infoset.coefficients)]
-    for name in (name for name in show if name not in known):
-        raise InputError(f'"{name}" is neither a player nor a coefficient; use {listing(known)}.')
+    if bad := [name for name in show if name not in known]:
+        raise InputError(f'"{bad[0]}" is neither a player nor a coefficient; use {listing(known)}.')
 
 
 def strategy_series(sweep: Piecewise, show: Sequence[str]) -> tuple[list[Series], list[str]]:
@@ -54,7 +53,7 @@ def strategy_series(sweep: Piecewise, show: Sequence[str]) -> tuple[list[Series]
     names = {c.name: c for infoset in sweep.infosets for c in infoset.coefficients}
     require_names(sweep.players, sweep.infosets, show)
     chosen = [_coefficient_series(sweep, names[n]) for n in show if n not in sweep.players]
-    if unplayed := [series.label for series in chosen if not series.forms]:
+    if unplayed := [series.label for series in chosen if not series.functions]:
         raise InputError(f"{listing(unplayed)} is drawn by lottery; show its player instead.")
     players = [p for p in sweep.players if p in show or not show]
     groups = [
@@ -64,11 +63,11 @@ def strategy_series(sweep: Piecewise, show: Sequence[str]) -> tuple[list[Series]
     ]
     groups += [found for player in players if (found := _moving(sweep, player))]
     notes = []
-    legible = not show and any(len(group) <= MOST_CURVES for group in groups)
+    legible = not show and any(len(group) <= MAX_CURVES for group in groups)
     for group in groups:
         kept = group
-        if len(group) > MOST_CURVES:
-            kept = [] if legible else sorted(group, key=lambda s: -s.mixing)[:MOST_CURVES]
+        if len(group) > MAX_CURVES:
+            kept = [] if legible else sorted(group, key=lambda s: -s.mixing)[:MAX_CURVES]
             left = "some" if kept else "the"
             notes.append(f"Not drawn: {left} moves of {group[0].owner}, which are too many.")
         chosen += [series for series in kept if series not in chosen]
@@ -86,56 +85,44 @@ def _moving(sweep: Piecewise, player: str) -> list[Series]:
     )
     moving = [series for series in every if series.mixing or series.varies]
     mixing = [series for series in moving if series.mixing]
-    return mixing if len(moving) > MOST_CURVES and mixing else moving
+    return mixing if len(moving) > MAX_CURVES and mixing else moving
 
 
 def _coefficient_series(sweep: Piecewise, coefficient: Coefficient) -> Series:
     infoset, action = coefficient.infoset, coefficient.action
     position = infoset.actions.index(action)
-    forms = tuple(
-        (piece, row[position])
-        for piece, branch in _branches(sweep)
-        if (row := branch.strategy.get(infoset))
-    )
+    rows = ((piece, branch.strategy.get(infoset)) for piece, branch in _branches(sweep))
+    functions = tuple((piece, row[position]) for piece, row in rows if row)
     move = f"{infoset.player}: {action} on {infoset.label}"
     label = f"{coefficient.name} ({move})" if action in dict(infoset.named) else move
-    return Series(label, infoset.player, forms)
+    return Series(label, infoset.player, functions)
 
 
 def _lottery_series(sweep: Piecewise, members: tuple[str, ...]) -> Iterator[Series]:
     """The weight of each joint plan, which is 0 on the pieces that do not use it."""
-    lotteries = [
-        (piece, side)
-        for piece, branch in _branches(sweep)
-        for side in branch.lotteries
-        if side.members == members
-    ]
+    every = ((piece, side) for piece, branch in _branches(sweep) for side in branch.lotteries)
+    lotteries = [(piece, side) for piece, side in every if side.members == members]
     differing = differing_sets(side for _, side in lotteries)
     tables = [(piece, plan_weights(side, differing)) for piece, side in lotteries]
     for label in sorted({label for _, weights in tables for label in weights}):
-        forms = tuple((piece, weights.get(label, 0)) for piece, weights in tables)
-        yield Series(label, " and ".join(members), forms)
+        functions = tuple((piece, weights.get(label, Fraction(0))) for piece, weights in tables)
+        yield Series(label, " and ".join(members), functions)
 
 
 def differing_sets(lotteries: Iterable[Lottery]) -> list[InfoSet]:
     """The sets at which the lotteries' plans do not all agree."""
-    rows: dict[InfoSet, set[tuple[Form, ...]]] = {}
+    rows: dict[InfoSet, set[tuple[Function, ...]]] = {}
     for plan in (plan for side in lotteries for plan in side.plans):
         for infoset, row in plan.items():
             rows.setdefault(infoset, set()).add(row)
     return sorted((s for s in rows if len(rows[s]) > 1), key=lambda s: (s.seat, s.index))
 
 
-def plan_weights(lottery: Lottery, sets: Sequence[InfoSet]) -> dict[str, Form]:
+def plan_weights(lottery: Lottery, sets: Sequence[InfoSet]) -> dict[str, Function]:
     """The weights of a lottery's plans, each named by its moves at these sets."""
-    weights: dict[str, Form] = {}
+    weights: dict[str, Function] = {}
     for weight, plan in zip(lottery.weights, lottery.plans, strict=True):
-        moves = (
-            "/".join(a for a, p in zip(s.actions, plan[s], strict=True) if p != 0)
-            if s in plan
-            else "-"
-            for s in sets
-        )
+        moves = (s.actions[plan[s].index(1)] if s in plan else "-" for s in sets)
         label = ", ".join(moves) or "the only plan"
-        weights[label] = weights.get(label, 0) + weight
+        weights[label] = weights.get(label, Fraction(0)) + weight
     return weights

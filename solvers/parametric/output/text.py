@@ -1,24 +1,28 @@
 """Sweeps and branches as text for people."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
 
 from efg.model.infosets import InfoSet
 from efg.model.summaries import SCREEN_ROWS
 from efg.numbers.text import Number, approximate, display, exact_text
 from efg.text.tables import Omitted, Table, cut
-from solvers.algebra.closed_forms import Form
+from solvers.algebra.closed_forms import Function
 from solvers.parametric.families.pieces import Branch, Piece, Piecewise
 from solvers.parametric.output.changes import plan_text
 from solvers.results.base import Block, Heading
 
 _DETAILED_PIECES = 4
+_SHOWN_GAPS = 6
 _LONGEST = 240
 _LONGEST_CHANGE = 64
 
 
-def form_text(form: Form, full: bool, *, before: str = "", after: str = "") -> str:
+def function_text(
+    function: Function, full: bool = False, *, before: str = "", after: str = ""
+) -> str:
     """A line with the formula, which is cut short unless `full`."""
-    text = exact_text(form)
+    text = exact_text(function)
     if full or len(text) <= _LONGEST:
         return before + text + after
     return Omitted(f"{before}{text[: _LONGEST // 3]} … ({len(text):,} characters){after}")
@@ -29,7 +33,7 @@ def indented(lines: Iterable[str]) -> list[str]:
     return [type(line)(f"  {line}") for line in lines]
 
 
-def mixed_actions(branch: Branch) -> Iterator[tuple[InfoSet, str, Form]]:
+def mixed_actions(branch: Branch) -> Iterator[tuple[InfoSet, str, Function]]:
     """The actions played with a probability other than 0 or 1; of two, one tells all."""
     for infoset, row in branch.strategy.items():
         if 1 not in row:
@@ -40,7 +44,7 @@ def mixed_actions(branch: Branch) -> Iterator[tuple[InfoSet, str, Form]]:
 
 def quantities(
     players: Sequence[str], branch: Branch, *, pure: bool = False
-) -> Iterator[tuple[str, Form]]:
+) -> Iterator[tuple[str, Function]]:
     """The branch's payoffs and mixing probabilities, named; with `pure`, its sure moves too."""
     if branch.value is not None:
         yield "value", branch.value
@@ -51,7 +55,8 @@ def quantities(
             yield f"{' and '.join(lottery.members)} use [{plan_text(plan, lottery, pure)}]", weight
     moves = list(mixed_actions(branch))
     if pure:
-        moves += [(s, s.actions[row.index(1)], 1) for s, row in branch.strategy.items() if 1 in row]
+        sure = ((s, row.index(1)) for s, row in branch.strategy.items() if 1 in row)
+        moves += [(s, s.actions[k], Fraction(1)) for s, k in sure]
     for infoset, action, probability in moves:
         name = dict(infoset.named).get(action)
         place = f"{infoset.player}, {action} on {infoset.label}"
@@ -62,9 +67,8 @@ def branch_lines(
     players: Sequence[str], branch: Branch, full: bool, *, sure: bool = True
 ) -> list[str]:
     """One line a formula, and the sure moves if they are few or `full` asks."""
-    named = [*quantities(players, branch)]
-    shown, more = cut(named, None if full else SCREEN_ROWS // 2)
-    lines = [*(form_text(form, full, before=f"{name} = ") for name, form in shown), *more]
+    shown, more = cut([*quantities(players, branch)], None if full else SCREEN_ROWS // 2)
+    lines = [*(function_text(f, full, before=f"{name} = ") for name, f in shown), *more]
     always: dict[str, dict[str, list[str]]] = {}
     for infoset, row in branch.strategy.items():
         if 1 in row:
@@ -109,12 +113,12 @@ def _end(number: Number) -> str:
 
 def sweep_blocks(sweep: Piecewise, full: bool) -> Iterator[Block]:
     count = len(sweep.pieces)
-    state = "Complete" if sweep.complete else "Incomplete"
     proof = "1 piece, proved" if count == 1 else f"{count} pieces, each proved"
-    head = [f"{state}: {proof} on its whole interval."]
-    if not count:
-        head[0] = "Incomplete: no piece was proved."
-    head += [f"Not covered: from {_end(a)} to {_end(b)}" for a, b in sweep.gaps[:6]]
+    proof = f"{proof} on its whole interval" if count else "no piece was proved"
+    head = [f"{'Complete' if sweep.complete else 'Incomplete'}: {proof}."]
+    gaps, more = cut(sweep.gaps, None if full else _SHOWN_GAPS)
+    head += [f"Not covered: from {_end(a)} to {_end(b)}" for a, b in gaps]
+    head += more
     yield from (Heading(sweep_heading(sweep)), head)
     numbered = list(enumerate(sweep.pieces, 1))
     if full or sum(len(piece.branches) for piece in sweep.pieces) <= _DETAILED_PIECES:
@@ -131,10 +135,9 @@ def _piece_lines(sweep: Piecewise, number: int, piece: Piece, full: bool) -> lis
         lines.append(f"At {name} = {display(piece.low, longest=10**9 if full else 160)}:")
         changes, more = cut(piece.changes, None if full else SCREEN_ROWS // 4)
         lines += [*indented([*(f"{change}." for change in changes), *more]), ""]
-    span = f"{_end(piece.low)} ≤ {name} ≤ {_end(piece.high)}"
-    lines.append(
-        f"Piece {number}: {f'{name} = {_end(piece.low)}' if piece.low == piece.high else span}"
-    )
+    low = _end(piece.low)
+    span = f"{low} ≤ {name} ≤ {_end(piece.high)}"
+    lines.append(f"Piece {number}: {f'{name} = {low}' if piece.low == piece.high else span}")
     for k, branch in enumerate(piece.branches, 1):
         formulas = indented(branch_lines(sweep.players, branch, full))
         if len(piece.branches) > 1:
@@ -143,15 +146,18 @@ def _piece_lines(sweep: Piecewise, number: int, piece: Piece, full: bool) -> lis
     return lines
 
 
+def first_change(piece: Piece, longest: int) -> str:
+    first = piece.changes[0] if piece.changes else ""
+    return first if len(first) <= longest else first[: longest - 1] + "…"
+
+
 def _overview(sweep: Piecewise, numbered: list[tuple[int, Piece]]) -> Table:
     counted = ("equilibria",) if sweep.all_equilibria else ()
 
     def row(number: int, piece: Piece) -> tuple[str, ...]:
-        first, *more = piece.changes or ("",)
-        if len(first) > _LONGEST_CHANGE:
-            first = first[: _LONGEST_CHANGE - 1] + "…"
+        more = len(piece.changes) - 1
+        change = first_change(piece, _LONGEST_CHANGE) + (f" (+{more})" if more > 0 else "")
         count = (str(len(piece.branches)),) if counted else ()
-        change = first + (f" (+{len(more)})" if more else "")
         return (str(number), _end(piece.low), _end(piece.high), *count, change)
 
     rows = [row(*entry) for entry in numbered]

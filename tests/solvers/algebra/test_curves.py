@@ -1,12 +1,14 @@
 import random
 from fractions import Fraction
+from math import comb
 
 import sympy
-from flint import fmpq_poly
+from flint import fmpq, fmpq_poly
 
 import efg
 from efg.numbers.algebraic import real_roots
-from solvers.algebra.closed_forms import on_curve, root_of
+from solvers.algebra.bernstein import bernstein
+from solvers.algebra.closed_forms import followed, root_of
 from solvers.algebra.polynomials import curve_ring
 from solvers.algebra.real_roots import roots_between
 
@@ -15,15 +17,15 @@ z, t = curve_ring().gens()
 
 def branch(polynomial, start, near, low, high):
     root = root_of(["t"], polynomial, [Fraction(start)], Fraction(near))
-    return on_curve(root.curve.followed(Fraction(start), Fraction(low), Fraction(high)), root)
+    return followed([root], Fraction(start), (Fraction(low), Fraction(high)))[0]
 
 
 def test_roots_between_agrees_with_isolating_all_roots():
-    dice = random.Random(0)
+    rng = random.Random(0)
     for _ in range(100):
-        polynomial = fmpq_poly([dice.randint(-9, 9) for _ in range(dice.choice([3, 6, 30]))])
-        polynomial *= fmpq_poly([dice.randint(-3, 3), 3]) ** 2
-        low, high = sorted(Fraction(n, 6) for n in dice.sample(range(-9, 9), 2))
+        polynomial = fmpq_poly([rng.randint(-9, 9) for _ in range(rng.choice([3, 6, 30]))])
+        polynomial *= fmpq_poly([rng.randint(-3, 3), 3]) ** 2
+        low, high = sorted(Fraction(n, 6) for n in rng.sample(range(-9, 9), 2))
         expected = [r for r in real_roots(polynomial.coeffs()) if low < r < high]
         assert roots_between(polynomial, low, high) == expected
 
@@ -41,8 +43,8 @@ def test_a_branch_passes_the_birth_of_other_roots_and_ends_at_its_own_fold():
 def test_signs_are_those_of_the_branch_and_not_of_its_conjugates():
     curve = branch(z**2 - t, 1, 1, 0, 100).curve
     start = Fraction(1)
-    assert curve.nonnegative_span([z + 2], start, 0, 100) == (0, 100)
-    assert curve.nonnegative_span([(z - 2) ** 2, 3 - z], start, 0, 100) == (0, 9)
+    assert curve.nonnegative_span([z + 2], start, (0, 100)) == (0, 100)
+    assert curve.nonnegative_span([(z - 2) ** 2, 3 - z], start, (0, 100)) == (0, 9)
 
 
 def test_a_limit_where_the_denominator_vanishes():
@@ -53,12 +55,19 @@ def test_a_limit_where_the_denominator_vanishes():
 
 
 def test_arithmetic_on_a_cubic_agrees_with_arithmetic_on_its_values():
-    root, dice = branch(3 * t * z**3 - z - t**2, 1, 1, "1/2", 2), random.Random(1)
+    root, rng = branch(3 * t * z**3 - z - t**2, 1, 1, "1/2", 2), random.Random(1)
     for _ in range(10):
-        a, b, c = (dice.randint(1, 5) for _ in range(3))
+        a, b, c = (rng.randint(1, 5) for _ in range(3))
 
         def function(x, a=a, b=b, c=c):
             return 1 / (x * x * x * x * a + b) - (x + c) / (x * x + a)
 
         assert function(root)("3/2") == function(root("3/2"))
         assert function(root) / function(root) == 1
+
+
+def test_bernstein_coefficients_give_the_polynomial_back():
+    polynomial, x = fmpq_poly([3, -1, 0, 7]), fmpq_poly([0, 1])
+    terms = enumerate(bernstein(polynomial, fmpq(-1, 2), fmpq(2), 4))
+    total = sum(b * comb(4, k) * x**k * (1 - x) ** (4 - k) for k, b in terms)
+    assert total == polynomial(fmpq(-1, 2) + fmpq(5, 2) * x)

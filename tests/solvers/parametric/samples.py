@@ -15,16 +15,16 @@ def random_family(seed, players=2, depth=4, zero_sum=False, payoffs=range(-2, 3)
     def rules(play, t="1/3"):
         history = ()
         while True:
-            dice = random.Random(repr((seed, history)))
-            if len(history) == depth or (len(history) > 2 and dice.random() < 0.15):
-                gains = [dice.choice(payoffs) + t * dice.choice([0, *payoffs]) for _ in names]
+            rng = random.Random(repr((seed, history)))
+            if len(history) == depth or (len(history) > 2 and rng.random() < 0.15):
+                gains = [rng.choice(payoffs) + t * rng.choice([0, *payoffs]) for _ in names]
                 return [*gains[:-1], -sum(gains[:-1])] if zero_sum else gains
             watchers = random.Random(repr((seed, "audience", len(history))))
             audience = [name for name in names if watchers.random() < 0.3]
             # Who moves and who sees it depend on the depth alone, so nobody learns from that.
             mover = random.Random(repr((seed, len(history)))).choice([None, "", "", ""])
             if mover is None:
-                odds = dice.choice([t, Fraction(1, 3), 1 / (2 + t)])
+                odds = rng.choice([t, Fraction(1, 3), 1 / (2 + t)])
                 move = play.chance({"h": odds, "t": 1 - odds}, to=audience)
             else:
                 mover = names[len(history) % players]
@@ -50,21 +50,21 @@ def zero_sum_family(cells, **options):
     return matrix_family(lambda t: [[(x, -x) for x in row] for row in cells(t)], **options)
 
 
-def inner_point(piece, dice):
+def inner_point(piece, rng):
     low, high = Fraction(float(piece.low)), Fraction(float(piece.high))
-    point = low + (high - low) * Fraction(dice.randint(1, 999), 1000)
+    point = low + (high - low) * Fraction(rng.randint(1, 999), 1000)
     return point.limit_denominator(10**6 * (1 + int(1 / (high - low))))
 
 
 def assert_proved(sweep, seed=0):
     """Each piece passes the checker at a random point, and at its ends where they are rational."""
     assert sweep.complete, sweep.stopped
-    dice = random.Random(seed)
+    rng = random.Random(seed)
     # Rules leave out branches of probability 0, and a tree of nodes keeps them.
     game = efg.Game(sweep.players, sweep.game.root)
     for piece in sweep.pieces:
         ends = [end for end in (piece.low, piece.high) if isinstance(end, Fraction)]
-        for point in [inner_point(piece, dice), *ends]:
+        for point in [inner_point(piece, rng), *ends]:
             fixed, numbers = game.at(**{sweep.parameter: point}), piece.branches[0].at(point)
             if sweep.team:
                 assert solvers.solve_team(fixed, sweep.team).value == numbers.value
@@ -76,13 +76,13 @@ def assert_proved(sweep, seed=0):
 
 def random_cube(seed, players=3):
     """Each player has two actions and tries to match or to avoid the next: mostly all mix."""
-    dice, t = random.Random(seed), efg.Parameter("t")
+    rng, t = random.Random(seed), efg.Parameter("t")
     names = [f"P{n + 1}" for n in range(players)]
 
     def node(moves):
         if len(moves) < players:
             return efg.decision(names[len(moves)], "", {a: node([*moves, a]) for a in "ht"})
         wins = [(moves[n] == moves[n - 1]) == bool(n) for n in range(players)]
-        return efg.leaf([6 * win + dice.randint(-3, 3) + t * dice.randint(-9, 9) for win in wins])
+        return efg.leaf([6 * win + rng.randint(-3, 3) + t * rng.randint(-9, 9) for win in wins])
 
     return efg.Game(names, node([]))

@@ -47,10 +47,10 @@ def test_a_point_on_a_boundary_gets_the_formula_of_one_side():
 def test_wherever_the_conditions_hold_the_checker_agrees(players, team):
     outcomes = set()
     for seed in range(8):
-        rules, dice = random_family(seed, players), random.Random(seed)
+        rules, rng = random_family(seed, players), random.Random(seed)
         formula = solvers.formula(rules(), "t", team=team)
         low, high = formula.ranges["t"]
-        for point in (Fraction(dice.randint(1, 100), 101) for _ in range(4)):
+        for point in (Fraction(rng.randint(1, 100), 101) for _ in range(4)):
             outcomes.add(holds := formula.holds(t=point))
             assert holds or not low <= point <= high
             if holds and team:

@@ -30,9 +30,9 @@ def assert_agrees_with_the_solver(game, found):
 @pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in (1, 2, 3))])
 @pytest.mark.parametrize(("sizes", "spread"), [([2, 2, 4], 9), ([2, 2, 3], 1), ([2, 2, 2, 2], 1)])
 def test_random_games_agree_with_the_solver_at_single_values(sizes, spread, seed):
-    dice = random.Random(seed)
+    rng = random.Random(seed)
     cells = {
-        picks: dice.randint(-spread, spread) + dice.randint(-spread, spread) * T
+        picks: rng.randint(-spread, spread) + rng.randint(-spread, spread) * T
         for picks in product(*map(range, sizes))
     }
     game = simultaneous(sizes, lambda *picks: (cells[picks], *[0] * (len(sizes) - 1)))

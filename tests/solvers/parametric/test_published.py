@@ -38,10 +38,10 @@ def test_poker_has_the_three_regimes():
 
 
 def test_poker_is_proved_up_to_four():
-    game, dice = catalogue("three-person-poker"), random.Random(0)
+    game, rng = catalogue("three-person-poker"), random.Random(0)
     assert poker().complete
     for piece in poker().pieces:
-        point = inner_point(piece, dice)
+        point = inner_point(piece, rng)
         assert solvers.check(game.at(a=point), poker().at(point).profile).is_equilibrium
 
 

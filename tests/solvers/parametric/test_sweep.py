@@ -7,6 +7,7 @@ import sympy
 import efg
 import solvers
 from efg.errors import LimitError
+from solvers.parametric.continuation import cover
 from tests.solvers.parametric.samples import (
     assert_proved,
     matrix_family,
@@ -168,6 +169,21 @@ def test_intervals_on_which_the_game_is_not_defined():
     game = efg.Game(["Ann"], efg.chance({"a": (t, end), "b": (1 - t, end)}))
     with pytest.raises(efg.InputError, match="negative for t between 1 and 2"):
         solvers.sweep(game, "t", 0, 2)
+
+
+def test_rules_are_swept_at_their_defaults_and_other_things_are_refused():
+    assert solvers.sweep(bluff, "p", 0, 1) == solvers.sweep(bluff(), "p", 0, 1)
+    assert solvers.formula(bluff, "p").point == {"p": Fraction(1, 2)}
+    with pytest.raises(efg.InputError, match="Expected a game"):
+        solvers.sweep("bluff", "p", 0, 1)
+
+
+def test_too_many_pieces_stop_the_sweep(monkeypatch):
+    monkeypatch.setattr(cover, "MAX_PIECES", 2)
+    sweep = solvers.sweep(
+        zero_sum_family(lambda t: [[k * t - k * k] for k in range(6)]), "t", 0, 10
+    )
+    assert sweep.gaps == ((3, 10),) and "limit of 2 pieces" in sweep.stopped
 
 
 def test_another_unset_parameter_needs_a_value():

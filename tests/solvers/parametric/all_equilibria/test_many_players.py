@@ -1,5 +1,6 @@
 """Sweeps of all equilibria, against the enumeration at single points."""
 
+import copy
 import random
 from fractions import Fraction
 from itertools import product
@@ -13,7 +14,8 @@ import solvers
 from solvers.algebra.real_roots import between
 from solvers.nash.enumeration.many_players import all_equilibria
 from solvers.nash.enumeration.subdivision import conflicts
-from solvers.parametric.all_equilibria import many_players as intervals
+from solvers.parametric.all_equilibria import many_players
+from solvers.parametric.families.pieces import profile_following, sample_of
 from tests.solvers.nash.samples import inspection
 
 
@@ -26,9 +28,9 @@ def three_coins(payoffs):
 
 
 def random_coins(seed):
-    dice = random.Random(seed)
+    rng = random.Random(seed)
     table = {
-        cell: [(dice.randint(-9, 9), dice.randint(-9, 9)) for _ in cell]
+        cell: [(rng.randint(-9, 9), rng.randint(-9, 9)) for _ in cell]
         for cell in product(range(2), repeat=3)
     }
     return three_coins(lambda t, *cell: [a + b * t for a, b in table[cell]])
@@ -37,17 +39,41 @@ def random_coins(seed):
 def assert_agrees_with_points(game, sweep):
     assert sweep.complete
     for piece in sweep.pieces:
-        point = (
-            piece.low
-            if piece.low == piece.high
-            else between(piece.low, between(piece.low, piece.high))
-        )
+        point = piece.low if piece.low == piece.high else between(piece.low, sample_of(piece))
+        found = [branch.at(point) for branch in piece.branches]
         if isinstance(point, Fraction):
             expected = solvers.solve_all(game.at(t=point)).equilibria
-            found = [branch.at(point) for branch in piece.branches]
             assert {(b.profile, b.payoffs, b.component) for b in found} == {
                 (e.profile, e.payoffs, e.component) for e in expected
             }
+        else:
+            assert_right_at_an_irrational_point(sweep, point, found)
+
+
+def assert_right_at_an_irrational_point(sweep, point, found):
+    """The enumeration needs rational payoffs. But all that is listed must be an equilibrium, and
+    the limits from each side are equilibria, so they must be listed."""
+    fixed = copy.copy(sweep.game)
+    fixed._settings = {"t": point}
+    fixed.sequence_form = sweep.game.sequence_form.at({"t": point})
+    for branch in found:
+        certificate = solvers.check(fixed, profile_following(fixed, branch.strategy))
+        assert certificate.is_equilibrium and certificate.payoffs == branch.payoffs
+    listed = {branch.profile for branch in found}
+    beside = [piece for piece in sweep.pieces if point in piece and piece.low < piece.high]
+    assert len(beside) == 2 and len(listed) == len(found)
+    assert {branch.at(point).profile for piece in beside for branch in piece.branches} <= listed
+
+
+def test_a_piece_of_one_irrational_point():
+    game = three_coins(lambda t, x, y, z: [x * (2 * t * t - 1), y * (2 * x - 1), z])
+    sweep, root = solvers.sweep(game, "t", 0, 1, all_equilibria=True), efg.number("sqrt(1/2)")
+    assert [(p.low, p.high) for p in sweep.pieces] == [(0, root), (root, root), (root, 1)]
+    # A is indifferent there, and B's reply changes where A mixes evenly.
+    half = Fraction(1, 2)
+    odds = {tuple(row[1] for row in b.strategy.values()) for b in sweep.pieces[1].branches}
+    assert odds == {(0, 0, 1), (half, 0, 1), (half, 1, 1), (1, 1, 1)}
+    assert_agrees_with_points(game, sweep)
 
 
 @pytest.mark.parametrize("seed", [2, 3, 4, 5])
@@ -72,7 +98,7 @@ def test_a_curved_family_stops_the_sweep():
 
 
 def test_a_game_of_banques_shape(monkeypatch):
-    monkeypatch.setattr(intervals, "_FEW_SUPPORTS", 0)
+    monkeypatch.setattr(many_players, "_FEW_SUPPORTS", 0)
     game = inspection(0, signals=3)
     assert_agrees_with_points(game, solvers.sweep(game, "t", 0, 1, all_equilibria=True))
 

@@ -8,9 +8,8 @@ import games
 import solvers
 from efg.progress import watch
 from games.papers.chemin_de_fer import BREAKPOINTS
-from solvers.algebra.closed_forms import form_at
-from solvers.refinements.irrational_stages import with_payoffs
-from tests.solvers.nash.enumeration.test_two_players import by_component, plans_of
+from solvers.algebra.closed_forms import function_at
+from solvers.sequence_form.floats import with_payoffs
 from tests.support import matrix_game, random_game
 
 t = efg.Parameter("t")
@@ -20,11 +19,11 @@ def sweep_all(game, low=0, high=1):
     return solvers.sweep(game, *game.unset, low, high, all_equilibria=True)
 
 
-def listed_at(result, point):
+def by_component(equilibria):
     groups = {}
-    for branch in result.piece_at(point).branches:
-        plans = plans_of(branch.at(point).profile)
-        groups.setdefault(branch.component, set()).add(tuple(p for plan in plans for p in plan))
+    for found in equilibria:
+        plans = (found.profile.realization_plan(p).values() for p in found.profile.game.players)
+        groups.setdefault(found.component, set()).add(tuple(x for plan in plans for x in plan))
     return sorted(map(sorted, groups.values()))
 
 
@@ -39,19 +38,20 @@ def assert_agrees_with_single_points(game):
                 points.add(near)
     for point in points:
         solution = solvers.solve_all(game.at(t=point))
-        assert listed_at(result, point) == by_component(solution), point
+        listed = (branch.at(point) for branch in result.piece_at(point).branches)
+        assert by_component(listed) == by_component(solution.equilibria), point
         payoffs = [b.payoffs for b in result.piece_at(point).branches]
         expected = {equilibrium.payoffs for equilibrium in solution.equilibria}
-        assert {tuple(form_at(p, point) for p in row) for row in payoffs} == expected
+        assert {tuple(function_at(p, point) for p in row) for row in payoffs} == expected
     return result
 
 
 def random_family(seed):
-    dice = random.Random(seed)
+    rng = random.Random(seed)
     most, size = (2, 9)[seed % 2], range(2 + seed % 3)
 
     def payoff():
-        return dice.randint(0, most) + dice.randint(-most, most) * t ** dice.randint(0, 2)
+        return rng.randint(0, most) + rng.randint(-most, most) * t ** rng.randint(0, 2)
 
     return matrix_game([[(payoff(), payoff()) for _ in size] for _ in size])
 

@@ -1,4 +1,9 @@
-"""The equilibria around a given one, as polynomial equations and inequalities."""
+"""The equilibria around a given one, as polynomial equations and inequalities.
+
+The unknowns are realization weights on a support. They are an equilibrium if no weight is negative,
+played actions tie, and no other action does better. What is found here only proposes: it may be
+approximate, and validity.py proves it.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +16,7 @@ from flint import fmpq
 from efg.model.sequence_form import SequenceForm, Vector
 from efg.numbers.rationals import to_flint
 from solvers.algebra.newton import BITS
-from solvers.algebra.polynomials import Polynomial, curve_ring
+from solvers.algebra.polynomials import Polynomial, curve_ring, variables
 from solvers.sequence_form.best_response import Loss, earnings, losses
 from solvers.sequence_form.dominance import playable
 
@@ -19,7 +24,7 @@ Gradient = dict[int, fmpq]
 
 
 @dataclass(frozen=True)
-class Spot:
+class PointEquilibrium:
     """An equilibrium as realization plans, exact or good to `noise`, at rational parameters.
 
     Each of the `twins` names a player and two sequences that are kept at the same weight.
@@ -31,34 +36,41 @@ class Spot:
     twins: tuple[tuple[int, int, int], ...] = ()
 
     @property
-    def played(self) -> list[set[int]]:
+    def support(self) -> list[set[int]]:
         return [{s for s, x in enumerate(plan) if x > self.noise} for plan in self.plans]
 
 
-class Constraint:
-    """A polynomial that is at least 0: the weight of a sequence, or the loss from playing it."""
+@dataclass(frozen=True, eq=False)
+class SignConstraint:
+    """A polynomial that is at least 0: the weight of a sequence, or the loss from playing it.
 
-    def __init__(
-        self, face: Face, polynomial: Polynomial, seat: int, sequence: int, is_weight: bool
-    ) -> None:
-        self.polynomial = polynomial
-        self.seat, self.sequence, self.is_weight = seat, sequence, is_weight
-        self.local = face.local(polynomial)
+    `local` has the parameters set, and is scaled so that `noise` applies to its values.
+    """
+
+    polynomial: Polynomial
+    local: Polynomial
+    seat: int
+    sequence: int
+    is_weight: bool
 
     def gradient(self, point: Sequence[fmpq], noise: fmpq) -> Gradient:
-        used = [i for i, degree in enumerate(self.local.degrees()) if degree > 0]
-        slopes = {i: self.local.derivative(i)(*point) for i in used}
+        slopes = {i: self.local.derivative(i)(*point) for i in variables(self.local)}
         return {i: slope for i, slope in slopes.items() if abs(slope) > noise}
 
 
-class Face:
-    """Profiles that use only the `allowed` sequences. At each set, all but the first are unknowns.
+class SupportSystem:
+    """Profiles that use only the `allowed` sequences, by default the equilibrium's support.
 
-    A point lists the unknowns, then z, which is unused, then the parameters.
+    At each set, all but the first are unknowns. A point lists the unknowns, then z, which is
+    unused, then the parameters.
     """
 
-    def __init__(self, form: SequenceForm, spot: Spot, allowed: Sequence[set[int]]) -> None:
-        self.form, self.spot, self.allowed = form, spot, allowed
+    def __init__(
+        self, form: SequenceForm, equilibrium: PointEquilibrium, allowed: Sequence[set[int]] = ()
+    ) -> None:
+        allowed = allowed or equilibrium.support
+        self.form, self.equilibrium, self.allowed = form, equilibrium, allowed
+        self.noise = equilibrium.noise
         self.options = [
             (seat, h, options)
             for seat, own in enumerate(form.decision_points)
@@ -66,10 +78,10 @@ class Face:
             if (options := [s for s in h.sequences if s in allowed[seat]])
         ]
         self.unknowns = [(seat, s) for seat, _, options in self.options for s in options[1:]]
-        self.ring = curve_ring(len(spot.place), len(self.unknowns))
-        self.start = [spot.plans[seat][s] for seat, s in self.unknowns]
-        self.start += [fmpq(0), *map(to_flint, spot.place)]
-        self._settings = {f"p{i}": to_flint(x) for i, x in enumerate(spot.place)}
+        self.ring = curve_ring(len(equilibrium.place), len(self.unknowns))
+        self.start = [equilibrium.plans[seat][s] for seat, s in self.unknowns]
+        self.start += [fmpq(0), *map(to_flint, equilibrium.place)]
+        self._settings = {f"p{i}": to_flint(x) for i, x in enumerate(equilibrium.place)}
         symbols = dict(zip(self.unknowns, self.ring.gens(), strict=False))
         zero = self.ring.constant(0)
         self.plans = [[zero + 1] + [zero] * (size - 1) for size in form.sizes]
@@ -79,65 +91,67 @@ class Face:
             for s in others:
                 plan[s] = symbols[seat, s]
                 plan[first] = plan[first] - plan[s]
-        self._earnings = [earnings(form, seat, self.plans) for seat in range(len(allowed))]
+        self._payoffs = [earnings(form, seat, self.plans) for seat in range(len(allowed))]
 
     def local(self, polynomial: Polynomial) -> Polynomial:
-        """The polynomial with the parameters set, scaled so that `noise` applies to its values."""
         local = polynomial.subs(self._settings)
         return local / max(map(abs, local.coeffs())) if local else local
 
-    def constraints(self, point: Sequence[fmpq]) -> list[Constraint]:
-        """The weights at sets with a choice, and the losses against the best replies at a point."""
-        found = [
-            Constraint(self, self.plans[seat][s], seat, s, True)
-            for seat, _, options in self.options
-            for s in options
-            if options[1:]
-        ]
-        for seat in range(len(self.allowed)):
-            own = (loss for loss in self._losses(seat, point) if not loss.avoided)
-            found += [Constraint(self, loss.amount, seat, loss.sequence, False) for loss in own]
-        return found
+    def weight(self, seat: int, sequence: int, twin: int | None = None) -> SignConstraint:
+        """The weight of a sequence, less that of its twin."""
+        weight = self.plans[seat][sequence] - (0 if twin is None else self.plans[seat][twin])
+        return SignConstraint(weight, self.local(weight), seat, sequence, is_weight=True)
 
-    def twin_equations(self) -> list[Constraint]:
-        return [
-            Constraint(self, self.plans[seat][a] - self.plans[seat][b], seat, a, True)
-            for seat, a, b in self.spot.twins
+    def constraints(self, point: Sequence[fmpq]) -> list[SignConstraint]:
+        """The weights at sets with a choice, and the losses against the best replies at a point."""
+        mixed = ((seat, options) for seat, _, options in self.options if len(options) > 1)
+        return [self.weight(seat, s) for seat, options in mixed for s in options] + [
+            SignConstraint(x.amount, self.local(x.amount), seat, x.sequence, is_weight=False)
+            for seat in range(len(self.allowed))
+            for x in self._losses(seat, point)
+            if not x.avoided
         ]
+
+    def tight(self) -> list[SignConstraint]:
+        """The constraints that are 0 at the equilibrium, but not everywhere."""
+        every = self.constraints(self.start)
+        return [c for c in every if c.local and abs(c.local(*self.start)) <= self.noise]
+
+    def gradients(self, constraints: Iterable[SignConstraint]) -> list[Gradient]:
+        return [c.gradient(self.start, self.noise) for c in constraints]
 
     def _losses_at_start(self, seat: int) -> dict[int, fmpq]:
-        return {
-            x.sequence: self.local(x.amount)(*self.start) for x in self._losses(seat, self.start)
-        }
+        every = self._losses(seat, self.start)
+        return {loss.sequence: self.local(loss.amount)(*self.start) for loss in every}
 
     def _losses(self, seat: int, point: Sequence[fmpq]) -> Iterator[Loss]:
-        values = list(self._earnings[seat])
+        values = list(self._payoffs[seat])
         return losses(self.form, seat, values, self.allowed[seat], lambda gain: gain(*point) > 0)
 
     def best_sequences(self) -> list[set[int]]:
-        """The sequences of all best replies to the spot."""
+        """The sequences of all best replies to the equilibrium."""
         best = []
         for seat, sets in enumerate(self.form.decision_points):
             loss = self._losses_at_start(seat)
-            tied = {s for s in range(self.form.sizes[seat]) if loss.get(s, 0) <= self.spot.noise}
+            tied = {s for s in range(self.form.sizes[seat]) if loss.get(s, 0) <= self.noise}
             best.append(playable(sets, tied))
         return best
 
     def better_replies(self) -> list[set[int]]:
-        """The sequences that gain against the spot, with the best way to go on after them."""
+        """The sequences that gain against the equilibrium, with the best way to go on."""
         better = []
         for seat, sets in enumerate(self.form.decision_points):
             loss = self._losses_at_start(seat)
-            own = {s for s, amount in loss.items() if amount < -self.spot.noise}
+            own = {s for s, amount in loss.items() if amount < -self.noise}
             for h in sets:
                 if h.parent in own:
                     own.update(s for s in h.sequences if s not in loss)
             better.append(own)
         return better
 
-    def spot_at(self, point: Sequence[fmpq], noise: fmpq) -> Spot:
+    def moved_to(self, point: Sequence[fmpq], noise: fmpq) -> PointEquilibrium:
         plans = [[weight(*point) for weight in plan] for plan in self.plans]
-        return Spot(self.spot.place, plans, noise, self.spot.twins)
+        return PointEquilibrium(self.equilibrium.place, plans, noise, self.equilibrium.twins)
 
 
 class Echelon:

@@ -1,0 +1,68 @@
+"""A wrong answer from a solver never reaches the user: the checker refutes it."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+
+import games
+import solvers
+from solvers.parametric import continua
+from solvers.parametric.all_equilibria.assembly import Assembler
+from solvers.parametric.continuation.problems import NashProblem, TeamProblem
+from solvers.parametric.independent_team import solve
+from tests.release.rules import bluff, coins, hats
+
+
+def corrupt(monkeypatch, owner, name, change):
+    right = getattr(owner, name)
+    monkeypatch.setattr(owner, name, lambda *arguments: change(right(*arguments)))
+
+
+def swapped(strategy):
+    return {infoset: row[::-1] for infoset, row in strategy.items()}
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda branch: replace(branch, strategy=swapped(branch.strategy)),
+        lambda branch: replace(
+            branch, payoffs=tuple(p + Fraction(1, 10**30) for p in branch.payoffs)
+        ),
+    ],
+)
+def test_a_wrong_equilibrium_or_payoff(monkeypatch, change):
+    corrupt(monkeypatch, NashProblem, "branch", change)
+    with pytest.raises(AssertionError, match="checker rejects a proved formula"):
+        solvers.sweep(bluff, "bet", 1, 2)
+    with pytest.raises(AssertionError, match="checker rejects a proved formula"):
+        solvers.formula(bluff, "bet")
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "coordination"),
+    [(TeamProblem, "branch", "correlated"), (solve._Problem, "solution", "independent")],
+)
+def test_a_wrong_value_of_a_team(monkeypatch, owner, name, coordination):
+    corrupt(monkeypatch, owner, name, lambda branch: replace(branch, value=branch.value + 1))
+    with pytest.raises(AssertionError, match="checker rejects a proved formula"):
+        solvers.sweep(coins, "prize", 1, 3, team="1,2", coordination=coordination)
+
+
+@pytest.mark.parametrize(("rules", "name"), [(bluff, "bet"), (hats, "prize")])
+def test_a_wrong_one_among_all_equilibria(monkeypatch, rules, name):
+    def skewed(behaviors):
+        third = behaviors[0][0] / 3
+        return [[own[0], *[third / 9, 26 * third / 9] * (len(own) // 2)] for own in behaviors]
+
+    corrupt(monkeypatch, Assembler, "_behaviors", skewed)
+    sweep = solvers.sweep(rules, name, 1, 3, all_equilibria=True)
+    assert not sweep.pieces and "checker rejects an equilibrium" in sweep.stopped
+
+
+def test_a_wrong_family(monkeypatch):
+    sweep = solvers.sweep(games.three_person_poker, "a", "1.09", "1.11")
+    corrupt(monkeypatch, continua, "strategy_of", swapped)
+    with pytest.raises(AssertionError, match="checker rejects a proved family"):
+        sweep.continuum_at("11/10")
