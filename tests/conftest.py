@@ -1,3 +1,4 @@
+import os
 from fractions import Fraction
 
 import pytest
@@ -30,3 +31,20 @@ def cli():
     """Run the command line in process: cli("solve", "kuhn") has exit_code, stdout and stderr."""
     app = build_app()
     return lambda *words: CliRunner().invoke(app, list(map(str, words)), catch_exceptions=False)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    return _never_skipped_in_ci((yield))
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_make_collect_report():
+    return _never_skipped_in_ci((yield))
+
+
+def _never_skipped_in_ci(report):
+    """Tests of an optional library skip where it is missing, but CI must run them all."""
+    if report.skipped and os.environ.get("CI"):
+        report.outcome, report.longrepr = "failed", f"Skipped in CI: {report.longrepr}"
+    return report

@@ -29,6 +29,9 @@ def page_name(page):
     "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=page_name
 )
 def test_examples(page, cli, tmp_path, monkeypatch):
+    if re.search(r"^(\$ efg crosscheck|>>> .*(gambit|openspiel))", page.read_text("utf-8"), re.M):
+        pytest.importorskip("pygambit")
+        pytest.importorskip("pyspiel")
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
     names = {"__name__": "page"}

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 # More breaks than this are marked by ticks, since lines would hide the curves.
-MOST_LINES = 16
+MAX_LINES = 16
 
 # What Matplotlib can lay out: the size of a value, and a range as a share of its ends.
 _MAX_VALUE, _MIN_RANGE = 1e300, 1e-12
@@ -168,7 +168,7 @@ class Chart(Picture):
     @property
     def _break_style(self) -> tuple[float, str]:
         """The height of a mark, as a share of the panel's, and its colour."""
-        return (1, FAINT) if len(self.breaks) <= MOST_LINES else (0.035, GREY)
+        return (1, FAINT) if len(self.breaks) <= MAX_LINES else (0.035, GREY)
 
     def tikz(self) -> str:
         """A `tikzpicture` environment, for the pgfplots package."""

@@ -57,7 +57,7 @@ def draw(
         profile = profile_in(game, profile)
     moves = [label_of(move) for move in ([history] if isinstance(history, str) else history)]
     top, reached = outline(game.node(moves), depth)
-    tree = _Tree(game, profile, top)
+    tree = _TreeDrawing(game, profile, top)
     notes = list(_omissions(top, reached, moves))
     picture = compose(heading(game), list(tree.shapes()), notes, key=tree.key())
     if path is not None:
@@ -89,7 +89,7 @@ def _omissions(top: DrawnNode, depth: int, moves: list[str]) -> Iterator[str]:
         yield f"Cut at depth {depth}{some}: {shown:,} of {count_text(top.node.size)} nodes shown."
 
 
-class _Tree:
+class _TreeDrawing:
     def __init__(self, game: Game, profile: Profile | None, top: DrawnNode) -> None:
         self.game, self.profile = game, profile
         self.nodes = list(top.preorder())

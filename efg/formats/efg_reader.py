@@ -9,7 +9,7 @@ from operator import add
 
 from efg.errors import InputError, listing
 from efg.formats.labelling import distinct
-from efg.formats.preorder import Move, build_tree, settle_labels
+from efg.formats.preorder import PreorderMove, build_tree, settle_labels
 from efg.formats.rounded_probabilities import unrounded
 from efg.formats.syntax import (
     CONTENT,
@@ -51,7 +51,7 @@ _Branches = tuple[tuple[str, ...], tuple[Fraction, ...]]
 
 
 @dataclass(slots=True)
-class _Set(Move):
+class _Set(PreorderMove):
     """An information set, with the text and the place of its first description."""
 
     content: str
@@ -61,10 +61,10 @@ class _Set(Move):
 def read_efg(source: Source) -> Game:
     title, players = source.header("2")
     comment = "".join(iter(source.label, None))
-    return Game(players, _Reader(source, players).tree(comment), title=title)
+    return Game(players, _EfgReader(source, players).tree(comment), title=title)
 
 
-class _Reader:
+class _EfgReader:
     def __init__(self, source: Source, players: tuple[str, ...]) -> None:
         self.source = source
         self.players = players

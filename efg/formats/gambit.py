@@ -8,7 +8,7 @@ from typing import Any
 from efg.builder.rules import Rules, as_game
 from efg.errors import InputError
 from efg.formats.game_files import parse
-from efg.formats.optional import outside_text, require
+from efg.formats.optional import external_text, require
 from efg.formats.profile_files import from_lotteries
 from efg.model.game import Game
 from efg.model.infosets import InfoSet
@@ -50,7 +50,7 @@ def to_gambit(game: Game | Rules) -> Any:
     >>> efg.to_gambit(games.kuhn()).is_const_sum
     True
     """
-    return require("pygambit").read_efg(io.StringIO(outside_text(as_game(game), decimals=False)))
+    return require("pygambit").read_efg(io.StringIO(external_text(as_game(game), decimals=False)))
 
 
 def from_gambit_profile(profile: Any, game: Game | Rules | None = None) -> Profile:

@@ -11,8 +11,8 @@ from typing import Any
 from efg.builder.rules import Rules, as_game
 from efg.errors import InputError, LimitError, UnsupportedError, listing
 from efg.formats.labelling import distinct
-from efg.formats.optional import outside_text, require
-from efg.formats.preorder import Move, build_tree, settle_labels
+from efg.formats.optional import external_text, require
+from efg.formats.preorder import PreorderMove, build_tree, settle_labels
 from efg.formats.rounded_probabilities import unrounded
 from efg.model.game import Game
 from efg.model.nodes import Decision, Leaf, Node
@@ -155,9 +155,9 @@ def _looks_larger(game: Any, bound: int) -> bool:
     return False
 
 
-def _preorder(game: Any, players: list[str]) -> Iterator[Leaf | Move]:
+def _preorder(game: Any, players: list[str]) -> Iterator[Leaf | PreorderMove]:
     tells_knowledge = game.get_type().provides_information_state_string
-    sets: list[dict[str, tuple[Move, list[int]]]] = [{} for _ in players]
+    sets: list[dict[str, tuple[PreorderMove, list[int]]]] = [{} for _ in players]
     leaves: dict[tuple[float, ...], Leaf] = {}
     lotteries: dict[tuple[float, ...], tuple[Fraction, ...]] = {}
     memories = ("",) * len(players) if _hides(game) and not tells_knowledge else ()
@@ -183,7 +183,7 @@ def _preorder(game: Any, players: list[str]) -> Iterator[Leaf | Move]:
             odds = tuple(p for _, p in state.chance_outcomes())
             if odds not in lotteries:
                 lotteries[odds] = _exact(odds)
-            yield Move(None, "", _labels(state, player, actions), lotteries[odds])
+            yield PreorderMove(None, "", _labels(state, player, actions), lotteries[odds])
             continue
         if tells_knowledge:
             key = state.information_state_string(player)
@@ -191,7 +191,7 @@ def _preorder(game: Any, players: list[str]) -> Iterator[Leaf | Move]:
             key = turn.memories[player] if memories else state.history_str()
         if key not in sets[player]:
             label = " ".join(key.split()) or "start"
-            move = Move(players[player], label, _labels(state, player, actions), ())
+            move = PreorderMove(players[player], label, _labels(state, player, actions), ())
             sets[player][key] = move, actions
         move, offered = sets[player][key]
         if offered != actions:
@@ -223,7 +223,7 @@ def to_openspiel(game: Game | Rules) -> Any:
     >>> efg.to_openspiel(games.kuhn()).num_players()
     2
     """
-    return require("pyspiel").load_efg_game(outside_text(as_game(game), decimals=True))
+    return require("pyspiel").load_efg_game(external_text(as_game(game), decimals=True))
 
 
 def to_openspiel_policy(profile: Profile, game: Any = None) -> Any:

@@ -35,7 +35,7 @@ def require(module: str) -> Any:
         raise UnsupportedError(f"This needs {module} ({error}); get it with: {command}") from None
 
 
-def outside_text(game: Game, *, decimals: bool) -> str:
+def external_text(game: Game, *, decimals: bool) -> str:
     """The game as .efg, for a reader in one of the optional packages."""
     depth: int = fold(game.root, lambda _, depths: 1 + max(depths, default=-1))
     if depth > _MAX_DEPTH:

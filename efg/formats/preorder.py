@@ -9,7 +9,7 @@ from efg.model.nodes import Chance, Decision, Leaf, Node
 
 
 @dataclass(slots=True)
-class Move:
+class PreorderMove:
     """A node without its children. Chance has no player; the nodes of a set share one Move."""
 
     player: str | None
@@ -18,13 +18,13 @@ class Move:
     probabilities: tuple[Fraction, ...]
 
 
-def settle_labels(sets: Sequence[Move], blanks: Iterable[object] | None = None) -> None:
+def settle_labels(sets: Sequence[PreorderMove], blanks: Iterable[object] | None = None) -> None:
     """Give one player's sets distinct labels, once all are known."""
     for move, label in zip(sets, distinct([s.label for s in sets], blanks), strict=True):
         move.label = label
 
 
-def build_tree(preorder: Sequence[Leaf | Move]) -> Node:
+def build_tree(preorder: Sequence[Leaf | PreorderMove]) -> Node:
     built: list[Node] = []
     for entry in reversed(preorder):
         if isinstance(entry, Leaf):

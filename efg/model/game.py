@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from types import MappingProxyType
@@ -247,3 +248,14 @@ def payoff_range(game: Game) -> Fraction:
     """The widest gap between two payoffs of one player."""
     leaves = [node.payoffs for node in distinct_nodes(game.root) if isinstance(node, Leaf)]
     return Fraction(max(max(column) - min(column) for column in zip(*leaves, strict=True)))
+
+
+def with_payoffs(root: Node, change: Callable[[Sequence[Any]], Iterable[Any]]) -> Node:
+    """The tree with each leaf's payoffs changed."""
+
+    def rebuild(node: Node, children: list[Node]) -> Node:
+        if isinstance(node, Leaf):
+            return Leaf(tuple(change(node.payoffs)))
+        return replace(node, children=tuple(children))
+
+    return fold(root, rebuild)

@@ -1,6 +1,6 @@
 """Games and profiles as short text and tables for people."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from efg.model.game import Game
 from efg.model.infosets import InfoSet
@@ -23,9 +23,13 @@ def settings_text(game: Game) -> dict[str, str]:
 
 def heading(game: Game) -> str:
     """The title with the parameters' values."""
-    settings = [f"{name}={value}" for name, value in settings_text(game).items()]
-    details = ", ".join([*settings, *game.unset])
-    return (game.title or "Untitled game") + (f" ({details})" if details else "")
+    return subject(game.title, settings_text(game), *game.unset)
+
+
+def subject(title: str, settings: Mapping[str, str], *symbols: str) -> str:
+    """A `heading`, for results that are kept without their game."""
+    details = ", ".join([*(f"{name}={value}" for name, value in settings.items()), *symbols])
+    return (title or "Untitled game") + (f" ({details})" if details else "")
 
 
 def payoff_table(game: Game, payoffs: Sequence[Number], regrets: Sequence[Number]) -> Table:

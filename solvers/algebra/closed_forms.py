@@ -15,7 +15,7 @@ from efg.numbers.expressions import Expression
 from efg.numbers.rationals import Scalar, from_flint, rational, to_flint
 from efg.numbers.text import exact_text, number
 from solvers.algebra import notation
-from solvers.algebra.curves import Curve
+from solvers.algebra.curves import AlgebraicCurve
 from solvers.algebra.polynomials import (
     Polynomial,
     Quotient,
@@ -35,7 +35,9 @@ class ClosedForm:
     Call it with the parameters' values for an exact number. It converts with `sympy.sympify`.
     """
 
-    def __init__(self, curve: Curve, numerator: Polynomial, denominator: Polynomial) -> None:
+    def __init__(
+        self, curve: AlgebraicCurve, numerator: Polynomial, denominator: Polynomial
+    ) -> None:
         self.curve = curve
         self.numerator = numerator
         self.denominator = denominator
@@ -89,7 +91,7 @@ class ClosedForm:
         explicit = n.derivative(1) * d - n * d.derivative(1)
         return ratio(curve, explicit, d**2) + ratio(curve, n.derivative(0), d) * slope
 
-    def _align(self, other: object) -> tuple[Curve, Polynomial, Polynomial] | None:
+    def _align(self, other: object) -> tuple[AlgebraicCurve, Polynomial, Polynomial] | None:
         if isinstance(other, int | Fraction | fmpq):
             return self.curve, *fraction_of(other, self.curve.names)
         if not isinstance(other, ClosedForm) or other.curve.names != self.curve.names:
@@ -160,10 +162,9 @@ class ClosedForm:
 
 # A function of the parameters: a ClosedForm, or a number where it is constant.
 Function: TypeAlias = ClosedForm | Exact
-Form: TypeAlias = Function
 
 
-def _same_branch(first: Curve, second: Curve) -> bool:
+def _same_branch(first: AlgebraicCurve, second: AlgebraicCurve) -> bool:
     if first is second or first.modulus != second.modulus:
         return first is second
     return (first.indices, first.cuts[1:-1]) == (second.indices, second.cuts[1:-1])
@@ -174,10 +175,10 @@ def _restore(
 ) -> ClosedForm:
     ring = curve_ring(len(names))
     modulus, *parts = (ring.from_dict({k: to_flint(c) for k, c in p.items()}) for p in terms)
-    return ClosedForm(Curve(names, modulus, indices, cuts), *parts)
+    return ClosedForm(AlgebraicCurve(names, modulus, indices, cuts), *parts)
 
 
-def ratio(curve: Curve, numerator: Polynomial, denominator: Polynomial) -> Function:
+def ratio(curve: AlgebraicCurve, numerator: Polynomial, denominator: Polynomial) -> Function:
     """A quotient on a curve, in lowest terms and with no square root in the denominator.
 
     Higher roots stay in the denominator: taking them out makes a formula many times longer.
@@ -212,17 +213,19 @@ def root_of(
     The polynomial must have simple roots and its full degree there.
     """
     *lower, lead = by_powers(polynomial, 0)
-    flat, z = Curve.flat(names), polynomial.context().gen(0)
+    flat, z = AlgebraicCurve.flat(names), polynomial.context().gen(0)
     if len(lower) == 1:
         return ratio(flat, -lower[0], lead)
     if len(lower) == 2:
         outside, radicand = _square_part(lower[1] ** 2 - 4 * lower[0] * lead)
-        curve = Curve(tuple(names), z**2 - radicand, (1,))
+        curve = AlgebraicCurve(tuple(names), z**2 - radicand, (1,))
         options = [ratio(curve, sign * outside * z - lower[1], 2 * lead) for sign in (1, -1)]
     else:
-        curve = Curve(tuple(names), polynomial / content(polynomial))
+        curve = AlgebraicCurve(tuple(names), polynomial / content(polynomial))
         count = len(curve.roots(point))
-        options = [ratio(Curve(curve.names, curve.modulus, (i,)), z, z**0) for i in range(count)]
+        options = [
+            ratio(AlgebraicCurve(curve.names, curve.modulus, (i,)), z, z**0) for i in range(count)
+        ]
     return min(options, key=lambda option: abs(function_at(option, *point) - from_flint(near)))
 
 
@@ -250,7 +253,7 @@ def followed(functions: Sequence[Function], start: Fraction, span: Span) -> list
     ]
 
 
-def irrational_curves(functions: Iterable[Function]) -> list[Curve]:
+def irrational_curves(functions: Iterable[Function]) -> list[AlgebraicCurve]:
     """The curve of each function that is no ratio of polynomials in the parameters."""
     return [f.curve for f in functions if isinstance(f, ClosedForm) and not f.is_rational]
 

@@ -49,7 +49,7 @@ _MAX_TERMS = 12_000
 
 
 @dataclass(frozen=True, eq=False)
-class Curve:
+class AlgebraicCurve:
     """A function z of the parameters: a real root of the irreducible `modulus`.
 
     A modulus of degree 2 is z² less a polynomial in the parameters.
@@ -67,7 +67,7 @@ class Curve:
     _norms: dict[str, fmpq_poly] = field(default_factory=dict, repr=False)
 
     @classmethod
-    def flat(cls, names: Sequence[str]) -> Curve:
+    def flat(cls, names: Sequence[str]) -> AlgebraicCurve:
         """The curve z = 0, for rational functions."""
         return cls(tuple(names), curve_ring(len(names)).gen(0))
 
@@ -141,7 +141,7 @@ class Curve:
         """The polynomial in the parameters that is 0 where the curve is not regular."""
         return self.norm(self.modulus.derivative(0))
 
-    def followed(self, start: Fraction, low: Exact, high: Exact) -> Curve:
+    def followed(self, start: Fraction, low: Exact, high: Exact) -> AlgebraicCurve:
         """The branch through this one at `start`, as far within [low, high] as it goes smoothly."""
         stops = [low, *roots_between(univariate(self.singular()), low, high), high]
         home = bisect_right(stops[1:-1], start)
@@ -159,7 +159,7 @@ class Curve:
         cells = sorted(indices)
         starts = [c for c in cells if indices[c] != indices.get(c - 1)]
         cuts = (*(stops[c] for c in starts), stops[cells[-1] + 1])
-        return Curve(self.names, self.modulus, tuple(indices[c] for c in starts), cuts)
+        return AlgebraicCurve(self.names, self.modulus, tuple(indices[c] for c in starts), cuts)
 
     def _across(self, stops: Sequence[Exact], index: int) -> int | None:
         """The root's index beyond the middle stop, if a box around it holds no other branch."""

@@ -12,7 +12,7 @@ from flint import fmpq
 from efg.numbers.rationals import rational
 from efg.progress import tick
 from solvers.algebra.closed_forms import Function, ratio, root_of, substitute
-from solvers.algebra.curves import Curve
+from solvers.algebra.curves import AlgebraicCurve
 from solvers.algebra.exactify import add_vanishing_factor, residual, simplest_near
 from solvers.algebra.polynomials import (
     Polynomial,
@@ -71,7 +71,7 @@ class _Elimination:
                 return None
             if (equation := self._made_linear(*pivot)) is not None:
                 levels.append((pivot[1], equation))
-        flat = Curve.flat(self.names)
+        flat = AlgebraicCurve.flat(self.names)
         z, *symbols = curve_ring(len(self.names)).gens()
         values: list[Function] = [simplest_near(x, _RADIUS) for x in self.point[: self.size + 1]]
         values += [ratio(flat, symbol, z**0) for symbol in symbols]
@@ -86,7 +86,7 @@ class _Elimination:
             final = equation.compose(*images, *symbols, ctx=z.context())
             place = [rational(x) for x in self.point[self.size + 1 :]]
             lead = by_powers(equation, last)[-1]
-            if not Curve(flat.names, final).is_regular(place) or self._vanishes(lead):
+            if not AlgebraicCurve(flat.names, final).is_regular(place) or self._vanishes(lead):
                 raise UnsolvedError
             values[last] = root_of(self.names, final, place, self.point[last])
         for variable, equation in reversed(levels):

@@ -12,7 +12,7 @@ from flint import fmpq
 from efg.numbers.algebraic import in_one_field
 from efg.numbers.rationals import Scalar, rational, simplest_between, to_flint
 from efg.numbers.text import approximate
-from solvers.algebra.newton import BITS, System
+from solvers.algebra.newton import BITS, PolynomialSystem
 from solvers.algebra.number_fields import common_roots
 from solvers.algebra.polynomials import (
     Polynomial,
@@ -41,7 +41,7 @@ def solve_near(
     Variables that they leave free become the simplest rationals within `radius` for which `accept`
     holds of the solution, which it is given to within NOISE.
     """
-    system = System(equations)
+    system = PolynomialSystem(equations)
     point = system.polish([to_flint(Fraction(x)) if isinstance(x, float) else x for x in start])
     if point is None:
         return None
@@ -59,7 +59,7 @@ def simplest_near(number: fmpq, radius: Fraction) -> Fraction:
 
 
 def _pinnings(
-    system: System, point: list[fmpq], widest: float
+    system: PolynomialSystem, point: list[fmpq], widest: float
 ) -> Iterator[tuple[Values, list[Polynomial], list[fmpq]]]:
     """Values for the free variables, simplest first, with the equations left and their solution."""
     free = set(range(len(point))) - system.determined(point)
@@ -67,7 +67,7 @@ def _pinnings(
     for radius in (r for r in _RADII if r <= widest):
         if (pins := {i: to_flint(simplest_near(point[i], radius)) for i in free}) != previous:
             previous = pins
-            pinned = System([equation.subs(pins) for equation in system.equations])
+            pinned = PolynomialSystem([equation.subs(pins) for equation in system.equations])
             if nearby := pinned.polish([pins.get(i, x) for i, x in enumerate(point)]):
                 yield pins, pinned.equations, nearby
     # At a multiple root, variables only seem free.

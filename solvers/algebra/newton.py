@@ -18,7 +18,7 @@ def dyadic(number: arb) -> fmpq:
     return mantissa * fmpq(2) ** int(exponent)
 
 
-class System:
+class PolynomialSystem:
     """Polynomial equations, with their derivatives."""
 
     def __init__(self, equations: Sequence[Polynomial]) -> None:

@@ -8,7 +8,7 @@ from functools import cache
 
 from efg.numbers.rationals import Scalar
 from efg.numbers.text import exact_text
-from solvers.algebra.curves import Curve
+from solvers.algebra.curves import AlgebraicCurve
 from solvers.algebra.polynomials import Polynomial, Quotient, by_powers, content
 
 # By how many characters a factored polynomial may be the longer.
@@ -24,7 +24,7 @@ def sympy_name(name: str) -> str:
     return f"Symbol({name!r})" if taken or name == "Root" or not name.isascii() else name
 
 
-def plain(curve: Curve, quotient: Quotient, names: Sequence[str]) -> str:
+def plain(curve: AlgebraicCurve, quotient: Quotient, names: Sequence[str]) -> str:
     """A ratio on a curve; with a square root, as r + s*sqrt(d) unless that is longer."""
     numerator, denominator = quotient
     texts = [_quotient(curve, quotient, names)]
@@ -35,7 +35,7 @@ def plain(curve: Curve, quotient: Quotient, names: Sequence[str]) -> str:
     return min(texts, key=len)
 
 
-def _quotient(curve: Curve, quotient: Quotient, names: Sequence[str]) -> str:
+def _quotient(curve: AlgebraicCurve, quotient: Quotient, names: Sequence[str]) -> str:
     scale = content(quotient[0]) / content(quotient[1])
     whole = [p / content(p) * k for p, k in zip(quotient, (scale.p, scale.q), strict=True)]
     top, bottom = (
@@ -91,7 +91,7 @@ def _in_root(polynomial: Polynomial, root: str, names: Sequence[str]) -> str:
     return _sum([_times(text, _power(root, n)) if n else text for n, text in terms])
 
 
-def _root(curve: Curve, names: Sequence[str]) -> str:
+def _root(curve: AlgebraicCurve, names: Sequence[str]) -> str:
     if curve.degree == 2:
         return f"sqrt({product(-by_powers(curve.modulus, 0)[0], names)})"
     if not any(curve.modulus.degrees()[1:]):

@@ -23,7 +23,7 @@ from solvers.algebra.polynomials import (
 )
 
 # Arithmetic in a number field slows with the cube of its degree times its polynomial's bits.
-_MOST_FIELD_COST = 30_000_000
+_MAX_FIELD_COST = 30_000_000
 _MAX_NORM_DEGREE = 48
 _LARGE_DEGREE = 5
 
@@ -86,7 +86,7 @@ def _combination(rows: list[list[fmpq]], target: Sequence[Scalar]) -> fmpq_poly:
 
 def _roots(polynomial: list[fmpq]) -> list[Scalar]:
     for factor, _ in fmpq_poly(polynomial).numer().factor()[1]:
-        if factor.degree() ** 3 * factor.height_bits() > _MOST_FIELD_COST:
+        if factor.degree() ** 3 * factor.height_bits() > _MAX_FIELD_COST:
             raise TooLargeError(f"The solution needs a number field of degree {factor.degree()}.")
     return [to_flint(root) for root in real_roots(polynomial)]
 

@@ -34,14 +34,14 @@ class Level:
 
 
 # The equations of a level hold only its own variable, those of earlier levels, and free ones.
-Chain = tuple[Level, ...]
+TriangularSystem = tuple[Level, ...]
 
 
-def chains(
+def triangular_systems(
     equations: Sequence[Polynomial],
     can_vanish: Callable[[Polynomial], bool],
     spared: Collection[int] = (),
-) -> Iterator[Chain]:
+) -> Iterator[TriangularSystem]:
     """Triangular systems such that every solution of interest solves one of them.
 
     `can_vanish` may deny that a polynomial is zero at any point of interest. The `spared`
@@ -54,7 +54,9 @@ def chains(
             known[key] = [f for f in factors(polynomial) if can_vanish(f)]
         return known[key]
 
-    def split(pending: list[Polynomial], nonzero: list[Polynomial], done: Chain) -> Iterator[Chain]:
+    def split(
+        pending: list[Polynomial], nonzero: list[Polynomial], done: TriangularSystem
+    ) -> Iterator[TriangularSystem]:
         options = [[f for f in causes(e) if f not in nonzero] for e in pending if e]
         seen: set[frozenset[str]] = set()
         for picks in product(*options):
@@ -65,8 +67,8 @@ def chains(
                 yield from eliminate(list(case.values()), nonzero, done) if case else [done]
 
     def eliminate(
-        case: list[Polynomial], nonzero: list[Polynomial], done: Chain
-    ) -> Iterator[Chain]:
+        case: list[Polynomial], nonzero: list[Polynomial], done: TriangularSystem
+    ) -> Iterator[TriangularSystem]:
         pivot, variable = cheapest_pivot(case, spared)
         others = [e for e in case if e is not pivot]
         degree, (leading, tail) = pivot.degrees()[variable], split_leading(pivot, variable)
@@ -87,7 +89,7 @@ def chains(
 
 
 def fixed_values(
-    chain: Chain, allowed: Callable[[Scalar], bool], given: Values
+    chain: TriangularSystem, allowed: Callable[[Scalar], bool], given: Values
 ) -> Iterator[dict[int, Scalar]]:
     """Values for the variables that a chain confines to finitely many.
 

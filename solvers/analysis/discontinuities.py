@@ -25,11 +25,11 @@ from efg.numbers.rationals import from_flint, rational
 from efg.numbers.text import display, number_to_json
 from efg.progress import watch
 from efg.text.tables import Table, cut
-from solvers.algebra.closed_forms import Form, fraction_of, ratio, sympy_text
-from solvers.algebra.curves import Curve
+from solvers.algebra.closed_forms import Function, fraction_of, ratio, sympy_text
+from solvers.algebra.curves import AlgebraicCurve
 from solvers.algebra.polynomials import univariate
 from solvers.algebra.real_roots import between, roots_between
-from solvers.nash.foster import Crossing, Interval, moves_once
+from solvers.nash.foster import Crossing, TwoStrategyGame, moves_once
 from solvers.parametric.families.polynomial_form import require_game_throughout
 from solvers.parametric.families.ranges import Range, range_of, symbolic_in
 from solvers.results.base import Block, Heading, Result
@@ -163,21 +163,21 @@ def discontinuities(
                 points.append(_point(crossing, direction))
     if not scope:
         points.sort(key=lambda point: value_at(point.p, game.settings))
-    (h,) = interval.form.decision_points[interval.leader]
+    (h,) = interval.form.decision_points[interval.mixer]
     return Discontinuities(symbolic, h.infoset, h.actions[1], tuple(points), scope)
 
 
-def _tidy(p: Quantity) -> Form:
+def _tidy(p: Quantity) -> Function:
     """A closed form prints factored."""
     names = [parameter.name for parameter in p.parameters] if isinstance(p, Expression) else []
-    return ratio(Curve.flat(names), *fraction_of(p, names))
+    return ratio(AlgebraicCurve.flat(names), *fraction_of(p, names))
 
 
 def _text(p: Quantity) -> str:
     return str(_tidy(p)) if isinstance(p, Expression) else display(p)
 
 
-def _interval(game: Game, fix: Mapping[str, str]) -> Interval:
+def _interval(game: Game, fix: Mapping[str, str]) -> TwoStrategyGame:
     """The game with those moves fixed, if one player is left with two pure strategies."""
     if len(game.players) != 2:
         raise UnsupportedError(
@@ -206,14 +206,14 @@ def _interval(game: Game, fix: Mapping[str, str]) -> Interval:
             f"Discontinuities need {game.players[mixer]} to have one set with two actions, not "
             f"{small.sizes[mixer] - 1} actions at these sets: {listing(left)}.{hint}"
         )
-    return Interval(small, mixer)
+    return TwoStrategyGame(small, mixer)
 
 
 def _direction(crossing: Crossing, settings: Mapping[str, object]) -> int:
     """1 or -1 if the best move changes to or from the second action there; else 0."""
     if (slope := value_at(crossing.slope, settings)) == 0:
         return 0
-    p, *slacks = (value_at(term, settings) for term in (crossing.p, *crossing.margins))
+    p, *slacks = (value_at(term, settings) for term in (crossing.p, *crossing.slacks))
     if not 0 <= p <= 1 or any(slack < 0 for slack in slacks):
         return 0
     return 1 if slope > 0 else -1
@@ -231,7 +231,7 @@ def _point(
 def _spans(crossing: Crossing, name: str, low: Fraction, high: Fraction) -> Iterator[Discontinuity]:
     """The direction can change only at a root or a pole of one of the terms that decide it."""
     stops: set[Exact] = {low, high}
-    for term in (crossing.slope, crossing.p, 1 - crossing.p, *crossing.margins):
+    for term in (crossing.slope, crossing.p, 1 - crossing.p, *crossing.slacks):
         if isinstance(term, Expression):
             for part in (term.numerator, term.denominator):
                 stops.update(roots_between(univariate(part), low, high))

@@ -2,7 +2,7 @@
 
 from flint import fmpq
 
-from efg.formats.preorder import Move, build_tree
+from efg.formats.preorder import PreorderMove, build_tree
 from efg.model.game import Game
 from efg.model.nodes import Chance, Decision, Leaf, Node
 from efg.model.traversal import fold
@@ -20,7 +20,7 @@ def condense(game: Game) -> Game:
     This works on the tree alone, so that a mistake in the sequence form is not passed on.
     """
     averages: dict[Node, list[Scalar]] = {}
-    preorder: list[Leaf | Move] = []
+    preorder: list[Leaf | PreorderMove] = []
     stack: list[_Blend] = [{game.root: fmpq(1)}]
     with collector_paused():
         while stack:
@@ -28,12 +28,14 @@ def condense(game: Game) -> Game:
             totals = [sum(group.values()) for group in groups]
             if len(groups) > 1:
                 odds = tuple(from_flint(total / sum(totals)) for total in totals)
-                preorder.append(Move(None, "", tuple(str(n + 1) for n in range(len(odds))), odds))
+                preorder.append(
+                    PreorderMove(None, "", tuple(str(n + 1) for n in range(len(odds))), odds)
+                )
                 stack += reversed(groups)
                 continue
             first = next(iter(groups[0]))
             if isinstance(first, Decision):
-                preorder.append(Move(first.player, first.infoset, first.actions, ()))
+                preorder.append(PreorderMove(first.player, first.infoset, first.actions, ()))
                 stack += (_after(groups[0], n) for n in reversed(range(len(first.actions))))
             else:
                 ends = [fold(node, _average, averages) for node in groups[0]]

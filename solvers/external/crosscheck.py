@@ -9,7 +9,7 @@ from typing import Any
 from efg.builder.rules import Rules, as_game
 from efg.errors import InputError, LimitError, listing
 from efg.formats.gambit import is_rational
-from efg.formats.optional import install_command, outside_text
+from efg.formats.optional import external_text, install_command
 from efg.model.game import Game
 from efg.model.profiles import Profile
 from efg.numbers.text import approximate, exact_text
@@ -59,7 +59,7 @@ def _crosscheck(
     started = time.monotonic()
     ours = _solve(game) if profile is None else check(game, profile).profile
     comparison, variants = Comparison(certify(ours)), Variants(game)
-    seconds, text = time.monotonic() - started, cache(outside_text)
+    seconds, text = time.monotonic() - started, cache(external_text)
     opinions: dict[str, Opinion] = {}
     requests: dict[str, dict[str, Any]] = {}
     given: dict[Adapter, Variant] = {}

@@ -34,7 +34,7 @@ _CachedFunction = type(functools.cache(int))
 
 
 @dataclass(frozen=True)
-class _Tree:
+class _FlatTree:
     """A game made of nodes. They are listed children first, so that pickling does not recurse."""
 
     players: tuple[str, ...]
@@ -73,7 +73,7 @@ def pack(source: Rules | Game, settings: Mapping[str, object]) -> Payload:
         assert isinstance(source, Game)
         order: dict[Node, None] = {}
         fold(source.symbolic(*source.parameters).root, lambda *_: None, order)
-        family = _Tree(source.players, list(order))
+        family = _FlatTree(source.players, list(order))
     module = None if rules is None else sys.modules.get(rules.__module__)
     file = _file_of(module)
     folder = file.parent if module and file and not _installed(module) else None

@@ -2,7 +2,7 @@
 
 A game is additive if one player, the responder, never moves twice. That player's payoff is then a
 sum over the sets, and the best move at a set changes only where the other's strategy crosses one of
-the set's indifference planes. The other player is called the leader here, but moves unseen.
+the set's indifference planes. The other player is called the mixer.
 """
 
 from collections.abc import Iterator
@@ -15,11 +15,11 @@ from efg.model.game import Game
 from efg.model.sequence_form import DecisionPoint, SequenceForm, Vector
 from efg.numbers.rationals import Scalar, total_of
 from efg.progress import tick
-from solvers.nash.enumeration.best_response_patterns import Search
+from solvers.nash.enumeration.best_response_patterns import BestResponseSearch
 from solvers.nash.lemke.pivoting import two_player_obstacle
 from solvers.sequence_form.restriction import without_dominated
 
-# A payoff when the leader takes the first of two actions, and when the second.
+# A payoff when the mixer takes the first of two actions, and when the second.
 Ends = tuple[Scalar, Scalar]
 
 
@@ -39,15 +39,15 @@ def moves_once(form: SequenceForm, seat: int) -> bool:
 def foster(form: SequenceForm) -> list[Vector]:
     """The behaviors of one exact equilibrium of an additive game.
 
-    If the leader has more than two pure strategies, the planes cut a polytope instead of an
+    If the mixer has more than two pure strategies, the planes cut a polytope instead of an
     interval, and branch and bound searches its cells.
     """
     restriction = without_dominated(form)
     small = restriction.form
-    for leader in (0, 1):
-        if small.sizes[leader] == 3 and moves_once(small, 1 - leader):
-            return restriction.lift(Interval(small, leader).equilibrium())
-    return restriction.lift_plans(Search(small).first_plans())
+    for mixer in (0, 1):
+        if small.sizes[mixer] == 3 and moves_once(small, 1 - mixer):
+            return restriction.lift(TwoStrategyGame(small, mixer).equilibrium())
+    return restriction.lift_plans(BestResponseSearch(small).first_plans())
 
 
 @dataclass(frozen=True)
@@ -61,15 +61,15 @@ class Crossing:
     # How fast the second gains on the first as p grows.
     slope: Scalar
     # By how much the two beat each other action of the set, at p.
-    margins: tuple[Scalar, ...]
+    slacks: tuple[Scalar, ...]
 
 
-class Interval:
-    """A game whose leader has only two pure strategies, and plays the second with probability p."""
+class TwoStrategyGame:
+    """A game whose mixer has only two pure strategies, and plays the second with probability p."""
 
-    def __init__(self, form: SequenceForm, leader: int) -> None:
+    def __init__(self, form: SequenceForm, mixer: int) -> None:
         self.form = form
-        self.leader, self.responder = leader, 1 - leader
+        self.mixer, self.responder = mixer, 1 - mixer
         # For each player, what each of the responder's sequences adds to that player's payoff.
         replies = range(form.sizes[self.responder])
         self.ends = [
@@ -77,7 +77,7 @@ class Interval:
         ]
 
     def _earns(self, seat: int, reply: int, move: int) -> Scalar:
-        keys = [(reply, s) if self.leader else (s, reply) for s in (0, move)]
+        keys = [(reply, s) if self.mixer else (s, reply) for s in (0, move)]
         return total_of(self.form.rows[key][seat] for key in keys if key in self.form.rows)
 
     def crossings(self) -> Iterator[Crossing]:
@@ -90,11 +90,11 @@ class Interval:
                 if (slope := gain[1] - gain[0]) != 0:
                     p = -gain[0] / slope
                     others = (s for s in h.sequences if s not in (first, second))
-                    margins = tuple(_at(_minus(ends[first], ends[s]), p) for s in others)
-                    yield Crossing(h, first, second, p, slope, margins)
+                    slacks = tuple(_at(_minus(ends[first], ends[s]), p) for s in others)
+                    yield Crossing(h, first, second, p, slope, slacks)
 
     def equilibrium(self) -> list[Vector]:
-        """Bisect the discontinuities for one where a best response leaves the leader content."""
+        """Bisect the discontinuities for one where a best response leaves the mixer content."""
         points = sorted({fmpq(0), fmpq(1), *(c.p for c in self.crossings() if 0 < c.p < 1)})
         while True:
             p = points[middle := len(points) // 2]
@@ -112,11 +112,11 @@ class Interval:
                 reply[new] = min(fmpq(1), -low / step)
                 reply[old], low = 1 - reply[new], low + step
         mix = [fmpq(1), 1 - p, p]
-        return [reply, mix] if self.leader else [mix, reply]
+        return [reply, mix] if self.mixer else [mix, reply]
 
     def _advantage(self, reply: int) -> Scalar:
-        """What this sequence adds to the leader's gain from the second action."""
-        first, second = self.ends[self.leader][reply]
+        """What this sequence adds to the mixer's gain from the second action."""
+        first, second = self.ends[self.mixer][reply]
         return second - first
 
     def _extreme_responses(self, p: fmpq) -> list[tuple[fmpq, list[int]]]:

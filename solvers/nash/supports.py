@@ -14,7 +14,7 @@ from flint import fmpq
 from efg.model.sequence_form import DecisionPoint, SequenceForm, Vector
 from efg.numbers.rationals import Scalar
 from solvers.algebra.exactify import NOISE, solve_near
-from solvers.algebra.newton import System
+from solvers.algebra.newton import PolynomialSystem
 from solvers.algebra.polynomials import Polynomial, ring, value
 from solvers.sequence_form.best_response import backward_induction, best_action
 from solvers.sequence_form.floats import exact_float
@@ -150,7 +150,7 @@ def polish_guess(form: SequenceForm, guess: Guess) -> NearEquilibrium | None:
         support = Support(form, played)
         equations = support.ties(tied)
         start = [exact_float(guess.behaviors[seat][s]) for seat, s in support.unknowns]
-        if (point := System(equations).polish(start or [fmpq(0)])) is None:
+        if (point := PolynomialSystem(equations).polish(start or [fmpq(0)])) is None:
             if tied == played:
                 return None
             tied = [set(own) for own in played]

@@ -30,7 +30,7 @@ from solvers.algebra.closed_forms import (
     root_of,
     substitute,
 )
-from solvers.algebra.curves import Curve
+from solvers.algebra.curves import AlgebraicCurve
 from solvers.algebra.elimination import solve_over
 from solvers.algebra.exactify import NOISE
 from solvers.algebra.newton import BITS
@@ -165,7 +165,7 @@ class _Derivation:
         root = root_of(names, minimal, [*map(rational, place)], self.system.start[-1])
         values: list[Function] = [*self._unknowns(minimal), Fraction(0), Fraction(0)]
         curves = irrational_curves([root, *values])
-        curve = curves[0] if curves else Curve.flat(names)
+        curve = curves[0] if curves else AlgebraicCurve.flat(names)
         if any(other.modulus != curve.modulus for other in curves):
             raise UnsolvedError
         numerator, denominator = fraction_of(root, names)

@@ -21,7 +21,7 @@ from solvers.parametric.continuation.sign_conditions import declared_range, span
 from solvers.parametric.continuation.validity import ParametricPlans, parametric_plans
 from solvers.parametric.families.ranges import symbolic_in
 from solvers.parametric.formula_result import Formula, inequalities
-from solvers.teams.lineup import team_seats
+from solvers.teams.reduced_team_game import team_seats
 
 # A point with ties of its own is approached from these distances, as shares of its size.
 _NUDGES = (Fraction(1, 10**5), Fraction(1, 10**12))

@@ -9,20 +9,20 @@ from typing import Any
 from efg.errors import InputError, UnsupportedError, listing
 from efg.model.game import Game
 from efg.model.infosets import InfoSet
-from efg.model.summaries import settings_text
+from efg.model.summaries import settings_text, subject
 from efg.numbers.algebraic import Exact
 from efg.numbers.expressions import Parameter
 from efg.numbers.text import display, number, number_to_json
 from efg.progress import tick
 from efg.text.tables import cut
 from solvers.algebra.closed_forms import ClosedForm, Function, ratio, sympy_text
-from solvers.algebra.curves import Curve
+from solvers.algebra.curves import AlgebraicCurve
 from solvers.algebra.polynomials import Polynomial, by_powers, curve_ring
 from solvers.parametric.continuation.sign_conditions import declared_range, essential
 from solvers.parametric.continuation.validity import Condition, ParametricPlans
 from solvers.parametric.families.pieces import Branch
 from solvers.parametric.output.json_format import branch_to_json, end_to_json
-from solvers.parametric.output.text import branch_lines, function_text, indented, subject
+from solvers.parametric.output.text import branch_lines, function_text, indented
 from solvers.results.base import Block, Heading, Result
 
 FORMULA_VERSION = 1
@@ -137,7 +137,7 @@ class Formula(Result):
         """The rational formulas' limits as a parameter grows without bound."""
         names = tuple(self.point)
         self._require(name)
-        axis, rest = names.index(name) + 1, Curve.flat([n for n in names if n != name])
+        axis, rest = names.index(name) + 1, AlgebraicCurve.flat([n for n in names if n != name])
         images = list(curve_ring(len(rest.names)).gens())
         images.insert(axis, images[0] * 0)
 

@@ -20,7 +20,7 @@ from solvers.parametric.families.polynomial_form import require_game_throughout
 from solvers.parametric.families.ranges import checked_interval, symbolic_in
 from solvers.parametric.output.changes import with_changes
 from solvers.parametric.sweep_result import Sweep
-from solvers.teams.lineup import team_seats
+from solvers.teams.reduced_team_game import team_seats
 from solvers.teams.solve import COORDINATIONS
 
 

@@ -4,13 +4,12 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import partial
 
-from efg.model.game import Game
+from efg.model.game import Game, with_payoffs
 from efg.model.nodes import Decision, Node
 from efg.model.profiles import Profile, behaviors_of, profile_of
 from efg.numbers.algebraic import Algebraic, Exact
 from efg.numbers.rationals import simplest_between
 from solvers.results.solution import Solution
-from solvers.sequence_form.floats import with_payoffs
 from solvers.verify.nash import check
 
 Solver = Callable[[Game], Solution]

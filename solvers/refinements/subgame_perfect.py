@@ -10,7 +10,7 @@ from fractions import Fraction
 
 from flint import fmpq
 
-from efg.model.game import Game
+from efg.model.game import Game, with_payoffs
 from efg.model.nodes import Chance, Decision, Leaf, Node
 from efg.model.profiles import Profile
 from efg.model.traversal import distinct_nodes, fold
@@ -20,7 +20,6 @@ from efg.numbers.text import Number
 from efg.progress import overtime, tick
 from solvers.refinements.irrational_stages import Solver, in_floats, solve_irrational
 from solvers.results.solution import Solution
-from solvers.sequence_form.floats import with_payoffs
 from solvers.verify.nash import certify
 
 # The probabilities at each (player, set).

@@ -41,7 +41,7 @@ def backward_induction(
 
 
 @dataclass(frozen=True, slots=True)
-class Loss:
+class Regret:
     """How much worse a sequence does than the one played, or than the best if its set is avoided.
 
     In an equilibrium it is 0 if the sequence is played, and else at least 0. At an `avoided` set
@@ -53,7 +53,7 @@ class Loss:
     avoided: bool
 
 
-def earnings(
+def sequence_payoffs(
     form: SequenceForm, seat: int, plans: Sequence[Sequence[Polynomial]]
 ) -> list[Polynomial]:
     """What each sequence earns in the plays that end with it, in the ring of the plans."""
@@ -84,13 +84,13 @@ def _kind(weight: Polynomial, distinct: list[Polynomial]) -> int:
     return distinct.index(weight)
 
 
-def losses(
+def regrets(
     form: SequenceForm,
     seat: int,
     values: list[Polynomial],
     played: set[int],
     is_positive: Callable[[Polynomial], bool],
-) -> Iterator[Loss]:
+) -> Iterator[Regret]:
     """The regrets, given the sequence payoffs in `values`; `values[0]` ends as the payoff."""
 
     def choose(h: DecisionPoint, values: list[Polynomial]) -> int:
@@ -104,6 +104,6 @@ def losses(
 
     for h, best in backward_induction(form.decision_points[seat], values, choose):
         avoided = h.parent not in played
-        yield from (Loss(s, values[best] - values[s], avoided) for s in h.sequences if s != best)
+        yield from (Regret(s, values[best] - values[s], avoided) for s in h.sequences if s != best)
         if not h.parent:
             values[0] = values[0] + values[best]

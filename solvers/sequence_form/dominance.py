@@ -34,10 +34,10 @@ def undominated(form: SequenceForm, *, strict: bool = False) -> list[set[int]]:
     an equilibrium of what survives is one of the whole game. With `strict`, every opposing strategy
     must reach the set, so no equilibrium is lost either.
     """
-    return _Elimination(form, strict).run()
+    return _IteratedDominance(form, strict).run()
 
 
-class _Elimination:
+class _IteratedDominance:
     def __init__(self, form: SequenceForm, strict: bool) -> None:
         self.form = form
         self.strict = strict

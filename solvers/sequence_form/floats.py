@@ -1,17 +1,15 @@
 """Between exact games and floats: changed payoffs that suit them, and behaviors that check fast."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
 from fractions import Fraction
 from operator import sub
-from typing import Any
 
 from flint import fmpq
 
-from efg.model.game import Game
-from efg.model.nodes import Leaf, Node
+from efg.model.game import Game, with_payoffs
+from efg.model.nodes import Leaf
 from efg.model.sequence_form import SequenceForm, Vector
-from efg.model.traversal import distinct_nodes, fold
+from efg.model.traversal import distinct_nodes
 from efg.numbers.rationals import Scalar
 
 _GRID = 2.0**53
@@ -42,17 +40,6 @@ def float_behavior(form: SequenceForm, seat: int, weights: Sequence[Scalar]) -> 
 
 # A constant is large if it is so many times every difference from it.
 _LARGE = 100
-
-
-def with_payoffs(root: Node, change: Callable[[Sequence[Any]], Iterable[Any]]) -> Node:
-    """The tree with each leaf's payoffs changed."""
-
-    def rebuild(node: Node, children: list[Node]) -> Node:
-        if isinstance(node, Leaf):
-            return Leaf(tuple(change(node.payoffs)))
-        return replace(node, children=tuple(children))
-
-    return fold(root, rebuild)
 
 
 def centred(game: Game) -> Game:

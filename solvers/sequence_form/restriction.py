@@ -81,7 +81,7 @@ def without_dominated(form: SequenceForm) -> Restriction:
     return Restriction(form, undominated(form))
 
 
-def lossless(form: SequenceForm, kept: Sequence[set[int]], zero: Scalar) -> Restriction:
+def strict_restriction(form: SequenceForm, kept: Sequence[set[int]], zero: Scalar) -> Restriction:
     """The form with only the actions that strict dominance has `kept`.
 
     A row of zeros for each sequence keeps the sets that no play reaches, where any move will do.

@@ -60,7 +60,7 @@ class IndependentSearch:
 
     @property
     def behaviors(self) -> dict[int, Vector]:
-        """By seat, in the contest's form."""
+        """By seat, in the team game's form."""
         return dict(zip(self._problem.seats, self._problem.behaviors, strict=True))
 
     @property

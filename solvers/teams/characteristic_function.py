@@ -17,7 +17,7 @@ from solvers.results.base import Block, Heading, Result
 from solvers.results.team_solution import TeamSolution
 from solvers.results.team_strategy import TeamStrategy
 from solvers.teams.double_oracle import CorrelatedSearch
-from solvers.teams.lineup import ReducedTeamGame, team_seats
+from solvers.teams.reduced_team_game import ReducedTeamGame, team_seats
 from solvers.teams.shapley_core import Shares, cheapest_stable, core_vertices, shapley_value
 from solvers.teams.solve import limited, solve_correlated, solve_independent
 

@@ -16,7 +16,7 @@ from efg.progress import tick
 from solvers.nash.lp import minimax
 from solvers.sequence_form.floats import exact_float
 from solvers.teams.oracle import best_plan
-from solvers.teams.team_game import Contest, Plan
+from solvers.teams.team_game import JointPurePlan, TeamGame
 
 _NEGLIGIBLE = 1e-9
 
@@ -25,25 +25,25 @@ _NEGLIGIBLE = 1e-9
 class SideStrategy:
     """A side's pool of joint plans, or None, and its realization plan in the pooled form."""
 
-    pool: tuple[Plan, ...] | None
+    pool: tuple[JointPurePlan, ...] | None
     plan: Vector
 
 
 class CorrelatedSearch:
-    """`run` solves the contest. If it is stopped, `plays` holds the best strategies so far."""
+    """`run` solves the team game. If it is stopped, `plays` holds the best strategies so far."""
 
-    def __init__(self, contest: Contest) -> None:
-        self.contest = contest
-        self.pools = contest.first_pools()
+    def __init__(self, team_game: TeamGame) -> None:
+        self.team_game = team_game
+        self.pools = team_game.first_pools()
         self.plays: list[SideStrategy] = []
         # The value, once `run` has ended.
         self.value: Scalar = fmpq(0)
-        payoffs = (x for terms in contest.payoffs[0].values() for x in terms.values())
+        payoffs = (x for terms in team_game.payoffs[0].values() for x in terms.values())
         self.scale = max(map(abs, payoffs), default=0) or fmpq(1)
         self._guarantees = [-float("inf")] * 2
 
     def run(self) -> None:
-        if any(len(side) > 1 for side in self.contest.sides):
+        if any(len(side) > 1 for side in self.team_game.sides):
             while self._improve(exact=False):
                 pass
         while self._improve(exact=True):
@@ -51,9 +51,9 @@ class CorrelatedSearch:
 
     def _improve(self, exact: bool) -> bool:
         """Solve the pooled game, and add each side's best plan if it gains. True if one did."""
-        contest = self.contest
+        team_game = self.team_game
         tick(f"generating joint plans ({sum(len(pool or ()) for pool in self.pools):,} so far)")
-        form = contest.pooled(self.pools)
+        form = team_game.pooled(self.pools)
         behaviors = minimax(form, exact=exact)
         ours, theirs = (form.plan(side, [*map(exact_float, behaviors[side])]) for side in (0, 1))
         pools = (tuple(pool) if pool else None for pool in self.pools)
@@ -64,8 +64,8 @@ class CorrelatedSearch:
         for side, sign in enumerate((1, -1)):
             pool, rival, best = self.pools[side], plays[1 - side], value
             if pool is not None:
-                terms = contest.facing(1 - side, rival.pool, rival.plan)
-                best, plan = best_plan(contest, side, terms, exact=exact)
+                terms = team_game.facing(1 - side, rival.pool, rival.plan)
+                best, plan = best_plan(team_game, side, terms, exact=exact)
                 least = 0 if exact else self.scale * exact_float(_NEGLIGIBLE)
                 if sign * (best - value) > least and plan not in pool:
                     pool.append(plan)

@@ -15,7 +15,7 @@ from efg.errors import LimitError
 from efg.model.sequence_form import SequenceForm
 from efg.numbers.rationals import Scalar
 from efg.progress import tick
-from solvers.teams.team_game import Contest, Plan, Terms, completed
+from solvers.teams.team_game import JointPurePlan, JointTerms, TeamGame, completed
 
 # Here the members' sequences are numbered in one run. A term lists, for each member who still has
 # a say in it, the sequences yet to be played, from the top down.
@@ -32,11 +32,11 @@ class TooManyCasesError(LimitError):
 
 
 def enumerate_plans(
-    contest: Contest, side: int, terms: Terms, max_branchings: float = math.inf
-) -> tuple[Scalar, Plan]:
+    team_game: TeamGame, side: int, terms: JointTerms, max_branchings: float = math.inf
+) -> tuple[Scalar, JointPurePlan]:
     """The side's best joint plan and the team's payoff from it, exactly."""
-    form, seats = contest.form, contest.sides[side]
-    scale, scaled = fmpq(-1 if side else 1), Terms()
+    form, seats = team_game.form, team_game.sides[side]
+    scale, scaled = fmpq(-1 if side else 1), JointTerms()
     fractions = {key: value for key, value in terms.items() if isinstance(value, fmpq)}
     if len(fractions) == len(terms):
         # Python's integers are the quickest to add and to hash.

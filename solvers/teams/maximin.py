@@ -14,7 +14,7 @@ from solvers.linear.simplex import maximize
 from solvers.teams.double_oracle import CorrelatedSearch
 from solvers.teams.oracle import best_plan
 from solvers.teams.relaxation import Box, Relaxation
-from solvers.teams.team_game import Terms, pool_set
+from solvers.teams.team_game import JointTerms, pool_set
 
 # A bound from floating point that is this close to the best value is recomputed exactly.
 CLOSE = fmpq(1, 10**7)
@@ -22,15 +22,15 @@ _OVERHEAD = 100
 
 
 class Maximin:
-    """Payoffs here are divided by `scale`, and members are numbered as in the contest's side 0.
+    """Payoffs here are divided by `scale`, and members are numbered as in the team game's side 0.
 
     Several opponents are held to a pool of joint plans, which can only raise a bound. The pool
     grows whenever it flatters a strategy.
     """
 
     def __init__(self, correlated: CorrelatedSearch) -> None:
-        self.contest, self.scale = correlated.contest, correlated.scale
-        self.seats = self.contest.sides[0]
+        self.team_game, self.scale = correlated.team_game, correlated.scale
+        self.seats = self.team_game.sides[0]
         self.pool = correlated.pools[1] and list(correlated.pools[1])
         self.ceiling = correlated.value / self.scale
         # What `behaviors` guarantee, once there are any.
@@ -41,17 +41,17 @@ class Maximin:
         self._build()
 
     def _build(self) -> None:
-        contest, sets = self.contest, self.contest.form.decision_points
+        team_game, sets = self.team_game, self.team_game.form.decision_points
         if self.pool is None:
-            opponent = sets[contest.sides[1][0]]
-            columns = {key[0]: terms for key, terms in contest.payoffs[1].items()}
+            opponent = sets[team_game.sides[1][0]]
+            columns = {key[0]: terms for key, terms in team_game.payoffs[1].items()}
         else:
             opponent = (pool_set(1, len(self.pool)),)
-            columns = {j: contest.column(1, plan) for j, plan in enumerate(self.pool, 1)}
+            columns = {j: team_game.column(1, plan) for j, plan in enumerate(self.pool, 1)}
         rows: Rows = {
             (*k, j): (x / self.scale,) for j, terms in columns.items() for k, x in terms.items()
         }
-        names = (*(contest.form.players[seat] for seat in self.seats), "the others")
+        names = (*(team_game.form.players[seat] for seat in self.seats), "the others")
         self.form = SequenceForm(names, (*(sets[s] for s in self.seats), opponent), rows, False)
         self._relaxation: Relaxation | None = None
 
@@ -62,7 +62,7 @@ class Maximin:
 
     def alone(self, member: int, behaviors: Mapping[int, Sequence[Scalar]]) -> Relaxation:
         """The member's own linear program, when the partners play these rational behaviors."""
-        form, rows = self.form, Terms()
+        form, rows = self.form, JointTerms()
         plans = [(m, form.plan(m, own)) for m, own in behaviors.items() if m != member]
         for last, (payoff,) in form.rows.items():
             for partner, plan in plans:
@@ -92,8 +92,8 @@ class Maximin:
     def offer(self, behaviors: list[Vector]) -> bool:
         """Keep the behaviors if none guarantee more. False if the pool lacked the best reply."""
         plans = [self.form.plan(member, own) for member, own in enumerate(behaviors)]
-        weights = {key: prod(map(getitem, plans, key)) for key in self.contest.payoffs[0]}
-        payoff, reply = best_plan(self.contest, 1, self.contest.against(0, weights))
+        weights = {key: prod(map(getitem, plans, key)) for key in self.team_game.payoffs[0]}
+        payoff, reply = best_plan(self.team_game, 1, self.team_game.against(0, weights))
         value = payoff / self.scale
         if not self.behaviors or value >= self.value:
             self.value, self.behaviors = value, behaviors

@@ -16,38 +16,40 @@ from solvers.linear.simplex import maximize
 from solvers.sequence_form.best_response import best_action
 from solvers.teams.joint_plans import TooManyCasesError, enumerate_plans
 from solvers.teams.relaxation import Box, Relaxation, TooManyKeysError
-from solvers.teams.team_game import Contest, Plan, Terms, completed, plays
+from solvers.teams.team_game import JointPurePlan, JointTerms, TeamGame, completed, plays
 
 _MAX_BRANCHINGS = 600
 _NOISE = 1e-7
 
 
 def best_plan(
-    contest: Contest, side: int, terms: Terms, *, exact: bool = True
-) -> tuple[Scalar, Plan]:
+    team_game: TeamGame, side: int, terms: JointTerms, *, exact: bool = True
+) -> tuple[Scalar, JointPurePlan]:
     """The side's best joint plan, and the team's payoff from it, which side 1 minimises.
 
     The terms are rational or algebraic. Unless `exact`, a slightly better plan may be missed.
     """
     if all(type(value) is fmpq for value in terms.values()) and any(terms.values()):
-        if side not in contest.too_many_plans:
+        if side not in team_game.too_many_plans:
             try:
-                return enumerate_plans(contest, side, terms, _MAX_BRANCHINGS)
+                return enumerate_plans(team_game, side, terms, _MAX_BRANCHINGS)
             except TooManyCasesError:
-                contest.too_many_plans.add(side)
+                team_game.too_many_plans.add(side)
         with suppress(TooManyKeysError):
-            return _branch_and_bound(contest, side, terms, exact)
-    return enumerate_plans(contest, side, terms)
+            return _branch_and_bound(team_game, side, terms, exact)
+    return enumerate_plans(team_game, side, terms)
 
 
-def _branch_and_bound(contest: Contest, side: int, terms: Terms, exact: bool) -> tuple[fmpq, Plan]:
-    form, seats = contest.form, contest.sides[side]
+def _branch_and_bound(
+    team_game: TeamGame, side: int, terms: JointTerms, exact: bool
+) -> tuple[fmpq, JointPurePlan]:
+    form, seats = team_game.form, team_game.sides[side]
     scale = max(map(abs, terms.values())) * (-1 if side else 1)
     rows: Rows = {(*key, 0): (value / scale,) for key, value in terms.items() if value}
     names = (*(form.players[seat] for seat in seats), "nobody")
     sets = (*(form.decision_points[s] for s in seats), ())
     relaxation = Relaxation(SequenceForm(names, sets, rows, constant_sum=False))
-    best: tuple[fmpq, Plan] = fmpq(-len(rows) - 1), ()
+    best: tuple[fmpq, JointPurePlan] = fmpq(-len(rows) - 1), ()
     boxes: list[Box] = [{}]
     while boxes:
         tick(f"searching joint plans ({len(boxes):,} open cases)")

@@ -12,7 +12,7 @@ from typing import TypeAlias
 from flint import fmpq, fmpq_mat, fmpq_poly
 
 from efg.model.sequence_form import Vector
-from efg.numbers.algebraic import Algebraic
+from efg.numbers.algebraic import Algebraic, Exact
 from efg.numbers.rationals import Scalar, from_flint, to_flint
 from efg.progress import tick
 from solvers.algebra.real_roots import between, bounds, roots_between
@@ -22,7 +22,7 @@ from solvers.linear.simplex import maximize
 from solvers.teams.maximin import Maximin
 from solvers.teams.relaxation import WHOLE, Box, MemberMove
 
-_Span: TypeAlias = tuple[Scalar, Scalar]
+_Span: TypeAlias = tuple[Exact, Exact]
 
 
 def settle_box(problem: Maximin, box: Box, move: MemberMove, max_pieces: float) -> bool:
@@ -35,8 +35,8 @@ def settle_box(problem: Maximin, box: Box, move: MemberMove, max_pieces: float) 
     while gaps:
         tick("solving for independent strategies exactly")
         start, end = gaps.pop()
-        low, high = (to_flint(bounds(x, 32)[k]) for k, x in enumerate((start, end)))
-        part = problem.relaxation.narrowed(box, move, (max(low, least), min(high, most)))
+        left, right = (to_flint(bounds(x, 32)[k]) for k, x in enumerate((start, end)))
+        part = problem.relaxation.narrowed(box, move, (max(left, least), min(right, most)))
         if problem.bound(part)[0] <= problem.value:
             continue
         if (max_pieces := max_pieces - 1) < 0:
@@ -109,7 +109,7 @@ class _ParametricBasis:
                 loss += self.step * _dot(self.slopes[j], self.duals, fmpq_poly())
                 yield from (loss, -loss) if j in free else (loss,)
 
-    def span(self, low: Scalar, high: Scalar) -> _Span:
+    def span(self, low: Exact, high: Exact) -> _Span:
         """An interval around `middle`, within these limits, on which the basis is optimal."""
         middle = from_flint(self.middle)
         for condition in self._conditions():
@@ -126,7 +126,7 @@ class _ParametricBasis:
                     high = middle
         return low, high
 
-    def maximum(self, low: Scalar, high: Scalar) -> tuple[Scalar, Scalar]:
+    def maximum(self, low: Exact, high: Exact) -> tuple[Scalar, Exact]:
         """The greatest value on an interval, and the p that gives it."""
         numerator, denominator = _lowest_terms(self.objective, self.determinant)
         slope = numerator.derivative() * denominator - numerator * denominator.derivative()
@@ -148,7 +148,7 @@ def _lowest_terms(numerator: fmpq_poly, denominator: fmpq_poly) -> tuple[fmpq_po
     return numerator // common, denominator // common
 
 
-def _ratio(numerator: fmpq_poly, denominator: fmpq_poly, p: Scalar) -> Scalar:
+def _ratio(numerator: fmpq_poly, denominator: fmpq_poly, p: Exact) -> Scalar:
     numerator, denominator = _lowest_terms(numerator, denominator)
     if not isinstance(p, Algebraic):
         return to_flint(numerator(to_flint(p)) / denominator(to_flint(p)))

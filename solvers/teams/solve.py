@@ -23,7 +23,7 @@ from solvers.results.team_strategy import TeamStrategy
 from solvers.sequence_form.limits import DEFAULT_SECONDS, require_exact_size
 from solvers.teams.branch_and_bound import IndependentSearch
 from solvers.teams.double_oracle import CorrelatedSearch
-from solvers.teams.lineup import ReducedTeamGame, team_seats
+from solvers.teams.reduced_team_game import ReducedTeamGame, team_seats
 from solvers.verify.team import guarantee
 
 COORDINATIONS = ("correlated", "independent")
@@ -91,7 +91,7 @@ def grace() -> Iterator[None]:
 
 
 def solve_correlated(reduced: ReducedTeamGame) -> tuple[TeamSolution, CorrelatedSearch]:
-    search = CorrelatedSearch(reduced.contest)
+    search = CorrelatedSearch(reduced.team_game)
     with budget() as spent:
         search.run()
     if not search.plays:
@@ -125,7 +125,7 @@ def solve_independent(
     ours = TeamStrategy(correlated.team, correlated.strategy.profile)
     bound, search = correlated.upper, None
     with budget() as spent:
-        if not correlated.stopped and len(reduced.contest.sides[0]) > 1:
+        if not correlated.stopped and len(reduced.team_game.sides[0]) > 1:
             search = IndependentSearch(found)
             search.run(effort, until_decided=until_decided)
     if search is not None:

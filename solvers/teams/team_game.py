@@ -14,11 +14,11 @@ from efg.numbers.rationals import Scalar, total_of
 # One sequence for each member of a side.
 Key: TypeAlias = tuple[int, ...]
 # A multilinear function of the members' realization plans.
-Terms: TypeAlias = dict[Key, Scalar]
+JointTerms: TypeAlias = dict[Key, Scalar]
 # A joint pure plan: for each member, the sequences played, 0 included.
-Plan: TypeAlias = tuple[frozenset[int], ...]
+JointPurePlan: TypeAlias = tuple[frozenset[int], ...]
 # For each side, the joint plans that it is held to, or None for its one member's sequence form.
-Pools: TypeAlias = Sequence[Sequence[Plan] | None]
+Pools: TypeAlias = Sequence[Sequence[JointPurePlan] | None]
 
 
 def team_form(form: SequenceForm, team: Sequence[int]) -> SequenceForm:
@@ -35,15 +35,15 @@ def team_form(form: SequenceForm, team: Sequence[int]) -> SequenceForm:
     return replace(form, rows=rows, constant_sum=False)
 
 
-def _weighted_sum(parts: Iterable[tuple[Terms, Scalar]]) -> Terms:
-    total: Terms = {}
+def _weighted_sum(parts: Iterable[tuple[JointTerms, Scalar]]) -> JointTerms:
+    total: JointTerms = {}
     for terms, weight in parts:
         for key, payoff in terms.items():
             total[key] = total[key] + payoff * weight if key in total else payoff * weight
     return total
 
 
-class Contest:
+class TeamGame:
     """The two sides of a `team_form`, which may be restricted.
 
     `sides` holds the seats of the players who have a choice to make.
@@ -57,36 +57,38 @@ class Contest:
             tuple(s for s in movers if s not in team),
         )
         # For each side: {its key: {the other side's key: the team's payoff}}.
-        self.payoffs: tuple[dict[Key, Terms], ...] = ({}, {})
+        self.payoffs: tuple[dict[Key, JointTerms], ...] = ({}, {})
         for last, payoffs in form.rows.items():
             ours, theirs = (tuple([last[seat] for seat in side]) for side in self.sides)
             self.payoffs[0].setdefault(ours, {})[theirs] = payoffs[team[0]]
             self.payoffs[1].setdefault(theirs, {})[ours] = payoffs[team[0]]
         # The sides whose plans have proved too many to enumerate.
         self.too_many_plans: set[int] = set()
-        self._columns: dict[tuple[int, Plan], Terms] = {}
-        self._cells: dict[tuple[Plan, Plan], Scalar] = {}
+        self._columns: dict[tuple[int, JointPurePlan], JointTerms] = {}
+        self._cells: dict[tuple[JointPurePlan, JointPurePlan], Scalar] = {}
 
-    def first_pools(self) -> list[list[Plan] | None]:
+    def first_pools(self) -> list[list[JointPurePlan] | None]:
         """One joint plan for each side that needs a pool: all but those with one member."""
         return [
             None if len(seats) == 1 else [tuple(completed(self.form, s, ()) for s in seats)]
             for seats in self.sides
         ]
 
-    def column(self, side: int, plan: Plan) -> Terms:
+    def column(self, side: int, plan: JointPurePlan) -> JointTerms:
         """The team's payoff when this side plays the plan, as a function of the other's plans."""
         if (side, plan) not in self._columns:
             played = {key: 1 for key in self.payoffs[side] if plays(plan, key)}
             self._columns[side, plan] = self.against(side, played)
         return self._columns[side, plan]
 
-    def against(self, side: int, weights: Mapping[Key, Scalar]) -> Terms:
+    def against(self, side: int, weights: Mapping[Key, Scalar]) -> JointTerms:
         """Like `column`, when the side plays each of its keys with this probability."""
         payoffs = self.payoffs[side]
         return _weighted_sum((payoffs.get(key, {}), w) for key, w in weights.items() if w)
 
-    def facing(self, side: int, pool: Sequence[Plan] | None, plan: Sequence[Scalar]) -> Terms:
+    def facing(
+        self, side: int, pool: Sequence[JointPurePlan] | None, plan: Sequence[Scalar]
+    ) -> JointTerms:
         """Like `column`, for the side's realization plan in the `pooled` form."""
         if pool is None:
             return self.against(side, {(s,): weight for s, weight in enumerate(plan)})
@@ -96,7 +98,7 @@ class Contest:
     def pooled(self, pools: Pools) -> SequenceForm:
         """A two-player zero-sum form. A side with a pool has one set: plan k is sequence k + 1."""
         ours, theirs = pools
-        cells: Terms = {}
+        cells: JointTerms = {}
         if ours is not None and theirs is not None:
             for i, plan in enumerate(ours, 1):
                 cells |= {(i, j): self._cell(plan, reply) for j, reply in enumerate(theirs, 1)}
@@ -116,14 +118,14 @@ class Contest:
         )
         return SequenceForm(_SIDES, sets, {key: (x, -x) for key, x in cells.items()}, True)
 
-    def _cell(self, plan: Plan, reply: Plan) -> Scalar:
+    def _cell(self, plan: JointPurePlan, reply: JointPurePlan) -> Scalar:
         if (plan, reply) not in self._cells:
             column = self.column(0, plan).items()
             self._cells[plan, reply] = total_of(x for key, x in column if plays(reply, key))
         return self._cells[plan, reply]
 
 
-def plays(plan: Plan, key: Key) -> bool:
+def plays(plan: JointPurePlan, key: Key) -> bool:
     return all(map(frozenset.__contains__, plan, key))
 
 

@@ -70,6 +70,8 @@ def test_flags(command):
 
 @pytest.mark.parametrize("command", RELEASED["json"])
 def test_json_keys(command):
+    if "openspiel" in command:
+        pytest.importorskip("pyspiel")
     released, today = RELEASED["json"][command], interface.json_keys(command)
     assert today["exit"] == released["exit"]
     # A list that was empty may have entries now.

@@ -16,40 +16,42 @@ from efg.model.sequence_form import SequenceForm, Vector
 from efg.numbers.rationals import Scalar
 from efg.progress import tick
 from solvers.linear.polyhedra import Polyhedron
-from solvers.nash.enumeration.best_response_polyhedra import Pattern, Responses
+from solvers.nash.enumeration.best_response_polyhedra import BestResponsePolyhedron, BestSequences
 
 # A seat, and one of that player's sequences.
-Move = tuple[int, int]
+SeatSequence = tuple[int, int]
 
 
 @dataclass(frozen=True)
-class Case:
+class SearchNode:
     """The moves decided so far, those that come next, and each player's face."""
 
     faces: tuple[Polyhedron, ...]
-    best: frozenset[Move]
-    worse: tuple[Move, ...]
-    undecided: tuple[Move, ...]
+    best: frozenset[SeatSequence]
+    worse: tuple[SeatSequence, ...]
+    undecided: tuple[SeatSequence, ...]
 
     @property
-    def pattern(self) -> Pattern:
+    def pattern(self) -> BestSequences:
         return tuple(frozenset(s for owner, s in self.best if owner == seat) for seat in (0, 1))
 
 
-class Search:
+class BestResponseSearch:
     """The patterns of best responses that the equilibria of a two-player game have."""
 
     def __init__(self, form: SequenceForm) -> None:
         self.form = form
-        self.sides = Responses(form, 0), Responses(form, 1)
+        self.sides = BestResponsePolyhedron(form, 0), BestResponsePolyhedron(form, 1)
 
     @cached_property
-    def root(self) -> Case:
+    def root(self) -> SearchNode:
         roots = (0, 0), (1, 0)
         undecided = tuple(move for root in roots for move in self._after(root))
-        return Case(tuple(side.lifted() for side in self.sides), frozenset(roots), (), undecided)
+        return SearchNode(
+            tuple(side.lifted() for side in self.sides), frozenset(roots), (), undecided
+        )
 
-    def patterns(self) -> Iterator[Case]:
+    def patterns(self) -> Iterator[SearchNode]:
         """The cases with nothing undecided. Any point of one's two faces is an equilibrium."""
         stack, done = [(self.root, 1.0)], 0.0
         while stack:
@@ -70,15 +72,15 @@ class Search:
             for face, size in zip(faces, self.form.sizes, strict=True)
         ]
 
-    def _children(self, case: Case) -> list[Case]:
+    def _children(self, case: SearchNode) -> list[SearchNode]:
         move = self.next_move(case)
         options = (self.decide(case, move, best) for best in self.options(case, move))
         return [child for child in options if child is not None]
 
-    def next_move(self, case: Case) -> Move:
+    def next_move(self, case: SearchNode) -> SeatSequence:
         """The move that most offends at the current vertices, having both weight and regret."""
 
-        def offence(move: Move) -> tuple[bool, Scalar]:
+        def offence(move: SeatSequence) -> tuple[bool, Scalar]:
             seat, s = move
             weight = case.faces[seat].value(s)
             regret = case.faces[1 - seat].value(self.sides[1 - seat].regret(s))
@@ -86,11 +88,11 @@ class Search:
 
         return max(case.undecided, key=offence)
 
-    def options(self, case: Case, move: Move) -> tuple[bool, ...]:
+    def options(self, case: SearchNode, move: SeatSequence) -> tuple[bool, ...]:
         """The values of `best` for `decide`: every set has a best move."""
         return (True,) if self._forced(case, move) else (False, True)
 
-    def decide(self, case: Case, move: Move, best: bool) -> Case | None:
+    def decide(self, case: SearchNode, move: SeatSequence, best: bool) -> SearchNode | None:
         """The case in which this move is among the best, or is worse; None if it is impossible."""
         seat, s = move
         side, variable = (1 - seat, self.sides[1 - seat].regret(s)) if best else (seat, s)
@@ -104,15 +106,15 @@ class Search:
                     return None
         undecided = tuple(other for other in case.undecided if other != move)
         if best:
-            return Case(faces, case.best | {move}, worse, (*self._after(move), *undecided))
-        return Case(faces, case.best, worse, undecided)
+            return SearchNode(faces, case.best | {move}, worse, (*self._after(move), *undecided))
+        return SearchNode(faces, case.best, worse, undecided)
 
-    def _forced(self, case: Case, move: Move) -> bool:
+    def _forced(self, case: SearchNode, move: SeatSequence) -> bool:
         """Whether all the other moves of its set are worse."""
         seat, s = move
         rivals = self.form.owners[seat][s].sequences
         return all(rival == s or (seat, rival) in case.worse for rival in rivals)
 
-    def _after(self, move: Move) -> list[Move]:
+    def _after(self, move: SeatSequence) -> list[SeatSequence]:
         seat, s = move
         return [(seat, t) for h in self.form.followers[seat][s] for t in h.sequences]

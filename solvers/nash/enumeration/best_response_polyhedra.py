@@ -16,31 +16,31 @@ from solvers.sequence_form.best_response import backward_induction, best_action
 from solvers.sequence_form.constraints import add_set_values, plan_equations
 
 # A linear function of a plan: {sequence: coefficient}.
-Terms: TypeAlias = dict[int, Scalar]
+LinearTerms: TypeAlias = dict[int, Scalar]
 # Each player's best sequences.
-Pattern: TypeAlias = tuple[frozenset[int], ...]
+BestSequences: TypeAlias = tuple[frozenset[int], ...]
 
 
-class Responses:
+class BestResponsePolyhedron:
     """What the opponent earns against the plans of the player at `seat`."""
 
     def __init__(self, form: SequenceForm, seat: int) -> None:
         self.size = form.sizes[seat]
         self.replies = form.decision_points[1 - seat]
         self.flows = plan_equations(form.decision_points[seat])
-        self.earnings: list[Terms] = [{} for _ in range(form.sizes[1 - seat])]
+        self.sequence_payoffs: list[LinearTerms] = [{} for _ in range(form.sizes[1 - seat])]
         for last, payoffs in form.rows.items():
             if payoffs[1 - seat] != 0:
-                self.earnings[last[1 - seat]][last[seat]] = payoffs[1 - seat]
+                self.sequence_payoffs[last[1 - seat]][last[seat]] = payoffs[1 - seat]
 
     def regret(self, reply: int) -> int:
         """The variable of `lifted` that says how far an opposing sequence is from the best."""
         return self.size + len(self.replies) + reply - 1
 
     @cached_property
-    def shortfalls(self) -> list[Terms]:
+    def negated_regrets(self) -> list[LinearTerms]:
         """Minus each opposing sequence's regret. After the plan come the values of the sets."""
-        rows = [dict(terms) for terms in self.earnings]
+        rows = [dict(terms) for terms in self.sequence_payoffs]
         add_set_values(rows, self.replies, self.size, sign=-1)
         return rows
 
@@ -49,7 +49,7 @@ class Responses:
 
         The `unused` sequences have no weight, and the opponent's `best` ones no regret.
         """
-        limits: list[Constraint] = [(row, 0) for row in self.shortfalls[1:]]
+        limits: list[Constraint] = [(row, 0) for row in self.negated_regrets[1:]]
         equations = [*self.flows, *(({s: 1}, 0) for s in unused)]
         equations += [limits[reply - 1] for reply in best if reply]
         size = self.size + len(self.replies)
@@ -60,7 +60,7 @@ class Responses:
 
     def worse_replies(self, plan: Vector) -> list[int]:
         """The opposing sequences whose last move is not a best one against the plan."""
-        values = [evaluate(terms, plan) for terms in self.earnings]
+        values = [evaluate(terms, plan) for terms in self.sequence_payoffs]
         steps = backward_induction(self.replies, values, best_action)
         return [reply for h, top in steps for reply in h.sequences if values[reply] < values[top]]
 
@@ -87,15 +87,15 @@ class Responses:
                 return plans
             limits += [(gain, 0) for gain in broken.values()]
 
-    def gains(self, best: Collection[int], plan: Vector) -> dict[int, Terms]:
+    def gains(self, best: Collection[int], plan: Vector) -> dict[int, LinearTerms]:
         """What each move gains at the sets on the way of `best`, going on as best suits `plan`."""
 
-        def choose(h: DecisionPoint, totals: list[Terms]) -> int:
+        def choose(h: DecisionPoint, totals: list[LinearTerms]) -> int:
             if h.parent in best:
                 return next(reply for reply in h.sequences if reply in best)
             return max(h.sequences, key=lambda reply: evaluate(totals[reply], plan))
 
-        totals = list(self.earnings)
+        totals = list(self.sequence_payoffs)
         return {
             reply: add(totals[reply], totals[top], -1)
             for h, top in backward_induction(self.replies, totals, choose, add)
@@ -104,14 +104,16 @@ class Responses:
         }
 
 
-def nash_subset(sides: Sequence[Responses], pattern: Pattern) -> list[list[Vector]]:
+def nash_subset(
+    sides: Sequence[BestResponsePolyhedron], pattern: BestSequences
+) -> list[list[Vector]]:
     """Each player's extreme plans among the equilibria in which these sequences are best."""
     return [sides[seat].extreme_plans(pattern[seat], pattern[1 - seat]) for seat in (0, 1)]
 
 
-def add(first: Terms, second: Terms, factor: int = 1) -> Terms:
+def add(first: LinearTerms, second: LinearTerms, factor: int = 1) -> LinearTerms:
     return first | {s: first.get(s, 0) + factor * a for s, a in second.items()}
 
 
-def evaluate(terms: Terms, plan: Sequence[Scalar]) -> Scalar:
+def evaluate(terms: LinearTerms, plan: Sequence[Scalar]) -> Scalar:
     return total_of(a * plan[s] for s, a in terms.items() if plan[s])

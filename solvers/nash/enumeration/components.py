@@ -17,7 +17,7 @@ MAX_EQUILIBRIA = 10_000
 
 
 @dataclass
-class Findings:
+class SolutionSet:
     """Polytopes of equilibria, by their vertices; and whether something else may be left."""
 
     polytopes: list[list[Plans]] = field(default_factory=list)
@@ -27,21 +27,23 @@ class Findings:
     # Equilibria from the part that is not described.
     samples: list[Plans] = field(default_factory=list)
 
-    def add(self, other: "Findings") -> None:
+    def add(self, other: "SolutionSet") -> None:
         self.polytopes += other.polytopes
         self.inner += other.inner
         self.samples += other.samples
         self.undescribed |= other.undescribed
 
 
-def arranged(
-    found: Findings, *, thorough: bool = True
+def components_of_polytopes(
+    found: SolutionSet, *, thorough: bool = True
 ) -> tuple[list[Plans], list[int], tuple[tuple[int, ...], ...]]:
     """The points to list, their components, and the maximal polytopes by position.
 
     Unless `thorough`, polytopes count as touching only where they share a vertex.
     """
-    order, _, maximal = arrange([*map(set, found.polytopes), *({p} for p in found.samples)])
+    order, _, maximal = components_of_subsets(
+        [*map(set, found.polytopes), *({p} for p in found.samples)]
+    )
     hulls = [Hull([order[k] for k in subset]) for subset in maximal]
     links = []
     if thorough:
@@ -56,7 +58,7 @@ def arranged(
     links += [set(hull.points) for hull in hulls]
     listed = set().union(*links)
     links += [{p, v} for p, vertices in found.inner for v in vertices if v in listed]
-    order, components, _ = arrange(links)
+    order, components, _ = components_of_subsets(links)
     subsets = sorted(tuple(sorted(map(order.index, hull.points))) for hull in hulls)
     return order, components, tuple(subsets)
 
@@ -90,7 +92,7 @@ def maximal_subsets(subsets: Iterable[Set[Plans]]) -> list[frozenset[Plans]]:
     return maximal
 
 
-def arrange(
+def components_of_subsets(
     subsets: Iterable[Set[Plans]],
 ) -> tuple[list[Plans], list[int], tuple[tuple[int, ...], ...]]:
     """The extreme points in a fixed order, their components, and the maximal subsets by position.

@@ -15,20 +15,25 @@ from efg.model.game import Game
 from efg.model.profiles import profile_of
 from efg.model.sequence_form import Plans, SequenceForm
 from efg.progress import budget, has_time_limit, overtime, tick, watch
-from solvers.nash.enumeration.components import MAX_EQUILIBRIA, METHOD, Findings, arranged
-from solvers.nash.enumeration.subdivision import Subdivision, has_leaders
-from solvers.nash.enumeration.support_equilibria import Cell
+from solvers.nash.enumeration.components import (
+    MAX_EQUILIBRIA,
+    METHOD,
+    SolutionSet,
+    components_of_polytopes,
+)
+from solvers.nash.enumeration.subdivision import Subdivision, can_subdivide
+from solvers.nash.enumeration.support_equilibria import PlanSupport
 from solvers.nash.enumeration.support_sets import (
     MAX_SUPPORTS,
-    Played,
-    Region,
+    SupportFamily,
+    SupportSets,
     supports_in,
     too_many_supports,
 )
 from solvers.nash.homotopy.solve import barrier
 from solvers.results.solution import Equilibrium, Solution
 from solvers.sequence_form.dominance import undominated
-from solvers.sequence_form.restriction import lossless
+from solvers.sequence_form.restriction import strict_restriction
 from solvers.verify.nash import certify
 
 # Below this many supports, boxes save nothing.
@@ -46,21 +51,21 @@ def all_equilibria(game: Game) -> Solution:
 
     Without a time limit, a game with too many supports gets one equilibrium and a refusal.
     """
-    found, unsettled, layout = Findings(), list[Played](), None
+    found, unsettled, layout = SolutionSet(), list[SupportSets](), None
     checked: dict[Plans, Equilibrium] = {}
     whole, ignore_size = game.sequence_form, has_time_limit()
     with budget() as spent:
         if (
             not ignore_size
             and len(game.players) > 3
-            and Region.whole(whole).count(whole) > _HOPELESS
+            and SupportFamily.whole(whole).count(whole) > _HOPELESS
         ):
             raise too_many_supports()
-        reduction = lossless(whole, undominated(whole, strict=True), fmpq(0))
+        reduction = strict_restriction(whole, undominated(whole, strict=True), fmpq(0))
         form = reduction.form
         for count, played in enumerate(_supports(form, ignore_size), 1):
             tick(f"trying supports ({count:,} so far, {len(checked):,} equilibria)")
-            new = Cell(form, list(map(set, played))).equilibria()
+            new = PlanSupport(form, list(map(set, played))).equilibria()
             inner = [plans for plans, _ in new.inner]
             for plans in {*new.samples, *inner}.union(*new.polytopes) - checked.keys():
                 tick(f"certifying equilibria ({len(checked):,} so far)")
@@ -70,12 +75,12 @@ def all_equilibria(game: Game) -> Solution:
                 unsettled.append(played)
             if len(checked) > MAX_EQUILIBRIA:
                 raise LimitError(f"There are more than {MAX_EQUILIBRIA:,} equilibria: too many.")
-        layout = arranged(found)
+        layout = components_of_polytopes(found)
     with overtime():
         if not checked:
             with watch(time_limit=_SECONDS_FOR_ONE):
                 return replace(barrier(game), stopped=spent.stopped or _flag(unsettled))
-        order, components, subsets = layout or arranged(found, thorough=False)
+        order, components, subsets = layout or components_of_polytopes(found, thorough=False)
     equilibria = tuple(
         replace(checked[p], component=c) for p, c in zip(order, components, strict=True)
     )
@@ -89,14 +94,14 @@ def all_equilibria(game: Game) -> Solution:
     return replace(solution, notes=tuple(dict.fromkeys(notes)), subsets=subsets)
 
 
-def _flag(unsettled: Sequence[Played]) -> str:
+def _flag(unsettled: Sequence[SupportSets]) -> str:
     return (
         f"On {len(unsettled):,} support(s) the equilibria may form curved families, or are too "
         "hard to solve for. Only samples of those are listed."
     )
 
 
-def _mixers(form: SequenceForm, played: Played) -> str:
+def _mixers(form: SequenceForm, played: SupportSets) -> str:
     mixing = []
     for support, sets in zip(played, form.decision_points, strict=True):
         for h in sets:
@@ -106,9 +111,9 @@ def _mixers(form: SequenceForm, played: Played) -> str:
     return "equilibria that mix " + "; ".join(mixing)
 
 
-def _supports(form: SequenceForm, ignore_size: bool) -> Iterable[Played]:
-    whole = Region.whole(form)
-    if has_leaders(form) and whole.count(form) > _FEW_SUPPORTS:
+def _supports(form: SequenceForm, ignore_size: bool) -> Iterable[SupportSets]:
+    whole = SupportFamily.whole(form)
+    if can_subdivide(form) and whole.count(form) > _FEW_SUPPORTS:
         regions = Subdivision([form]).regions(_SUPPORTS_PER_BOX, _MAX_BOXES)
         return supports_in(regions, form, ignore_size)
     if not ignore_size and whole.count(form) > MAX_SUPPORTS:

@@ -21,7 +21,7 @@ from efg.model.sequence_form import SequenceForm
 from efg.progress import tick
 from solvers.algebra.polynomials import Polynomial, ring
 from solvers.linear.arrays import Array
-from solvers.nash.enumeration.support_sets import Region
+from solvers.nash.enumeration.support_sets import SupportFamily
 
 _MAX_DIMENSIONS = 4
 _MAX_HALVINGS = 30
@@ -30,7 +30,7 @@ _ROUNDING = 1e-13
 _BATCH_ENTRIES = 500_000
 
 
-def has_leaders(form: SequenceForm) -> bool:
+def can_subdivide(form: SequenceForm) -> bool:
     """Whether `Subdivision` applies."""
     free = sorted(
         size - 1 - len(sets) for size, sets in zip(form.sizes, form.decision_points, strict=True)
@@ -165,11 +165,11 @@ class Subdivision:
             empty = (required & ~allowed).any(axis=1) | (ways == 0).any(axis=1)
             return np.where(empty, 0, ways.prod(axis=1))
 
-    def regions(self, enough: float, most: int) -> dict[Region, list[Array]]:
+    def regions(self, enough: float, most: int) -> dict[SupportFamily, list[Array]]:
         """Halve each box until it has at most `enough` supports, or more than `most` are left."""
         boxes = np.array([[(0.0, 1.0)] * self.size])
         batch = max(1, _BATCH_ENTRIES // (self.offsets[-1] << self.size))
-        groups: dict[bytes, tuple[Region, list[Array]]] = {}
+        groups: dict[bytes, tuple[SupportFamily, list[Array]]] = {}
         for step in range(_MAX_HALVINGS * self.size + 1):
             parts = []
             for first in range(0, len(boxes), batch):
@@ -181,7 +181,10 @@ class Subdivision:
             split &= split.sum() <= most and step < _MAX_HALVINGS * self.size
             for k in np.flatnonzero((counts > 0) & ~split):
                 if (key := allowed[k].tobytes() + required[k].tobytes()) not in groups:
-                    groups[key] = Region(self._played(allowed[k]), self._played(required[k])), []
+                    groups[key] = (
+                        SupportFamily(self._played(allowed[k]), self._played(required[k])),
+                        [],
+                    )
                 groups[key][1].append(boxes[k])
             if not split.any():
                 break
@@ -193,7 +196,7 @@ class Subdivision:
             for region, held in groups.values()
         }
 
-    def _with_conflicts(self, region: Region, boxes: list[Array]) -> Region:
+    def _with_conflicts(self, region: SupportFamily, boxes: list[Array]) -> SupportFamily:
         """Sets whose curves of indifference no box separates may still keep one order."""
         stacked = np.array(boxes)
         ends = zip(stacked[:, :, 0].min(axis=0), stacked[:, :, 1].max(axis=0), strict=True)

@@ -25,12 +25,12 @@ from solvers.algebra.polynomials import (
     value,
     variables,
 )
-from solvers.algebra.triangular import Chain, chains, fixed_values
+from solvers.algebra.triangular import TriangularSystem, fixed_values, triangular_systems
 from solvers.linear.polyhedra import polyhedron
-from solvers.nash.enumeration.components import Findings
+from solvers.nash.enumeration.components import SolutionSet
 from solvers.nash.supports import Support
 
-Point = dict[int, Scalar]
+Assignment = dict[int, Scalar]
 # Bernstein coefficients, by the vertices that each belongs to.
 Coefficients = dict[tuple[int, ...], Scalar]
 
@@ -41,7 +41,7 @@ _SAMPLED_CORNERS, _SAMPLE_RADIUS = 8, 0.05
 _MAX_COEFFICIENTS = 20_000
 
 
-class Cell(Support):
+class PlanSupport(Support):
     """A support whose variables are the realization weights of its sequences."""
 
     @cached_property
@@ -63,9 +63,9 @@ class Cell(Support):
         return self.ties(self.played)
 
     @cached_property
-    def margins(self) -> list[Polynomial]:
+    def slacks(self) -> list[Polynomial]:
         """What each way of leaving the support loses. At an equilibrium none is negative."""
-        margins = []
+        slacks = []
         for seat, payoffs in enumerate(self.sequence_payoffs):
             # For each sequence, its value under every way of going on.
             outcomes = [[payoff] for payoff in payoffs]
@@ -75,11 +75,11 @@ class Cell(Support):
                 if used := self.actions(seat, h):
                     (kept,) = outcomes[used[0]]
                     unused = (s for s in h.sequences if s not in used)
-                    margins += [kept - v for s in unused for v in outcomes[s] if v != kept]
+                    slacks += [kept - v for s in unused for v in outcomes[s] if v != kept]
                     options = [kept]
                 sums = (a + b for a in outcomes[h.parent] for b in options)
                 outcomes[h.parent] = list({str(total): total for total in sums}.values())
-        return margins
+        return slacks
 
     @cached_property
     def payoffs(self) -> list[Polynomial]:
@@ -133,15 +133,15 @@ class Cell(Support):
     def can_vanish(self, polynomial: Polynomial) -> bool:
         return 0 in self.signs(polynomial)
 
-    def cases(self, *tight: Polynomial) -> Iterator[Chain]:
+    def cases(self, *tight: Polynomial) -> Iterator[TriangularSystem]:
         """Triangular systems that cover the equilibria with this support where `tight` are 0."""
-        if all(map(self.can_vanish, self.equations)) and {-1} not in map(self.signs, self.margins):
+        if all(map(self.can_vanish, self.equations)) and {-1} not in map(self.signs, self.slacks):
             parameters = range(len(self.unknowns), self.ring.nvars())
-            yield from chains([*self.equations, *tight], self.can_vanish, parameters)
+            yield from triangular_systems([*self.equations, *tight], self.can_vanish, parameters)
 
-    def equilibria(self) -> Findings:
+    def equilibria(self) -> SolutionSet:
         """Every equilibrium with exactly this support is in a polytope, or flagged."""
-        findings = Findings()
+        findings = SolutionSet()
         try:
             for chain in self.cases():
                 self.solve(chain, {}, findings)
@@ -149,24 +149,24 @@ class Cell(Support):
             findings.undescribed = True
         return findings
 
-    def solve(self, chain: Chain, given: Values, findings: Findings) -> None:
+    def solve(self, chain: TriangularSystem, given: Values, findings: SolutionSet) -> None:
         """Add the equilibria of one case."""
         implied = [equation for stage in chain for equation in stage.equations]
         for values in fixed_values(chain, lambda x: 0 < x < 1, given):
             if points := self._linear_part(implied, values):
                 self._decompose(points, findings)
 
-    def _linear_part(self, implied: list[Polynomial], values: Point) -> list[Point]:
+    def _linear_part(self, implied: list[Polynomial], values: Assignment) -> list[Assignment]:
         """The vertices of the polytope that the conditions which are linear by now cut out."""
         free = [i for i in range(len(self.unknowns)) if i not in values]
 
-        def linear(polynomials: list[Polynomial]) -> Iterator[tuple[Point, Scalar]]:
+        def linear(polynomials: list[Polynomial]) -> Iterator[tuple[Assignment, Scalar]]:
             for terms in (remaining_terms(p, values) for p in polynomials):
                 if all(len(rest) < 2 for rest in terms):
                     yield {free.index(r[0]): -c for r, c in terms.items() if r}, terms.get((), 0)
 
         bounds = []
-        for terms, bound in linear([*self.weights, *self.margins]):
+        for terms, bound in linear([*self.weights, *self.slacks]):
             if terms:
                 bounds.append((terms, bound))
             elif bound < 0:
@@ -181,11 +181,11 @@ class Cell(Support):
         steady = {i: points[0][i] for i in free if all(p[i] == points[0][i] for p in points)}
         return self._linear_part(implied, values | steady) if steady else points
 
-    def _has_support(self, points: Sequence[Point]) -> bool:
+    def _has_support(self, points: Sequence[Assignment]) -> bool:
         return bool(points) and all(any(value(w, p) for p in points) for w in self.weights)
 
     def _bernstein(
-        self, polynomial: Polynomial, points: list[Point], level: Scalar = 0
+        self, polynomial: Polynomial, points: list[Assignment], level: Scalar = 0
     ) -> Coefficients:
         """The coefficients of polynomial - level at a mixture of the points, in their shares."""
         moving = [i for i in variables(polynomial) if any(p[i] != points[0][i] for p in points)]
@@ -199,9 +199,9 @@ class Cell(Support):
             found[key] = found.get(key, 0) + value(polynomial, points[0] | mixed) - level
         return found
 
-    def _decompose(self, points: list[Point], findings: Findings) -> None:
+    def _decompose(self, points: list[Assignment], findings: SolutionSet) -> None:
         """Find the faces of a polytope on which the other conditions hold as well."""
-        curved = [m for m in self.margins if m.total_degree() > 1]
+        curved = [m for m in self.slacks if m.total_degree() > 1]
         curved += [sign * e for e in self.equations if e.total_degree() > 1 for sign in (1, -1)]
         conditions = [self._bernstein(c, points) for c in curved] if len(points) > 1 else []
         waiting, seen = [frozenset(range(len(points)))], set()
@@ -225,10 +225,10 @@ class Cell(Support):
                 findings.polytopes.append(vertices := [self.plans_at(p) for p in corners])
                 findings.inner += [(self.plans_at(p), vertices) for p in self._uneven(corners)]
 
-    def _holds(self, point: Point, noise: fmpq) -> bool:
-        return all(value(m, point) >= -noise for m in (*self.weights, *self.margins))
+    def _holds(self, point: Assignment, noise: fmpq) -> bool:
+        return all(value(m, point) >= -noise for m in (*self.weights, *self.slacks))
 
-    def _samples(self, corners: list[Point]) -> Iterator[Point]:
+    def _samples(self, corners: list[Assignment]) -> Iterator[Assignment]:
         """Equilibria with this support, sought in a polytope's middle and near its corners."""
         count = len(corners)
         for heavy in range(-1, min(count, _SAMPLED_CORNERS)):
@@ -243,7 +243,7 @@ class Cell(Support):
             if point and self._holds(point, fmpq(0)) and self._has_support([point]):
                 yield point
 
-    def _uneven(self, corners: list[Point]) -> Iterator[Point]:
+    def _uneven(self, corners: list[Assignment]) -> Iterator[Assignment]:
         """A point that pays differently, if the vertices all pay the same and the rest does not."""
         if len(corners) == 1:
             return
@@ -259,11 +259,11 @@ class Cell(Support):
                 yield point
                 return
 
-    def plans_at(self, point: Point) -> Plans:
+    def plans_at(self, point: Assignment) -> Plans:
         return tuple(tuple(value(weight, point) for weight in plan) for plan in self.plans)
 
 
-def _mixture(points: Sequence[Point], shares: Sequence[int]) -> Point:
+def _mixture(points: Sequence[Assignment], shares: Sequence[int]) -> Assignment:
     weighted = [
         (point, fmpq(share, sum(shares))) for point, share in zip(points, shares, strict=True)
     ]

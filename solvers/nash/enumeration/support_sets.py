@@ -10,23 +10,23 @@ from efg.model.sequence_form import DecisionPoint, SequenceForm
 from efg.progress import tick
 
 # A support: each player's sequences that are played, the empty one included.
-Played = tuple[frozenset[int], ...]
+SupportSets = tuple[frozenset[int], ...]
 
 MAX_SUPPORTS = 20_000
 _MAX_STORED_SUPPORTS = 400_000
 
 
 @dataclass(frozen=True)
-class Region:
+class SupportFamily:
     """The supports that play only `allowed` sequences, and at each set the `required` ones."""
 
-    allowed: Played
-    required: Played
+    allowed: SupportSets
+    required: SupportSets
     # A player, and two sequences that are not both played.
     conflicts: frozenset[tuple[int, int, int]] = frozenset()
 
     @classmethod
-    def whole(cls, form: SequenceForm) -> "Region":
+    def whole(cls, form: SequenceForm) -> "SupportFamily":
         allowed = tuple(frozenset(range(size)) for size in form.sizes)
         return cls(allowed, tuple(frozenset() for _ in allowed))
 
@@ -54,7 +54,7 @@ class Region:
         tick("listing supports")
         return not any((seat, s, t) in self.conflicts for s in new for t in old)
 
-    def supports(self, form: SequenceForm) -> Iterator[Played]:
+    def supports(self, form: SequenceForm) -> Iterator[SupportSets]:
         """Each of its supports, one at a time."""
         sets = [(seat, h) for seat, own in enumerate(form.decision_points) for h in own]
         played = [{0} for _ in form.players]
@@ -86,10 +86,10 @@ def too_many_supports(most: int = MAX_SUPPORTS) -> LimitError:
 
 
 def supports_in(
-    regions: Iterable[Region], form: SequenceForm, ignore_size: bool
-) -> dict[Played, list[Region]]:
+    regions: Iterable[SupportFamily], form: SequenceForm, ignore_size: bool
+) -> dict[SupportSets, list[SupportFamily]]:
     """Each support of some regions, with those that have it."""
-    found: dict[Played, list[Region]] = {}
+    found: dict[SupportSets, list[SupportFamily]] = {}
     for region in regions:
         for played in region.supports(form):
             tick("listing supports")

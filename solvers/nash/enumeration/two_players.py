@@ -18,14 +18,18 @@ from efg.model.game import Game
 from efg.model.profiles import profile_of
 from efg.model.sequence_form import Plans, SequenceForm, Vector
 from efg.progress import budget, has_time_limit, overtime, tick, watch
-from solvers.nash.enumeration.best_response_patterns import Search
-from solvers.nash.enumeration.best_response_polyhedra import Pattern, Responses, nash_subset
-from solvers.nash.enumeration.components import MAX_EQUILIBRIA, METHOD, arrange
+from solvers.nash.enumeration.best_response_patterns import BestResponseSearch
+from solvers.nash.enumeration.best_response_polyhedra import (
+    BestResponsePolyhedron,
+    BestSequences,
+    nash_subset,
+)
+from solvers.nash.enumeration.components import MAX_EQUILIBRIA, METHOD, components_of_subsets
 from solvers.nash.lemke.pivoting import lemke
 from solvers.nash.lp import minimax, with_two_players
 from solvers.results.solution import Equilibrium, Solution
 from solvers.sequence_form.dominance import undominated
-from solvers.sequence_form.restriction import lossless
+from solvers.sequence_form.restriction import strict_restriction
 from solvers.verify.nash import certify
 
 # How many probabilities the players may have to choose for a search to be worth a try.
@@ -48,7 +52,7 @@ def all_equilibria(game: Game) -> Solution:
     with budget() as spent:
         if not has_time_limit():
             require_small(whole, slack=_MAX_SHRINKAGE)
-        reduction = lossless(whole, undominated(whole, strict=True), fmpq(0))
+        reduction = strict_restriction(whole, undominated(whole, strict=True), fmpq(0))
         form = reduction.form
         # One equilibrium to show, in case the search stops before its first.
         with suppress(LimitError), watch(time_limit=_SPARE_SECONDS):
@@ -68,7 +72,7 @@ def all_equilibria(game: Game) -> Solution:
     if stopped and spare and not found:
         with overtime():
             return Solution(game, METHOD, (certified(spare),), stopped=stopped)
-    order, components, maximal = arrange(subsets)
+    order, components, maximal = components_of_subsets(subsets)
     equilibria = tuple(
         replace(found[p], component=c) for p, c in zip(order, components, strict=True)
     )
@@ -92,8 +96,8 @@ def require_small(form: SequenceForm, slack: int = 1) -> None:
 
 def nash_subsets(form: SequenceForm) -> Iterator[list[list[Vector]]]:
     """The extreme plans of both players for some Nash subsets, among them all maximal ones."""
-    search = Search(form)
-    patterns: Iterable[Pattern]
+    search = BestResponseSearch(form)
+    patterns: Iterable[BestSequences]
     if form.constant_sum:
         patterns = [tuple(_optimal_supports(form, search.sides))]
     else:
@@ -101,7 +105,9 @@ def nash_subsets(form: SequenceForm) -> Iterator[list[list[Vector]]]:
     return (nash_subset(search.sides, pattern) for pattern in patterns)
 
 
-def _optimal_supports(form: SequenceForm, sides: Sequence[Responses]) -> Iterator[frozenset[int]]:
+def _optimal_supports(
+    form: SequenceForm, sides: Sequence[BestResponsePolyhedron]
+) -> Iterator[frozenset[int]]:
     """With a constant sum, the optimal plans are those in equilibrium with any one optimal plan."""
     plans = [form.plan(*pair) for pair in enumerate(minimax(form))]
     for seat, plan in zip((0, 1), reversed(plans), strict=True):

@@ -13,11 +13,11 @@ import numpy as np
 from flint import arb, fmpq
 from scipy.sparse import csr_array, diags_array, hstack
 
-from efg.model.game import Game
+from efg.model.game import Game, with_payoffs
 from efg.model.sequence_form import Rows, Vector, build_sequence_form
 from solvers.linear.arrays import Array
 from solvers.nash.homotopy.predictor_corrector import correct, follow
-from solvers.sequence_form.floats import float_behavior, with_payoffs
+from solvers.sequence_form.floats import float_behavior
 
 _MAX_DENSE = 200
 

@@ -27,7 +27,7 @@ from solvers.algebra.closed_forms import (
     root_of,
     substitute,
 )
-from solvers.algebra.curves import Curve
+from solvers.algebra.curves import AlgebraicCurve
 from solvers.algebra.polynomials import (
     Polynomial,
     by_powers,
@@ -38,10 +38,10 @@ from solvers.algebra.polynomials import (
     variables,
 )
 from solvers.algebra.real_roots import Span, between, roots_between
-from solvers.algebra.triangular import Chain
-from solvers.nash.enumeration.components import Findings
-from solvers.nash.enumeration.support_equilibria import Cell, Point
-from solvers.nash.enumeration.support_sets import Played
+from solvers.algebra.triangular import TriangularSystem
+from solvers.nash.enumeration.components import SolutionSet
+from solvers.nash.enumeration.support_equilibria import Assignment, PlanSupport
+from solvers.nash.enumeration.support_sets import SupportSets
 from solvers.parametric.families.polynomial_form import map_payoffs
 
 
@@ -69,17 +69,17 @@ class Arc:
 class _SolvedCase:
     """A triangular system, with its arcs and the values where it may have equilibria off those."""
 
-    chain: Chain
+    chain: TriangularSystem
     arcs: list[Arc] = field(default_factory=list)
     suspects: set[Exact] = field(default_factory=set)
     # Whether it leaves weights free. All vertices of such a family may have smaller supports.
     family: bool = False
 
 
-class MovingCell(Cell):
+class MovingCell(PlanSupport):
     """A cell of a form with polynomial payoffs. Its equilibria lie in the closed `span`."""
 
-    def __init__(self, form: SequenceForm, played: Played, name: str, span: Span) -> None:
+    def __init__(self, form: SequenceForm, played: SupportSets, name: str, span: Span) -> None:
         super().__init__(form, list(map(set, played)), extra=1)
         self.names, self.span, self.parameter = (name,), span, len(self.unknowns)
         images = self.ring.constant(0), self.ring.gen(self.parameter)
@@ -112,9 +112,9 @@ class MovingCell(Cell):
             return bool(self._roots(polynomial))
         return super().can_vanish(polynomial)
 
-    def at_value(self, point: Exact) -> Findings:
+    def at_value(self, point: Exact) -> SolutionSet:
         """All equilibria with this support at one value."""
-        findings = Findings()
+        findings = SolutionSet()
         for case in self._cases:
             spans = [self.span] if case.family else [(arc.low, arc.high) for arc in case.arcs]
             if point in case.suspects or any(low <= point <= high for low, high in spans):
@@ -123,7 +123,7 @@ class MovingCell(Cell):
             raise self._unproved(point)
         return findings
 
-    def _samples(self, corners: list[Point]) -> Iterator[Point]:
+    def _samples(self, corners: list[Assignment]) -> Iterator[Assignment]:
         return iter(())
 
     _uneven = _samples
@@ -134,7 +134,7 @@ class MovingCell(Cell):
             "need nested roots, so the list cannot be proved complete."
         )
 
-    def _trace(self, case: _SolvedCase, chain: Chain, tight: tuple[int, ...]) -> None:
+    def _trace(self, case: _SolvedCase, chain: TriangularSystem, tight: tuple[int, ...]) -> None:
         if chain and chain[0].variable == self.parameter:
             case.suspects.update(self._roots(chain[0].equations[0]))
             return
@@ -145,19 +145,21 @@ class MovingCell(Cell):
         if len(self._blocks(sorted(loose))) > 1:
             raise self._unproved(self.span[0])
         if not loose:
-            t = ratio(Curve.flat(self.names), curve_ring().gen(1), curve_ring().constant(1))
+            t = ratio(
+                AlgebraicCurve.flat(self.names), curve_ring().gen(1), curve_ring().constant(1)
+            )
             unsolved: list[Function] = [Fraction(0)] * self.parameter
             for part, functions in self._solved(case, chain, self.span, [*unsolved, t]):
                 self._keep_feasible(case, part, functions)
             return
         case.family = True
-        for k in range(tight[-1] + 1 if tight else 0, len(self.margins)):
-            if len(tight) < self.parameter and not loose.isdisjoint(variables(self.margins[k])):
-                for smaller in self.cases(*(self.margins[i] for i in (*tight, k))):
+        for k in range(tight[-1] + 1 if tight else 0, len(self.slacks)):
+            if len(tight) < self.parameter and not loose.isdisjoint(variables(self.slacks[k])):
+                for smaller in self.cases(*(self.slacks[i] for i in (*tight, k))):
                     self._trace(case, smaller, (*tight, k))
 
     def _solved(
-        self, case: _SolvedCase, chain: Chain, span: Span, functions: list[Function]
+        self, case: _SolvedCase, chain: TriangularSystem, span: Span, functions: list[Function]
     ) -> Iterator[tuple[Span, list[Function]]]:
         """Each real solution of a triangular system, on each interval where it is smooth."""
         if not chain:
@@ -189,7 +191,7 @@ class MovingCell(Cell):
             folds = roots_between(univariate(singular), *span)
             for part in itertools.pairwise([span[0], *folds, span[1]]):
                 inside = between(*part)
-                for near in Curve(self.names, factor).roots([inside]):
+                for near in AlgebraicCurve(self.names, factor).roots([inside]):
                     root = root_of(self.names, factor, [inside], near)
                     yield part, followed([root], inside, part)[0]
 
@@ -200,18 +202,18 @@ class MovingCell(Cell):
             return
         # The closed intervals and single values that no condition has ruled out so far.
         spans, touches = [span], set(span)
-        others = [*self.margins, *self.equations, *(-e for e in self.equations)]
-        for margin in itertools.chain(weights, (substitute(other, functions) for other in others)):
+        others = [*self.slacks, *self.equations, *(-e for e in self.equations)]
+        for slack in itertools.chain(weights, (substitute(other, functions) for other in others)):
             tick("following a branch of equilibria")
-            if not isinstance(margin, ClosedForm):
-                if margin < 0:
+            if not isinstance(slack, ClosedForm):
+                if slack < 0:
                     return
                 continue
-            zeros = univariate(margin.curve.norm(margin.numerator * margin.denominator))
+            zeros = univariate(slack.curve.norm(slack.numerator * slack.denominator))
             roots = roots_between(zeros, *span)
             touches.update(x for x in roots if any(a <= x <= b for a, b in spans))
             for low, high in itertools.pairwise([span[0], *roots, span[1]]):
-                if margin(margin.curve.regular_point(low, high)) < 0:
+                if slack(slack.curve.regular_point(low, high)) < 0:
                     within = (x for x in touches if low <= x <= high)
                     touches -= {x for x in within if horner(zeros.coeffs(), to_flint(x))}
                     parts = (p for a, b in spans for p in ((a, min(b, low)), (max(a, high), b)))

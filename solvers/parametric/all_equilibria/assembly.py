@@ -21,13 +21,13 @@ from efg.numbers.rationals import from_flint, to_flint
 from efg.numbers.text import display
 from efg.progress import tick
 from solvers.algebra.closed_forms import ClosedForm, Function, irrational_curves
-from solvers.algebra.curves import Curve
+from solvers.algebra.curves import AlgebraicCurve
 from solvers.algebra.polynomials import evaluate
 from solvers.algebra.real_roots import between
 from solvers.parametric.all_equilibria.arcs import Arc
 from solvers.parametric.families.pieces import Branch, Piece, strategy_of
 from solvers.parametric.families.polynomial_form import game_at, polynomial_form
-from solvers.sequence_form.restriction import lossless
+from solvers.sequence_form.restriction import strict_restriction
 from solvers.verify.nash import check
 
 
@@ -70,14 +70,14 @@ class Assembler(ABC):
     """`whole` is the game's polynomial form: its payoffs times `scale`."""
 
     def __init__(self, game: Game, low: Exact, high: Exact) -> None:
-        self.game, self.low, self.high, self.flat = game, low, high, Curve.flat(game.unset)
+        self.game, self.low, self.high, self.flat = game, low, high, AlgebraicCurve.flat(game.unset)
         inside = [between(low, high)]
         self.whole, self.scale = polynomial_form(game.sequence_form, game.unset, inside)
         self.poles = [end for end in (low, high) if not evaluate(self.scale, [0, end])]
 
     def restrict(self, form: SequenceForm, kept: Sequence[set[int]]) -> None:
         """Work on `form` with only the `kept` sequences, which must hold every equilibrium."""
-        self.reduction = lossless(form, kept, 0 * self.scale)
+        self.reduction = strict_restriction(form, kept, 0 * self.scale)
         self.form = self.reduction.form
 
     @abstractmethod

@@ -21,12 +21,21 @@ from solvers.algebra.germs import CoincidenceError, Germ, SamplePoint, germ, par
 from solvers.algebra.polynomials import horner, univariate
 from solvers.algebra.real_roots import Span, between
 from solvers.linear.polyhedra import Constraint, conflict, polyhedron
-from solvers.nash.enumeration.best_response_patterns import Case, Move, Search
-from solvers.nash.enumeration.best_response_polyhedra import Pattern, Responses, Terms, nash_subset
+from solvers.nash.enumeration.best_response_patterns import (
+    BestResponseSearch,
+    SearchNode,
+    SeatSequence,
+)
+from solvers.nash.enumeration.best_response_polyhedra import (
+    BestResponsePolyhedron,
+    BestSequences,
+    LinearTerms,
+    nash_subset,
+)
 from solvers.parametric.families.polynomial_form import form_at, map_payoffs
 
 # Moves in the order of their decision, each with whether it is among the best.
-_Path = tuple[tuple[Move, bool], ...]
+_Path = tuple[tuple[SeatSequence, bool], ...]
 # In a condition's terms, this key marks it as strict.
 _STRICT = -1
 
@@ -37,7 +46,7 @@ class ParametricSubset:
 
     low: Exact
     high: Exact
-    pattern: Pattern
+    pattern: BestSequences
     plans: list[list[Vector]]
 
 
@@ -58,11 +67,11 @@ class Covering:
         self.tasks, self.high = [_Task((), *span, closed)], span[1]
         self.form, self.sample = form, SamplePoint()
         germs = map_payoffs(form, lambda payoff: to_flint(germ(self.sample, univariate(payoff))))
-        self.sides = Responses(germs, 0), Responses(germs, 1)
+        self.sides = BestResponsePolyhedron(germs, 0), BestResponsePolyhedron(germs, 1)
         # A side that does not depend on the parameter goes first: its proofs hold everywhere.
-        self.seats = sorted((0, 1), key=lambda seat: _varies(self.sides[seat].earnings))
+        self.seats = sorted((0, 1), key=lambda seat: _varies(self.sides[seat].sequence_payoffs))
         self.subsets: list[ParametricSubset] = []
-        self.points: dict[Exact, set[Pattern]] = {}
+        self.points: dict[Exact, set[BestSequences]] = {}
         self.search_at = lru_cache(maxsize=256)(self._search_at)
 
     @property
@@ -80,13 +89,13 @@ class Covering:
                     insort(self.tasks, rest, key=lambda waiting: waiting.low)
             del self.tasks[0]
 
-    def _search_at(self, point: Exact) -> Search:
-        return Search(form_at(self.form, [point]))
+    def _search_at(self, point: Exact) -> BestResponseSearch:
+        return BestResponseSearch(form_at(self.form, [point]))
 
-    def _endings(self, path: _Path, point: Exact) -> Iterator[tuple[_Path, Case | None]]:
+    def _endings(self, path: _Path, point: Exact) -> Iterator[tuple[_Path, SearchNode | None]]:
         """At a point, the ends of the branches from a case: all decided, or None if impossible."""
         search = self.search_at(point)
-        start: Case | None = search.root
+        start: SearchNode | None = search.root
         for move, best in path:
             start = start and search.decide(start, move, best)
         stack = [(path, start)]
@@ -100,7 +109,7 @@ class Covering:
             for best in search.options(case, move):
                 stack.append(((*path, (move, best)), search.decide(case, move, best)))
 
-    def _extend(self, task: _Task, case: Case | None, sample: Fraction) -> list[_Task]:
+    def _extend(self, task: _Task, case: SearchNode | None, sample: Fraction) -> list[_Task]:
         """Carry an ending as far from the sample as it holds, and return what is left."""
         self.sample.move(sample)
         settled: list[Exact] = []
@@ -137,7 +146,7 @@ class Covering:
             if culprits is not None:
                 break
         assert culprits is not None
-        if not _varies(self.sides[seat].earnings):
+        if not _varies(self.sides[seat].sequence_payoffs):
             return task.low, task.high, [task.low, task.high]
         limits, equations = _conditions(self.sides[seat], seat, task.path)
         weights = _multipliers([limits[k] for k in culprits], equations)
@@ -147,39 +156,41 @@ class Covering:
         return *ends, [x for x in ends if all(horner(p.coeffs(), to_flint(x)) for p in poles)]
 
 
-def _varies(functions: list[Terms]) -> bool:
+def _varies(functions: list[LinearTerms]) -> bool:
     return any(isinstance(a, Germ) for terms in functions for a in terms.values())
 
 
-def _conditions(side: Responses, seat: int, path: _Path) -> tuple[list[Terms], list[Terms]]:
+def _conditions(
+    side: BestResponsePolyhedron, seat: int, path: _Path
+) -> tuple[list[LinearTerms], list[LinearTerms]]:
     """A case's linear functions that must be at most 0 or below it, and those that must be 0."""
     decided = dict(path)
-    limits: list[Terms] = [{0: -1, _STRICT: 1}]
+    limits: list[LinearTerms] = [{0: -1, _STRICT: 1}]
     equations = [dict(terms) for terms, _ in side.flows[1:]]
     for s in range(1, side.size):
         group = equations if decided.get((seat, s)) is False else limits
         group.append({s: -1})
-    for reply, terms in enumerate(side.shortfalls[1:], 1):
+    for reply, terms in enumerate(side.negated_regrets[1:], 1):
         best = decided.get((1 - seat, reply))
         group = equations if best else limits
         group.append(terms | {_STRICT: 1} if best is False else terms)
     return limits, equations
 
 
-def _scaled(conditions: list[Terms]) -> list[Constraint]:
+def _scaled(conditions: list[LinearTerms]) -> list[Constraint]:
     return [
         ({j: a for j, a in terms.items() if j != _STRICT}, -terms.get(_STRICT, 0))
         for terms in conditions
     ]
 
 
-def _multipliers(limits: list[Terms], equations: list[Terms]) -> Vector:
+def _multipliers(limits: list[LinearTerms], equations: list[LinearTerms]) -> Vector:
     """Weights under which the conditions cancel, so that they cannot all hold (Motzkin, 1936).
 
     Those of the limits come first. They are not negative, and sum to 1 on the strict ones.
     """
     conditions = [*limits, *equations, *({j: -a for j, a in e.items()} for e in equations)]
-    rows: dict[int, Terms] = {_STRICT: {}}
+    rows: dict[int, LinearTerms] = {_STRICT: {}}
     for k, terms in enumerate(conditions):
         for variable, coefficient in terms.items():
             rows.setdefault(variable, {})[k] = coefficient

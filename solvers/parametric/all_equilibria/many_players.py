@@ -18,9 +18,14 @@ from efg.numbers.text import display
 from efg.progress import default_limit, has_time_limit, tick
 from solvers.algebra.closed_forms import Function, ratio, substitute
 from solvers.algebra.real_roots import Span, between, bounds
-from solvers.nash.enumeration.components import Findings, arranged
-from solvers.nash.enumeration.subdivision import Subdivision, has_leaders
-from solvers.nash.enumeration.support_sets import Played, Region, supports_in, too_many_supports
+from solvers.nash.enumeration.components import SolutionSet, components_of_polytopes
+from solvers.nash.enumeration.subdivision import Subdivision, can_subdivide
+from solvers.nash.enumeration.support_sets import (
+    SupportFamily,
+    SupportSets,
+    supports_in,
+    too_many_supports,
+)
 from solvers.parametric.all_equilibria.arcs import MovingCell, UnprovedError
 from solvers.parametric.all_equilibria.assembly import Assembler, EquilibriumSet, plans_at
 from solvers.parametric.families.pieces import Piece
@@ -67,14 +72,14 @@ class _ManyPlayers(Assembler):
                 self.stops |= values
 
     def _subdivision(self, form: SequenceForm) -> Subdivision | None:
-        if not has_leaders(form) or payoff_degree(form) > 1:
+        if not can_subdivide(form) or payoff_degree(form) > 1:
             return None
         open_ends = [k for k, end in enumerate(self.ends) if end in self.excluded]
         return Subdivision([form_at(form, [end]) for end in self.ends], open_ends)
 
-    def _supports(self) -> Iterator[tuple[Played, Span]]:
+    def _supports(self) -> Iterator[tuple[SupportSets, Span]]:
         """Each support that may have equilibria, with an interval outside which it has none."""
-        whole = Region.whole(self.form)
+        whole = SupportFamily.whole(self.form)
         many = whole.count(self.form) > _FEW_SUPPORTS
         if not many or not (boxes := self._subdivision(self.form)):
             if many and not has_time_limit():
@@ -96,7 +101,7 @@ class _ManyPlayers(Assembler):
                 if self._is_possible(restricted(allowed), played, span):
                     yield played, span
 
-    def _is_possible(self, small: Restriction, played: Played, span: Span) -> bool:
+    def _is_possible(self, small: Restriction, played: SupportSets, span: Span) -> bool:
         """A quick test: an equilibrium stays one when actions that it does not play are removed."""
         kept = tuple(
             frozenset(k for k, s in enumerate(origins) if s in own)
@@ -110,10 +115,10 @@ class _ManyPlayers(Assembler):
 
     def _at(self, point: Exact) -> EquilibriumSet:
         tick(f"listing the equilibria at {display(point, longest=0)}")
-        findings = Findings()
+        findings = SolutionSet()
         for cell in self.cells:
             findings.add(cell.at_value(point))
-        points, components, subsets = arranged(findings)
+        points, components, subsets = components_of_polytopes(findings)
         spanned = frozenset(frozenset(points[k] for k in subset) for subset in subsets)
         ordered = dict(zip(points, components, strict=True))
         return EquilibriumSet(frozenset(points), spanned, ordered)

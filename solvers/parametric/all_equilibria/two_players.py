@@ -21,7 +21,7 @@ from solvers.algebra.closed_forms import Function, ratio
 from solvers.algebra.germs import parts
 from solvers.algebra.polynomials import in_parameter
 from solvers.nash.enumeration.best_response_polyhedra import nash_subset
-from solvers.nash.enumeration.components import arrange, maximal_subsets
+from solvers.nash.enumeration.components import components_of_subsets, maximal_subsets
 from solvers.nash.enumeration.two_players import require_small
 from solvers.nash.lp import with_two_players
 from solvers.parametric.all_equilibria.assembly import Assembler, EquilibriumSet, plans_at
@@ -85,7 +85,7 @@ class _TwoPlayers(Assembler):
 
     def components(self, found: EquilibriumSet, sample: Exact) -> dict[Plans, int]:
         formulas = {plans_at(plans, sample): plans for plans in found.points}
-        order, components, _ = arrange(found.subsets_at(sample))
+        order, components, _ = components_of_subsets(found.subsets_at(sample))
         return {formulas[plans]: k for plans, k in zip(order, components, strict=True)}
 
     def payoffs(self, found: EquilibriumSet, plans: Plans) -> list[Function]:

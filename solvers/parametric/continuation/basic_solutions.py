@@ -13,7 +13,7 @@ from flint import fmpq
 from efg.model.sequence_form import SequenceForm
 from efg.progress import tick
 from solvers.algebra.exactify import NOISE
-from solvers.algebra.newton import System
+from solvers.algebra.newton import PolynomialSystem
 from solvers.algebra.polynomials import Polynomial
 from solvers.parametric.continuation.support_system import (
     Echelon,
@@ -113,7 +113,7 @@ def _landing(
         return guess, system.noise
     size = len(system.unknowns)
     start = [*map(rounded, guess[:size]), *guess[size:]]
-    point = System([c.local for c in equations]).polish(start)
+    point = PolynomialSystem([c.local for c in equations]).polish(start)
     return None if point is None else (point, NOISE)
 
 

@@ -11,7 +11,7 @@ from efg.numbers.algebraic import Exact
 from efg.numbers.expressions import Parameter
 from efg.numbers.rationals import rational, to_flint
 from efg.progress import tick
-from solvers.algebra.curves import Curve
+from solvers.algebra.curves import AlgebraicCurve
 from solvers.algebra.polynomials import Polynomial, by_powers, content, curve_ring, univariate
 
 
@@ -22,7 +22,9 @@ def declared_range(parameter: Parameter) -> tuple[Fraction | None, Fraction | No
     return max(floors, default=None), min(ceilings, default=None)
 
 
-def keeps_sign(curve: Curve, polynomial: Polynomial, parameters: Sequence[Parameter]) -> bool:
+def keeps_sign(
+    curve: AlgebraicCurve, polynomial: Polynomial, parameters: Sequence[Parameter]
+) -> bool:
     """True only if the polynomial is nowhere 0 inside the ranges.
 
     Each range is mapped to the positive axis, and then all coefficients must have one sign.
@@ -49,7 +51,7 @@ def keeps_sign(curve: Curve, polynomial: Polynomial, parameters: Sequence[Parame
 
 
 def essential(
-    curve: Curve,
+    curve: AlgebraicCurve,
     factors: Iterable[Polynomial],
     parameters: Sequence[Parameter],
     sample: Sequence[Fraction],
@@ -67,7 +69,7 @@ def essential(
 
 
 def span_along(
-    curve: Curve,
+    curve: AlgebraicCurve,
     inequalities: Sequence[Polynomial],
     parameter: Parameter,
     point: Sequence[Fraction],
@@ -82,7 +84,7 @@ def span_along(
     modulus, *lines = (
         p.compose(z, *images, ctx=curve_ring()) for p in (curve.modulus, *inequalities)
     )
-    line = Curve((parameter.name,), modulus, curve.indices)
+    line = AlgebraicCurve((parameter.name,), modulus, curve.indices)
     norms = [univariate(line.norm(p)) for p in (modulus.derivative(0), *filter(None, lines))]
     if not all(norms) or not line.is_regular([start]):
         return [(point[axis], None)] * 2

@@ -17,7 +17,7 @@ from efg.model.sequence_form import SequenceForm, Vector
 from efg.numbers.rationals import to_flint
 from solvers.algebra.newton import BITS
 from solvers.algebra.polynomials import Polynomial, curve_ring, variables
-from solvers.sequence_form.best_response import Loss, earnings, losses
+from solvers.sequence_form.best_response import Regret, regrets, sequence_payoffs
 from solvers.sequence_form.dominance import playable
 
 Gradient = dict[int, fmpq]
@@ -91,7 +91,7 @@ class SupportSystem:
             for s in others:
                 plan[s] = symbols[seat, s]
                 plan[first] = plan[first] - plan[s]
-        self._payoffs = [earnings(form, seat, self.plans) for seat in range(len(allowed))]
+        self._payoffs = [sequence_payoffs(form, seat, self.plans) for seat in range(len(allowed))]
 
     def local(self, polynomial: Polynomial) -> Polynomial:
         local = polynomial.subs(self._settings)
@@ -124,9 +124,9 @@ class SupportSystem:
         every = self._losses(seat, self.start)
         return {loss.sequence: self.local(loss.amount)(*self.start) for loss in every}
 
-    def _losses(self, seat: int, point: Sequence[fmpq]) -> Iterator[Loss]:
+    def _losses(self, seat: int, point: Sequence[fmpq]) -> Iterator[Regret]:
         values = list(self._payoffs[seat])
-        return losses(self.form, seat, values, self.allowed[seat], lambda gain: gain(*point) > 0)
+        return regrets(self.form, seat, values, self.allowed[seat], lambda gain: gain(*point) > 0)
 
     def best_sequences(self) -> list[set[int]]:
         """The sequences of all best replies to the equilibrium."""

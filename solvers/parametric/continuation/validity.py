@@ -24,12 +24,12 @@ from solvers.algebra.closed_forms import (
     ratio,
     substitute,
 )
-from solvers.algebra.curves import Curve
+from solvers.algebra.curves import AlgebraicCurve
 from solvers.algebra.elimination import solve_over
 from solvers.algebra.polynomials import Polynomial, UnsolvedError, curve_ring
 from solvers.algebra.real_roots import Span
 from solvers.parametric.continuation.basic_solutions import BasicSolution
-from solvers.sequence_form.best_response import earnings, losses
+from solvers.sequence_form.best_response import regrets, sequence_payoffs
 
 _MAX_TRIALS = 12
 
@@ -50,7 +50,9 @@ class Condition:
 class ParametricPlans:
     """Realization plans in closed form, for a polynomial form."""
 
-    def __init__(self, form: SequenceForm, curve: Curve, plans: list[list[Function]]) -> None:
+    def __init__(
+        self, form: SequenceForm, curve: AlgebraicCurve, plans: list[list[Function]]
+    ) -> None:
         self.form, self.curve, self.plans = form, curve, plans
         self.support = [{s for s, weight in enumerate(plan) if weight != 0} for plan in plans]
         one = curve_ring(len(curve.names)).constant(1)
@@ -59,7 +61,9 @@ class ParametricPlans:
         seats = range(len(plans))
         self._units = [prod((self._scales[k] for k in seats if k != s), start=one) for s in seats]
         # Reduced, a sequence payoff or a difference of them is the zero polynomial just if it is 0.
-        self._values = [[*map(curve.reduce, earnings(form, s, self._weights))] for s in seats]
+        self._values = [
+            [*map(curve.reduce, sequence_payoffs(form, s, self._weights))] for s in seats
+        ]
 
     @cached_property
     def payoffs(self) -> list[Function]:
@@ -94,7 +98,7 @@ class ParametricPlans:
                 if self.plans[seat][s] != 1
             ]
             is_positive = partial(self._has_sign, curve.sign(unit, point), point)
-            for loss in losses(self.form, seat, list(self._values[seat]), played, is_positive):
+            for loss in regrets(self.form, seat, list(self._values[seat]), played, is_positive):
                 s, amount = loss.sequence, loss.amount
                 if amount and s in played:
                     return None
@@ -115,7 +119,7 @@ def parametric_plans(
     values = solve_over(names, basic.equations, system.start, system.noise)
     if span:
         values = followed(values, system.equilibrium.place[0], span)
-    curve = next(iter(irrational_curves(values)), Curve.flat(names))
+    curve = next(iter(irrational_curves(values)), AlgebraicCurve.flat(names))
     values += [Fraction(0)] * (len(names) + 1)
     plans = [[substitute(weight, values) for weight in plan] for plan in system.plans]
     return ParametricPlans(system.form, curve, plans)

@@ -81,24 +81,24 @@ class Envelope:
         def point(at: Fraction) -> list[Exact]:
             return list(critical.points(at))[branch]
 
-        here, replies, margins = point(t), [], [*SIDES]
+        here, replies, slacks = point(t), [], [*SIDES]
         for group in self.groups:
             least = _least([reply.payoff for reply in group], here)
             replies += [reply for reply in group if reply.payoff is least]
-            margins += [reply.payoff - least for reply in group if reply.payoff is not least]
+            slacks += [reply.payoff - least for reply in group if reply.payoff is not least]
         payoff = sum((reply.payoff for reply in replies), RING.constant(0))
 
-        def is_kept(margin: Polynomial, a: Exact, b: Exact) -> bool:
-            return bool(evaluate(margin, point(between(a, b))) >= 0)
+        def is_kept(slack: Polynomial, a: Exact, b: Exact) -> bool:
+            return bool(evaluate(slack, point(between(a, b))) >= 0)
 
         window = _Window(t, low, high)
         window.narrow(window.roots(critical.singular), lambda a, b: False)
         curves: set[str] = set()
-        for margin in margins:
-            if norm := critical.norm(margin):
-                window.narrow(window.roots(univariate(norm)), partial(is_kept, margin))
+        for slack in slacks:
+            if norm := critical.norm(slack):
+                window.narrow(window.roots(univariate(norm)), partial(is_kept, slack))
             else:
-                curves.update(str(curve) for curve in factors(margin) if not critical.norm(curve))
+                curves.update(str(curve) for curve in factors(slack) if not critical.norm(curve))
 
         def is_best(a: Exact, b: Exact) -> bool:
             sample = self._ordinary(a, b)

@@ -13,7 +13,7 @@ from efg.errors import UnsupportedError
 from efg.model.sequence_form import DecisionPoint
 from efg.model.strategies import count_pure, pure_plans
 from solvers.algebra.polynomials import Polynomial, curve_ring
-from solvers.teams.team_game import Contest, Key, Plan, plays
+from solvers.teams.team_game import JointPurePlan, Key, TeamGame, plays
 
 RING = curve_ring(1, 2)
 # The team's payoff, the two probabilities and the parameter; then their positions.
@@ -27,22 +27,22 @@ _MAX_REPLIES = 256
 class Reply:
     """A joint plan of the opponents within one group, and its part of the team's payoff."""
 
-    plan: Plan
+    plan: JointPurePlan
     payoff: Polynomial
 
 
-def reply_groups(contest: Contest) -> list[list[Reply]]:
+def reply_groups(team_game: TeamGame) -> list[list[Reply]]:
     """For a polynomial form; the team's payoff is the sum over groups of the least reply's."""
     import networkx
 
-    form, seats = contest.form, contest.sides[1]
+    form, seats = team_game.form, team_game.sides[1]
     # The first set on the way to each sequence, as a position among the opponents and a sequence.
     tops: list[dict[int, tuple[int, int]]] = [{} for _ in seats]
     for k, seat in enumerate(seats):
         for h in form.decision_points[seat]:
             top = tops[k].get(h.parent, (k, h.sequences.start))
             tops[k] |= dict.fromkeys(h.sequences, top)
-    payoffs = {key: _bilinear(terms) for key, terms in contest.payoffs[1].items()}
+    payoffs = {key: _bilinear(terms) for key, terms in team_game.payoffs[1].items()}
     links = {key: [first[s] for first, s in zip(tops, key, strict=True) if s] for key in payoffs}
     graph = networkx.Graph()
     for linked in links.values():
@@ -56,15 +56,17 @@ def reply_groups(contest: Contest) -> list[list[Reply]]:
             for seat, first in zip(seats, tops, strict=True)
         ]
         replies: dict[str, Reply] = {}
-        for plan in _joint_plans(contest, sets):
+        for plan in _joint_plans(team_game, sets):
             payoff = sum((payoffs[key] for key in keys if plays(plan, key)), RING.constant(0))
             replies.setdefault(str(payoff), Reply(plan, payoff))
         groups.append(list(replies.values()))
     return groups
 
 
-def _joint_plans(contest: Contest, sets: Sequence[tuple[DecisionPoint, ...]]) -> list[Plan]:
-    part, members = replace(contest.form, decision_points=tuple(sets)), range(len(sets))
+def _joint_plans(
+    team_game: TeamGame, sets: Sequence[tuple[DecisionPoint, ...]]
+) -> list[JointPurePlan]:
+    part, members = replace(team_game.form, decision_points=tuple(sets)), range(len(sets))
     if prod(count_pure(part, k) for k in members) > _MAX_REPLIES:
         raise UnsupportedError(
             f"An independent team can be swept only if the others have at most {_MAX_REPLIES} "

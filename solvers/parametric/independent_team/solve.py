@@ -17,7 +17,7 @@ from efg.numbers.algebraic import Exact, real_roots
 from efg.numbers.rationals import to_flint
 from efg.numbers.text import display
 from solvers.algebra.closed_forms import ClosedForm, Function, followed, ratio, root_of, substitute
-from solvers.algebra.curves import Curve
+from solvers.algebra.curves import AlgebraicCurve
 from solvers.algebra.polynomials import by_powers, curve_ring, evaluate, univariate
 from solvers.algebra.real_roots import Span, between, bounds
 from solvers.parametric.continuation.problems import NashProblem
@@ -27,7 +27,7 @@ from solvers.parametric.independent_team.envelope import Envelope, EnvelopePiece
 from solvers.parametric.independent_team.guarantee import AT_P, reply_groups
 from solvers.parametric.independent_team.subdivision import surviving_boxes
 from solvers.results.team_strategy import TeamStrategy
-from solvers.teams.team_game import Contest
+from solvers.teams.team_game import TeamGame
 from solvers.verify.team import guarantee
 
 
@@ -41,7 +41,7 @@ def independent_pieces(
 ) -> list[str]:
     """Add the proved pieces to the list, and return notes. `correlated` sweeps the upper value."""
     problem = _Problem(game, team, [between(low, high)], (low, high))
-    movers = problem.contest.sides[0]
+    movers = problem.team_game.sides[0]
     if len(movers) < 2:
         correlated(low, high, pieces)
         return ["At most one member has a choice, so the lower and upper values meet throughout."]
@@ -64,22 +64,22 @@ def independent_pieces(
 
 class _Problem(NashProblem):
     @cached_property
-    def contest(self) -> Contest:
-        return Contest(self.form, self.sides[0])
+    def team_game(self) -> TeamGame:
+        return TeamGame(self.form, self.sides[0])
 
     def solution(self, best: EnvelopePiece, low: Exact, high: Exact) -> Branch:
         """The closed forms of a piece of the envelope, in a sweep from `low` to `high`."""
         names, (z, t), sample = self.game.unset, curve_ring().gens(), best.sample
         modulus = best.critical.modulus.compose(0 * z, 0 * z, z, t, ctx=curve_ring())
-        p, flat = root_of(names, modulus, [sample], best.point[AT_P]), Curve.flat(names)
+        p, flat = root_of(names, modulus, [sample], best.point[AT_P]), AlgebraicCurve.flat(names)
         (p,) = followed([p], sample, (low, high))
         values: list[Function] = [Fraction(0), Fraction(0), p, ratio(flat, t, t**0)]
         parts = best.critical.numerator, best.critical.denominator
         values[1] = q = substitute(parts[0], values) / substitute(parts[1], values)
         behaviors: list[list[Function]] = [[Fraction(1)] for _ in self.form.players]
-        for seat, odds in zip(self.contest.sides[0], (p, q), strict=True):
+        for seat, odds in zip(self.team_game.sides[0], (p, q), strict=True):
             behaviors[seat] += [1 - odds, odds]
-        for k, seat in enumerate(self.contest.sides[1]):
+        for k, seat in enumerate(self.team_game.sides[1]):
             wanted = {s for reply in best.replies for s in reply.plan[k]}
             for h in self.form.decision_points[seat]:
                 move = next((s for s in h.sequences if s in wanted), h.sequences[0])
@@ -96,7 +96,7 @@ class _Problem(NashProblem):
 def _add_pieces(problem: _Problem, low: Exact, high: Exact, pieces: list[Piece]) -> list[int]:
     """Add the pieces, and return the numbers of those whose maximum is on a single curve."""
     stationary = []
-    groups = reply_groups(problem.contest)
+    groups = reply_groups(problem.team_game)
     boxes = surviving_boxes(groups, to_flint(bounds(low)[0]), to_flint(bounds(high)[1]))
     envelope = Envelope(groups, list(critical_intervals(boxes)))
     # From left to right; an entry is an interval still to be solved, or a solved part of one.

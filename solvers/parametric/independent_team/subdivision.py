@@ -144,7 +144,7 @@ def _regimes(groups: _Groups, limit: int) -> list[Polynomial] | None:
     """The sums of replies that may be best together on an open region; None if too many."""
     if len(groups) >= 2 * limit:
         return None
-    # Each choice so far: its payoff, and the margins that must be positive for it to be best.
+    # Each choice so far: its payoff, and the slacks that must be positive for it to be best.
     found: list[tuple[Polynomial, list[list[int]]]] = [(RING.constant(0), [])]
     for group in groups:
         options = [
@@ -152,10 +152,10 @@ def _regimes(groups: _Groups, limit: int) -> list[Polynomial] | None:
             for payoff, table in group
         ]
         found = [
-            (total + payoff, margins + new)
-            for total, margins in found
+            (total + payoff, slacks + new)
+            for total, slacks in found
             for payoff, new in options
-            if not any(_exclusive(a, b) for k, a in enumerate(new) for b in margins + new[:k])
+            if not any(_exclusive(a, b) for k, a in enumerate(new) for b in slacks + new[:k])
         ]
         if len(found) > limit:
             return None

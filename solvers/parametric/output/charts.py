@@ -5,9 +5,10 @@ from fractions import Fraction
 from itertools import groupby
 from operator import attrgetter
 
-from efg.drawing.chart import MOST_LINES, Chart, Curve, Panel
+from efg.drawing.chart import MAX_LINES, Chart, Curve, Panel
 from efg.drawing.style import decimal_text, symbol
 from efg.errors import InputError, UnsupportedError
+from efg.model.summaries import subject
 from efg.numbers.algebraic import Exact
 from efg.numbers.text import approximate
 from solvers.algebra.closed_forms import ClosedForm, Function, function_at
@@ -21,7 +22,6 @@ from solvers.parametric.output.series import (
     payoff_series,
     strategy_series,
 )
-from solvers.parametric.output.text import subject
 
 _PROBABILITIES = (-0.06, 1.03)
 _MAX_SETS = 12
@@ -85,7 +85,7 @@ def difference_chart(sweep: Piecewise, other: Piecewise) -> Chart:
 def _chart(sweeps: list[Piecewise], topic: str, panels: list[Panel], notes: list[str]) -> Chart:
     sweep = sweeps[0]
     breaks = sorted({approximate(x) for each in sweeps for x in each.breakpoints})
-    if len(breaks) > MOST_LINES:
+    if len(breaks) > MAX_LINES:
         notes = [f"Ticks above the axis mark the {len(breaks):,} breakpoints.", *notes]
     elif breaks:
         places = ", ".join(decimal_text(x, 6) for x in breaks)

@@ -14,7 +14,7 @@ from efg.numbers.text import approximate, exact_text
 from efg.text import markup
 from efg.text.tables import Table
 from solvers.algebra.closed_forms import latex_text, ratio, sympy_text
-from solvers.algebra.curves import Curve
+from solvers.algebra.curves import AlgebraicCurve
 from solvers.algebra.polynomials import in_parameter
 from solvers.algebra.real_roots import minimal_polynomial
 from solvers.parametric.families.pieces import Branch, Piece, Piecewise
@@ -104,7 +104,9 @@ def _latex(sweep: Piecewise) -> str:
 def _end(end: Exact, name: str) -> str:
     if not isinstance(end, Algebraic):
         return f"${latex_text(end)}$"
-    polynomial = ratio(Curve.flat([name]), in_parameter(minimal_polynomial(end)), in_parameter([1]))
+    polynomial = ratio(
+        AlgebraicCurve.flat([name]), in_parameter(minimal_polynomial(end)), in_parameter([1])
+    )
     return f"the root near ${approximate(end):.10f}$ of ${latex_text(polynomial, longest=_LINE)}$"
 
 

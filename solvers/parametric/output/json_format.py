@@ -14,7 +14,7 @@ from efg.numbers.algebraic import Exact
 from efg.numbers.rationals import rational, to_flint
 from efg.numbers.text import exact_text, number, number_to_json
 from solvers.algebra.closed_forms import ClosedForm, Function, ratio, sympy_text
-from solvers.algebra.curves import Curve
+from solvers.algebra.curves import AlgebraicCurve
 from solvers.algebra.polynomials import Polynomial, by_powers, curve_ring, univariate
 from solvers.algebra.real_roots import Span, bounds, minimal_polynomial
 from solvers.parametric.families.pieces import Branch, Lottery, Piece, Piecewise, Strategy
@@ -129,7 +129,7 @@ def read_sweep(kind: type[_Sweep], path: PathLike, game: Game | None) -> _Sweep:
             raise InputError(
                 f"its version is {data['version']}, and this efg reads {SWEEP_VERSION}"
             )
-        return _Reader(data, game).sweep(kind)
+        return _SweepReader(data, game).sweep(kind)
     except KeyError as error:
         raise InputError(f"Cannot open {path}: {error} is missing or unknown.") from None
     except (ValueError, TypeError, AttributeError, IndexError, ZeroDivisionError) as error:
@@ -138,7 +138,7 @@ def read_sweep(kind: type[_Sweep], path: PathLike, game: Game | None) -> _Sweep:
         raise InputError(f"Cannot open {path}: it nests too deeply.") from None
 
 
-class _Reader:
+class _SweepReader:
     def __init__(self, data: Mapping[str, Any], game: Game | None) -> None:
         self.data, self.names = data, (str(data["parameter"]),)
         self.players = tuple(map(str, data["players"]))
@@ -220,14 +220,14 @@ class _Reader:
         return Branch(strategy(data["strategy"]), payoffs, value, lotteries, component, self.game)
 
     def _function(self, data: Mapping[str, Any]) -> Function:
-        curve = Curve.flat(self.names)
+        curve = AlgebraicCurve.flat(self.names)
         if root := data.get("root"):
             modulus, cuts = _polynomial(root["polynomial"]), tuple(map(self._number, root["cuts"]))
             indices = tuple(map(int, root["indices"]))
             fits = len(cuts) in (0, len(indices) + 1)
             if modulus.degrees()[0] < 2 or min(indices) < 0 or not fits:
                 raise InputError("a root is badly defined")
-            curve = Curve(self.names, modulus, indices, cuts)
+            curve = AlgebraicCurve(self.names, modulus, indices, cuts)
         return ratio(curve, _polynomial(data["numerator"]), _polynomial(data["denominator"]))
 
 

@@ -1,10 +1,10 @@
 """Sweeps and branches as text for people."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 
 from efg.model.infosets import InfoSet
-from efg.model.summaries import SCREEN_ROWS
+from efg.model.summaries import SCREEN_ROWS, subject
 from efg.numbers.text import Number, approximate, display, exact_text
 from efg.text.tables import Omitted, Table, cut
 from solvers.algebra.closed_forms import Function
@@ -88,11 +88,6 @@ def branch_lines(
         ]
         lines += [f"in every plan, {'; '.join(shared)}"] if shared else []
     return lines
-
-
-def subject(title: str, settings: Mapping[str, str]) -> str:
-    details = ", ".join(f"{name}={value}" for name, value in settings.items())
-    return (title or "Untitled game") + (f" ({details})" if details else "")
 
 
 def sweep_heading(sweep: Piecewise) -> str:

@@ -31,3 +31,7 @@ def texts(picture):
     """The text in a picture's SVG, which must be well-formed XML."""
     root = ElementTree.fromstring(picture.svg())
     return ["".join(e.itertext()) for e in root.iter("{http://www.w3.org/2000/svg}text")]
+
+
+LABELS = (SCRIPT, IMAGE, TEX, MARKDOWN, "# a", "- b", "1. c", "> d", "~~e~~", "\\", "&lt;", "---")
+TABLE = efg.Table(MARKDOWN, ("", TEX), tuple((label, label) for label in LABELS), LABELS)

@@ -6,11 +6,8 @@ from markdown_it import MarkdownIt
 import efg
 import solvers
 from efg.text.markup import latex_text
-from tests.efg.drawing.samples import IMAGE, MARKDOWN, SCRIPT, TEX
+from tests.efg.drawing.samples import TABLE
 from tests.support import catalogue
-
-LABELS = (SCRIPT, IMAGE, TEX, MARKDOWN, "# a", "- b", "1. c", "> d", "~~e~~", "\\", "&lt;", "---")
-TABLE = efg.Table(MARKDOWN, ("", TEX), tuple((label, label) for label in LABELS), LABELS)
 
 
 class Reader(HTMLParser):

@@ -6,14 +6,16 @@ from flint import fmpq
 import efg
 from solvers.algebra.exactify import solve_near
 from solvers.algebra.polynomials import TooLargeError, resultant, ring, value
-from solvers.algebra.triangular import chains, fixed_values
+from solvers.algebra.triangular import fixed_values, triangular_systems
 
 X, Y, Z = ring(3).gens()
 ROOT = efg.number("sqrt(2)")
 
 
 def solutions(*equations):
-    found = (fixed_values(c, lambda x: True, {}) for c in chains(equations, lambda f: True))
+    found = (
+        fixed_values(c, lambda x: True, {}) for c in triangular_systems(equations, lambda f: True)
+    )
     return {tuple(values.get(i) for i in range(3)) for own in found for values in own}
 
 

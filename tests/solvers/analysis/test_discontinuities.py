@@ -10,7 +10,7 @@ import efg
 import games
 import solvers
 from efg.numbers.expressions import value_at
-from tests.solvers.nash.test_lemke_and_foster import additive_game
+from tests.solvers.nash.samples import additive_game
 from tests.support import catalogue, matrix_game
 
 alpha, d = efg.Parameter("alpha"), efg.Parameter("decks")

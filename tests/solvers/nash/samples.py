@@ -1,6 +1,7 @@
 """Small games for the tests of three or more players."""
 
 import random
+from fractions import Fraction
 from itertools import product
 
 import numpy as np
@@ -43,3 +44,21 @@ def inspection(seed, signals=5, weight="1/2"):
         return first, second, -t * first - (1 - t) * second
 
     return rules()
+
+
+def additive_game(seed, moves=2):
+    """Chance shows Bob one of a few signals, by odds that depend on Ann's hidden move."""
+    rng = random.Random(seed)
+    actions = [range(rng.randint(1, 3)) for _ in range(rng.randint(1, 5))]
+
+    def signal():
+        weights = [rng.randint(n == 0, 2) for n in range(len(actions))]
+        replies = [{a: efg.leaf(rng.randint(0, 3), rng.randint(0, 3)) for a in o} for o in actions]
+        return efg.chance(
+            {
+                n: (Fraction(weight, sum(weights)), efg.decision("Bob", n, replies[n]))
+                for n, weight in enumerate(weights)
+            }
+        )
+
+    return efg.decision("Ann", "move", {move: signal() for move in range(moves)})

@@ -124,7 +124,7 @@ def test_floats_on_request(cli):
 
 
 def test_floats_with_true_regrets_when_the_algebra_is_too_large(monkeypatch, cli):
-    monkeypatch.setattr(number_fields, "_MOST_FIELD_COST", 1)
+    monkeypatch.setattr(number_fields, "_MAX_FIELD_COST", 1)
     game = catalogue("three-person-poker")
     solution = solvers.solve(game)
     assert not solution.exact and "too large" in solution.stopped

@@ -7,11 +7,12 @@ import pytest
 
 import efg
 import solvers
+from efg.model.game import with_payoffs
 from efg.model.profiles import profile_of
 from efg.progress import watch
 from solvers.nash.lemke import float_path, pivoting
 from solvers.nash.lemke.lcp import TracingLCP
-from solvers.sequence_form.floats import with_payoffs
+from tests.solvers.nash.samples import additive_game
 from tests.support import catalogue, matrix_game, random_game
 
 PUBLISHED = json.loads((Path(__file__).parents[2] / "games" / "chemin_de_fer.json").read_text())
@@ -74,24 +75,6 @@ def test_a_failed_proposal_is_not_believed(monkeypatch, proposal):
     monkeypatch.setattr(pivoting, "_FLOATS_FROM", 0)
     monkeypatch.setattr(float_path, "float_path", proposal)
     assert solvers.solve(raked(catalogue("kuhn"))).exact
-
-
-def additive_game(seed, moves=2):
-    """Chance shows Bob one of a few signals, by odds that depend on Ann's hidden move."""
-    rng = random.Random(seed)
-    actions = [range(rng.randint(1, 3)) for _ in range(rng.randint(1, 5))]
-
-    def signal():
-        weights = [rng.randint(n == 0, 2) for n in range(len(actions))]
-        replies = [{a: efg.leaf(rng.randint(0, 3), rng.randint(0, 3)) for a in o} for o in actions]
-        return efg.chance(
-            {
-                n: (Fraction(weight, sum(weights)), efg.decision("Bob", n, replies[n]))
-                for n, weight in enumerate(weights)
-            }
-        )
-
-    return efg.decision("Ann", "move", {move: signal() for move in range(moves)})
 
 
 @pytest.mark.parametrize("players", [("Ann", "Bob"), ("Bob", "Ann")])

@@ -4,10 +4,10 @@ import pytest
 
 import efg
 import solvers
+from efg.model.game import with_payoffs
 from efg.model.nodes import Decision
 from efg.numbers.algebraic import Algebraic
 from solvers.refinements.subgame_perfect import solve_by_subgames, subgame_roots
-from solvers.sequence_form.floats import with_payoffs
 from tests.support import INPUTS, catalogue, random_game
 
 

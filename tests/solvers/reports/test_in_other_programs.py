@@ -10,8 +10,7 @@ import pytest
 
 import efg
 import solvers
-from tests.efg.drawing.samples import IMAGE, hostile
-from tests.efg.text.test_tables import TABLE
+from tests.efg.drawing.samples import IMAGE, TABLE, hostile
 from tests.support import catalogue
 
 pytestmark = pytest.mark.slow

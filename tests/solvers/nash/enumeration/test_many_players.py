@@ -10,7 +10,7 @@ import solvers
 from efg.model.profiles import behaviors_of
 from efg.progress import watch
 from solvers.nash.enumeration import many_players
-from solvers.nash.enumeration.components import Findings, Hull, arranged
+from solvers.nash.enumeration.components import Hull, SolutionSet, components_of_polytopes
 from solvers.nash.enumeration.many_players import all_equilibria
 from solvers.nash.homotopy.exact_limit import LimitSearch
 from tests.solvers.nash.samples import inspection, random_strategic, second_actions, strategic
@@ -79,7 +79,9 @@ def test_segments_that_cross_are_one_component():
         return ((1, Fraction(x)), (1, Fraction(y)))
 
     across, up = [plan(0, HALF), plan(1, HALF)], [plan(HALF, 0), plan(HALF, 1)]
-    order, components, subsets = arranged(Findings([across, up, [plan(HALF, HALF)], [plan(0, 0)]]))
+    order, components, subsets = components_of_polytopes(
+        SolutionSet([across, up, [plan(HALF, HALF)], [plan(0, 0)]])
+    )
     assert plan(HALF, HALF) not in order and len(subsets) == 3
     assert sorted(components) == [0, 0, 0, 0, 1]
 

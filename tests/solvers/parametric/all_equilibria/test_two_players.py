@@ -6,10 +6,10 @@ import pytest
 import efg
 import games
 import solvers
+from efg.model.game import with_payoffs
 from efg.progress import watch
 from games.papers.chemin_de_fer import BREAKPOINTS
 from solvers.algebra.closed_forms import function_at
-from solvers.sequence_form.floats import with_payoffs
 from tests.support import matrix_game, random_game
 
 t = efg.Parameter("t")

@@ -1,4 +1,4 @@
-"""From a game and a team to the contest that the searches solve, and from their answers back."""
+"""From a game and a team to the team game that the searches solve, and from their answers back."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
@@ -14,7 +14,7 @@ from efg.numbers.rationals import Scalar, from_flint
 from solvers.results.team_strategy import TeamStrategy, lottery_strategy
 from solvers.sequence_form.restriction import without_dominated
 from solvers.teams.double_oracle import SideStrategy
-from solvers.teams.team_game import Contest, team_form
+from solvers.teams.team_game import TeamGame, team_form
 
 
 def team_seats(game: Game, team: str | int | Iterable[str | int]) -> tuple[int, ...]:
@@ -36,18 +36,18 @@ def team_seats(game: Game, team: str | int | Iterable[str | int]) -> tuple[int, 
 
 
 class ReducedTeamGame:
-    """The team and the rest, in a `contest` without the actions dominated for their side."""
+    """The team and the rest, in a `team_game` without the actions dominated for their side."""
 
     def __init__(self, game: Game, team: Sequence[int]) -> None:
         self.game = game
         self.seats = tuple(team), tuple(s for s in range(len(game.players)) if s not in team)
         self.names = tuple(tuple(game.players[seat] for seat in side) for side in self.seats)
         self.restriction = without_dominated(team_form(game.sequence_form, team))
-        self.contest = Contest(self.restriction.form, team)
+        self.team_game = TeamGame(self.restriction.form, team)
 
     def strategy(self, side: int, play: SideStrategy) -> TeamStrategy:
         """A side's correlated strategy: a lottery, unless it has one member or none."""
-        form, movers = self.contest.form, self.contest.sides[side]
+        form, movers = self.team_game.form, self.team_game.sides[side]
         sizes = form.sizes
         if play.pool is None:
             behaviors = {movers[0]: form.behavior(movers[0], play.plan)}
@@ -69,7 +69,7 @@ class ReducedTeamGame:
         return lottery_strategy(self.game, self.names[side], lottery)
 
     def independent(self, side: int, behaviors: Mapping[int, Vector]) -> TeamStrategy:
-        """The side's strategy for behaviors in the contest, by seat."""
+        """The side's strategy for behaviors in the team game, by seat."""
         whole = self.game.sequence_form
         lifted = [
             own if seat in self.seats[side] else whole.behavior(seat, [fmpq(0)] * len(own))
@@ -78,7 +78,7 @@ class ReducedTeamGame:
         return TeamStrategy(self.names[side], profile_of(self.game, lifted))
 
     def _lift(self, behaviors: Mapping[int, Vector]) -> list[Vector]:
-        sizes = enumerate(self.contest.form.sizes)
+        sizes = enumerate(self.team_game.form.sizes)
         return self.restriction.lift([behaviors.get(s, [fmpq(1)] * size) for s, size in sizes])
 
     def _pure(
