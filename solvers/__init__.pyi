@@ -10,7 +10,6 @@ from .grids.result import Grid, GridRow
 from .grids.solve import grid
 from .methods import solve, solve_all
 from .parametric.continua import Continuum
-from .parametric.families.pieces import Branch, Lottery, Piece
 from .parametric.formula import formula
 from .parametric.formula_result import Formula, Inequality
 from .parametric.sweep import sweep
@@ -18,6 +17,7 @@ from .parametric.sweep_result import Sweep
 from .reports.plots import plot
 from .reports.report import Report, report
 from .reports.tables import tabulate
+from .results.pieces import Branch, Lottery, Piece
 from .results.solution import Equilibrium, Solution
 from .results.team_solution import TeamSolution
 from .results.team_strategy import JointPlan, TeamStrategy

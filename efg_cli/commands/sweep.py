@@ -33,8 +33,8 @@ def run(
     from efg_cli.loading import coordination_of, load, require_unset
     from solvers.parametric.families.ranges import split_range
     from solvers.parametric.output.exports import sweep_format
-    from solvers.parametric.output.json_format import SWEEP_VERSION
     from solvers.results.base import blocks_of
+    from solvers.results.sweep_json import SWEEP_VERSION
 
     if len(over) > 1:
         raise efg.InputError(

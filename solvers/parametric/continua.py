@@ -39,12 +39,12 @@ from solvers.algebra.real_roots import close_rational, minimal_polynomial
 from solvers.parametric.continuation.points import close_plans
 from solvers.parametric.continuation.support_system import Echelon, PointEquilibrium, SupportSystem
 from solvers.parametric.continuation.validity import ParametricPlans
-from solvers.parametric.families.pieces import Branch, profile_following, strategy_of
 from solvers.parametric.families.polynomial_form import game_at, map_payoffs, polynomial_form
 from solvers.parametric.formula_result import Inequality, inequalities
-from solvers.parametric.output.json_format import branch_to_json
 from solvers.parametric.output.text import branch_lines, indented
 from solvers.results.base import Block, Heading, Result
+from solvers.results.pieces import Branch, profile_following, strategy_of
+from solvers.results.sweep_json import branch_to_json
 from solvers.verify.nash import check
 
 _DIRECTIONS = 200

@@ -20,10 +20,10 @@ from solvers.algebra.curves import AlgebraicCurve
 from solvers.algebra.polynomials import Polynomial, by_powers, curve_ring
 from solvers.parametric.continuation.sign_conditions import declared_range, essential
 from solvers.parametric.continuation.validity import Condition, ParametricPlans
-from solvers.parametric.families.pieces import Branch
-from solvers.parametric.output.json_format import branch_to_json, end_to_json
 from solvers.parametric.output.text import branch_lines, function_text, indented
 from solvers.results.base import Block, Heading, Result
+from solvers.results.pieces import Branch
+from solvers.results.sweep_json import branch_to_json, end_to_json
 
 FORMULA_VERSION = 1
 _FEW_CONDITIONS = 8

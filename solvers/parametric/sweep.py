@@ -15,11 +15,11 @@ from solvers.algebra.real_roots import between
 from solvers.parametric.continuation.cover import Continuation, fewest
 from solvers.parametric.continuation.problems import problem_for
 from solvers.parametric.continuation.validity import ValidityInterval
-from solvers.parametric.families.pieces import Piece, gaps_of
 from solvers.parametric.families.polynomial_form import require_game_throughout
 from solvers.parametric.families.ranges import checked_interval, symbolic_in
 from solvers.parametric.output.changes import with_changes
 from solvers.parametric.sweep_result import Sweep
+from solvers.results.pieces import Piece, gaps_of
 from solvers.teams.reduced_team_game import team_seats
 from solvers.teams.solve import COORDINATIONS
 

@@ -10,12 +10,12 @@ from efg.errors import UnsupportedError
 from efg.formats.files import PathLike
 from efg.model.game import Game
 from efg.numbers.text import number
-from solvers.parametric.families.pieces import Piecewise
 from solvers.parametric.output.charts import sweep_chart
 from solvers.parametric.output.exports import save_sweep
-from solvers.parametric.output.json_format import read_sweep, sweep_to_json
 from solvers.parametric.output.text import sweep_blocks
 from solvers.results.base import Block, PageOnly, Result
+from solvers.results.pieces import Piecewise
+from solvers.results.sweep_json import read_sweep, sweep_to_json
 
 if TYPE_CHECKING:
     from solvers.parametric.continua import Continuum

@@ -25,8 +25,8 @@ from solvers.algebra.curves import AlgebraicCurve
 from solvers.algebra.polynomials import evaluate
 from solvers.algebra.real_roots import between
 from solvers.parametric.all_equilibria.arcs import Arc
-from solvers.parametric.families.pieces import Branch, Piece, strategy_of
 from solvers.parametric.families.polynomial_form import game_at, polynomial_form
+from solvers.results.pieces import Branch, Piece, strategy_of
 from solvers.sequence_form.restriction import strict_restriction
 from solvers.verify.nash import check
 

@@ -28,12 +28,12 @@ from solvers.nash.enumeration.support_sets import (
 )
 from solvers.parametric.all_equilibria.arcs import MovingCell, UnprovedError
 from solvers.parametric.all_equilibria.assembly import Assembler, EquilibriumSet, plans_at
-from solvers.parametric.families.pieces import Piece
 from solvers.parametric.families.polynomial_form import (
     form_at,
     payoff_degree,
     undominated_throughout,
 )
+from solvers.results.pieces import Piece
 from solvers.sequence_form.limits import DEFAULT_SECONDS
 from solvers.sequence_form.restriction import Restriction
 

@@ -26,8 +26,8 @@ from solvers.nash.enumeration.two_players import require_small
 from solvers.nash.lp import with_two_players
 from solvers.parametric.all_equilibria.assembly import Assembler, EquilibriumSet, plans_at
 from solvers.parametric.all_equilibria.covering import Covering
-from solvers.parametric.families.pieces import Piece
 from solvers.parametric.families.polynomial_form import undominated_throughout
+from solvers.results.pieces import Piece
 from solvers.sequence_form.limits import DEFAULT_SECONDS
 
 _MAX_BRANCHES = 2000

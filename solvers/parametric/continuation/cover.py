@@ -31,7 +31,7 @@ from solvers.parametric.continuation.validity import (
     parametric_plans,
     validity_interval,
 )
-from solvers.parametric.families.pieces import Piece
+from solvers.results.pieces import Piece
 
 MAX_PIECES = 5_000
 # Intervals with a probability pinned to a number may creep towards a point for ever.

@@ -18,17 +18,17 @@ from solvers.algebra.polynomials import evaluate
 from solvers.algebra.real_roots import Span
 from solvers.parametric.continuation.coordinators import Coordinator
 from solvers.parametric.continuation.validity import ParametricPlans
-from solvers.parametric.families.pieces import (
+from solvers.parametric.families.polynomial_form import (
+    game_at,
+    polynomial_form,
+    undominated_throughout,
+)
+from solvers.results.pieces import (
     Branch,
     Lottery,
     Strategy,
     profile_following,
     strategy_of,
-)
-from solvers.parametric.families.polynomial_form import (
-    game_at,
-    polynomial_form,
-    undominated_throughout,
 )
 from solvers.results.team_strategy import TeamStrategy, lottery_strategy
 from solvers.sequence_form.dominance import playable

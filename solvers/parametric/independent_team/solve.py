@@ -21,11 +21,11 @@ from solvers.algebra.curves import AlgebraicCurve
 from solvers.algebra.polynomials import by_powers, curve_ring, evaluate, univariate
 from solvers.algebra.real_roots import Span, between, bounds
 from solvers.parametric.continuation.problems import NashProblem
-from solvers.parametric.families.pieces import Branch, Piece, gaps_of, outcomes, profile_following
 from solvers.parametric.independent_team.critical_points import critical_intervals
 from solvers.parametric.independent_team.envelope import Envelope, EnvelopePiece
 from solvers.parametric.independent_team.guarantee import AT_P, reply_groups
 from solvers.parametric.independent_team.subdivision import surviving_boxes
+from solvers.results.pieces import Branch, Piece, gaps_of, outcomes, profile_following
 from solvers.results.team_strategy import TeamStrategy
 from solvers.teams.team_game import TeamGame
 from solvers.verify.team import guarantee

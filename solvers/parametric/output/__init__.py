@@ -1,1 +1,1 @@
-"""A sweep as text, JSON, CSV, LaTeX and charts."""
+"""A sweep as text, CSV, LaTeX and charts."""

@@ -12,7 +12,7 @@ from efg.numbers.rationals import Scalar, rational, simplest_between
 from solvers.algebra.closed_forms import ClosedForm, Function, function_at, irrational_curves
 from solvers.algebra.polynomials import evaluate
 from solvers.algebra.real_roots import bounds, close_rational, inner_bounds
-from solvers.parametric.families.pieces import (
+from solvers.results.pieces import (
     Branch,
     Distribution,
     Lottery,

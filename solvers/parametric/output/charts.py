@@ -13,7 +13,6 @@ from efg.numbers.algebraic import Exact
 from efg.numbers.text import approximate
 from solvers.algebra.closed_forms import ClosedForm, Function, function_at
 from solvers.algebra.real_roots import Span
-from solvers.parametric.families.pieces import Piecewise
 from solvers.parametric.output.sampling import Polyline, joined, points_across, run_of
 from solvers.parametric.output.series import (
     MAX_CURVES,
@@ -22,6 +21,7 @@ from solvers.parametric.output.series import (
     payoff_series,
     strategy_series,
 )
+from solvers.results.pieces import Piecewise
 
 _PROBABILITIES = (-0.06, 1.03)
 _MAX_SETS = 12

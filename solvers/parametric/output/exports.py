@@ -17,9 +17,9 @@ from solvers.algebra.closed_forms import latex_text, ratio, sympy_text
 from solvers.algebra.curves import AlgebraicCurve
 from solvers.algebra.polynomials import in_parameter
 from solvers.algebra.real_roots import minimal_polynomial
-from solvers.parametric.families.pieces import Branch, Piece, Piecewise
-from solvers.parametric.output.json_format import SWEEP_VERSION, sweep_to_json
 from solvers.parametric.output.text import first_change, quantities, sweep_heading
+from solvers.results.pieces import Branch, Piece, Piecewise
+from solvers.results.sweep_json import SWEEP_VERSION, sweep_to_json
 
 _LINE = 80
 

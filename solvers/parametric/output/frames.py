@@ -16,9 +16,9 @@ from efg.progress import tick
 from efg.text.tables import Table, cut
 from solvers.algebra.closed_forms import Function, function_at
 from solvers.algebra.real_roots import inner_bounds
-from solvers.parametric.families.pieces import Branch, Piecewise, outcomes, sample_of
 from solvers.parametric.output.series import differing_sets, plan_weights
 from solvers.parametric.output.text import function_text
+from solvers.results.pieces import Branch, Piecewise, outcomes, sample_of
 
 _STOPS = 100
 

@@ -7,7 +7,7 @@ from fractions import Fraction
 from efg.errors import InputError, listing
 from efg.model.infosets import Coefficient, InfoSet
 from solvers.algebra.closed_forms import Function
-from solvers.parametric.families.pieces import Branch, Lottery, Piece, Piecewise, outcomes
+from solvers.results.pieces import Branch, Lottery, Piece, Piecewise, outcomes
 
 # More curves than this cannot be told apart in one panel.
 MAX_CURVES = 8

@@ -8,9 +8,9 @@ from efg.model.summaries import SCREEN_ROWS, subject
 from efg.numbers.text import Number, approximate, display, exact_text
 from efg.text.tables import Omitted, Table, cut
 from solvers.algebra.closed_forms import Function
-from solvers.parametric.families.pieces import Branch, Piece, Piecewise
 from solvers.parametric.output.changes import plan_text
 from solvers.results.base import Block, Heading
+from solvers.results.pieces import Branch, Piece, Piecewise
 
 _DETAILED_PIECES = 4
 _SHOWN_GAPS = 6

@@ -15,7 +15,7 @@ from solvers.algebra.real_roots import between
 from solvers.nash.enumeration.many_players import all_equilibria
 from solvers.nash.enumeration.subdivision import conflicts
 from solvers.parametric.all_equilibria import many_players
-from solvers.parametric.families.pieces import profile_following, sample_of
+from solvers.results.pieces import profile_following, sample_of
 from tests.solvers.nash.samples import inspection
 
 

@@ -17,7 +17,7 @@ from solvers.algebra.closed_forms import ClosedForm, Function, ratio, sympy_text
 from solvers.algebra.curves import AlgebraicCurve
 from solvers.algebra.polynomials import Polynomial, by_powers, curve_ring, univariate
 from solvers.algebra.real_roots import Span, bounds, minimal_polynomial
-from solvers.parametric.families.pieces import Branch, Lottery, Piece, Piecewise, Strategy
+from solvers.results.pieces import Branch, Lottery, Piece, Piecewise, Strategy
 
 SWEEP_VERSION = 1
 
