@@ -15,6 +15,7 @@ from efg.formats.game_files import read
 from efg.formats.openspiel import from_openspiel
 from efg.formats.profile_files import read_profiles
 from efg.formats.rules_file import load_rules
+from efg.model.assessments import Assessment
 from efg_cli.output import warn
 
 
@@ -82,6 +83,11 @@ def all_profiles(game: efg.Game, source: str) -> tuple[efg.Profile, ...]:
     if source == "uniform":
         return (efg.Profile(game),)
     return read_profiles(game, "/dev/stdin" if source == "-" else source)
+
+
+def all_assessments(game: efg.Game, source: str) -> tuple[Assessment, ...]:
+    """The same profiles, with any beliefs and trembles that the file gives."""
+    return tuple(map(Assessment, all_profiles(game, source)))
 
 
 def first_profile(game: efg.Game, source: str) -> efg.Profile:

@@ -39,6 +39,9 @@ Output = Annotated[Path, option("FILE", "The file to write.", "--output", "-o")]
 # A command whose argument is called `time_limit` runs under that limit from start to end.
 TimeLimit = Annotated[float | None, option("SECONDS", "Stop after this long.")]
 Method = Annotated[str | None, option("NAME", "lp, lemke, foster, barrier, logit or cfr.")]
+Concept = Annotated[
+    str | None, option("NAME", "nash (default), subgame-perfect, sequential or quasi-perfect.")
+]
 UseFloats = Annotated[bool, switch("Solve without exactness.", "--float")]
 AllEquilibria = Annotated[bool, switch("Every equilibrium, not just one.", "--all")]
 Tolerance = Annotated[str | None, option("X", "cfr: stop when the regrets sum to at most X.")]

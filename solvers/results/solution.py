@@ -1,8 +1,8 @@
 """What `solve` returns."""
 
 import math
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from efg.drawing.chart import Chart, Curve, Panel
@@ -11,7 +11,9 @@ from efg.drawing.tree import draw
 from efg.drawing.tree_layout import ROWS
 from efg.errors import UnsupportedError
 from efg.formats.profile_json import strategy_to_json
+from efg.model.assessments import Assessment
 from efg.model.game import Game
+from efg.model.infosets import InfoSet
 from efg.model.profiles import Profile
 from efg.model.summaries import (
     SCREEN_ROWS,
@@ -25,6 +27,7 @@ from efg.model.summaries import (
 from efg.numbers.text import Number, number_to_json
 from efg.text.tables import Omitted, Table, cut
 from solvers.results.base import Block, Heading, Heatmaps, PageOnly, Result
+from solvers.results.concepts import NASH
 
 SOLUTION_VERSION = 1
 _EQUILIBRIA_IN_A_NOTEBOOK = 4
@@ -32,17 +35,25 @@ _EQUILIBRIA_IN_A_NOTEBOOK = 4
 
 @dataclass(frozen=True)
 class Equilibrium:
-    """A profile with the checker's figures. Those with the same `component` belong together."""
+    """A profile with the checker's figures. Those with the same `component` belong together.
+
+    A sequential or quasi-perfect one has an `assessment`, with its beliefs and trembles, and
+    `one_step_regrets`: at each set, what the best single action gains under those beliefs. `flaw`
+    says where the concept fails, if it does at all, as it may in floats.
+    """
 
     profile: Profile
     payoffs: tuple[Number, ...]
     regrets: tuple[Number, ...]
     component: int = 0
+    assessment: Assessment | None = field(default=None, repr=False)
+    one_step_regrets: Mapping[InfoSet, Number] | None = field(default=None, hash=False, repr=False)
+    flaw: str | None = field(default=None, repr=False)
 
     @property
     def exact(self) -> bool:
         """Whether exact arithmetic proved every regret to be zero."""
-        return self.profile.exact and all(regret == 0 for regret in self.regrets)
+        return self.profile.exact and not self.flaw and all(regret == 0 for regret in self.regrets)
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -72,6 +83,7 @@ class Solution(Result):
     subsets: tuple[tuple[int, ...], ...] = ()
     pure: bool = False
     convergence: tuple[tuple[int, float], ...] = ()
+    concept: str = NASH
 
     @property
     def exact(self) -> bool:
@@ -156,6 +168,7 @@ class Solution(Result):
             "players": list(self.game.players),
             "parameters": settings_text(self.game),
             "method": self.method,
+            "concept": self.concept,
             "exact": self.exact,
             "complete": self.complete,
             "stopped": self.stopped,

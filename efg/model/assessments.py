@@ -1,0 +1,40 @@
+"""A profile together with what its players believe, and the trembles that justify the beliefs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TypeAlias
+
+from efg.model.infosets import InfoSet
+from efg.model.nodes import History
+from efg.model.profiles import Profile
+from efg.numbers.text import Number
+
+
+@dataclass(frozen=True, slots=True)
+class Tremble:
+    """An action of probability 0 is played by mistake with probability `weight`·ε^`order`."""
+
+    order: int
+    weight: Number
+
+
+# The coefficients of 1, ε, ε², … in the weight of each sequence, by seat and sequence.
+PerturbedPlans: TypeAlias = tuple[tuple[tuple[Number, ...], ...], ...]
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """A profile and the certificate of its refinement. One read from a file may lack any part.
+
+    Attributes:
+        profile: What is played.
+        trembles: For each set, the tremble of each action of probability 0.
+        beliefs: For each set, the probability of each of its histories. A set that chance never
+            reaches has none.
+        plans: For quasi-perfection, the completely mixed realization plans, as polynomials in ε.
+    """
+
+    profile: Profile
+    trembles: Mapping[InfoSet, Mapping[str, Tremble]] | None = field(default=None, hash=False)
+    beliefs: Mapping[InfoSet, Mapping[History, Number]] | None = field(default=None, hash=False)
+    plans: PerturbedPlans | None = None
