@@ -11,13 +11,12 @@ from efg.model.summaries import settings_text
 from efg.numbers.algebraic import Exact
 from efg.numbers.expressions import require_known
 from efg.progress import budget, overtime, watch
-from solvers.algebra.real_roots import between
-from solvers.parametric.continuation.cover import Continuation, fewest
-from solvers.parametric.continuation.problems import problem_for
-from solvers.parametric.continuation.validity import ValidityInterval
+from solvers.parametric.cover.gaps import cover, fewest
+from solvers.parametric.cover.work import Work
 from solvers.parametric.families.polynomial_form import require_game_throughout
 from solvers.parametric.families.ranges import checked_interval, symbolic_in
 from solvers.parametric.output.changes import with_changes
+from solvers.parametric.provers import prover_for
 from solvers.parametric.sweep_result import Sweep
 from solvers.results.pieces import Piece, gaps_of
 from solvers.teams.reduced_team_game import team_seats
@@ -65,13 +64,15 @@ def sweep(
         raise InputError("A sweep is of all equilibria or of a team's value, not both.")
     pieces: list[Piece] = []
     notes = None
+    work = None
     with watch(time_limit=time_limit):
         game = game.symbolic(parameter) if isinstance(game, Rules) else game
         seats = None if team is None else team_seats(game, team)
         with budget() as spent:
             game = symbolic_in(game, [parameter])
             require_game_throughout(game, start, end)
-            notes = _method(game, seats, coordination, all_equilibria)(start, end, pieces)
+            work = Work(game)
+            notes = _method(work, seats, coordination, all_equilibria)(start, end, pieces)
     ordered = tuple(sorted(pieces, key=lambda piece: (piece.low, piece.high)))
     # The pieces are worth more than their descriptions.
     with overtime(), suppress(KeyboardInterrupt):
@@ -94,13 +95,15 @@ def sweep(
         stopped=stopped,
         notes=tuple(notes or ()),
         game=game,
+        given_up=tuple(work.gaps if work else ()),
     )
 
 
 def _method(
-    game: Game, team: Sequence[int] | None, coordination: str, all_equilibria: bool
+    work: Work, team: Sequence[int] | None, coordination: str, all_equilibria: bool
 ) -> Callable[[Exact, Exact, list[Piece]], Iterable[str] | None]:
     """A function of the ends that adds pieces to a list as it proves them, and may return notes."""
+    game = work.game
     if all_equilibria and len(game.players) > 2:
         from solvers.parametric.all_equilibria import many_players
 
@@ -119,15 +122,8 @@ def _method(
 def _continue(
     game: Game, team: Sequence[int] | None, low: Exact, high: Exact, pieces: list[Piece]
 ) -> None:
-    problem = problem_for(game, team, [between(low, high)], (low, high))
     overlapping: list[Piece] = []
-
-    def found(interval: ValidityInterval) -> None:
-        branch = problem.branch(interval.candidate)
-        problem.verify(branch, [interval.sample])
-        overlapping.append(Piece(interval.low, interval.high, (branch,)))
-
     try:
-        Continuation(problem.form, game.unset[0], (low, high)).run(found)
+        cover(prover_for(game, team, (low, high)), game.unset[0], (low, high), overlapping)
     finally:
         pieces += fewest(overlapping)

@@ -154,6 +154,15 @@ class Piece:
         return self.low <= point <= self.high
 
 
+@dataclass(frozen=True)
+class Gap:
+    """A stretch between pieces, or one point, on which nothing was proved, and why."""
+
+    low: Exact
+    high: Exact
+    reason: str
+
+
 @dataclass(frozen=True, repr=False)
 class Piecewise:
     """The data of a `Sweep`, which its writers and pictures read."""
@@ -173,6 +182,20 @@ class Piecewise:
     notes: tuple[str, ...] = ()
     # The game with the parameter as a symbol; None if the sweep was opened without it.
     game: Game | None = field(default=None, compare=False)
+    # What resisted, as the method reported it; `named_gaps` is the list to show.
+    given_up: tuple[Gap, ...] = field(default=(), compare=False)
+
+    @property
+    def named_gaps(self) -> tuple[Gap, ...]:
+        """The `gaps` with their reasons, and any single points that resisted, ascending."""
+        named = []
+        for low, high in self.gaps:
+            inside = (gap.reason for gap in self.given_up if gap.low < high and low < gap.high)
+            reason = " ".join(dict.fromkeys(inside))
+            named.append(Gap(low, high, reason or "The sweep stopped before it got here."))
+        points = (gap for gap in self.given_up if gap.low == gap.high)
+        named += [p for p in points if not any(low < p.low < high for low, high in self.gaps)]
+        return tuple(sorted(named, key=lambda gap: (gap.low, gap.high)))
 
     @property
     def gaps(self) -> tuple[Span, ...]:
@@ -182,7 +205,7 @@ class Piecewise:
     @property
     def complete(self) -> bool:
         """Whether proved pieces cover the whole interval."""
-        return self.stopped is None and not self.gaps
+        return self.stopped is None and not self.named_gaps
 
     @property
     def breakpoints(self) -> tuple[Exact, ...]:

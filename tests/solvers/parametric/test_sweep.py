@@ -7,7 +7,6 @@ import sympy
 import efg
 import solvers
 from efg.errors import LimitError
-from solvers.parametric.continuation import cover
 from tests.solvers.parametric.samples import (
     assert_proved,
     matrix_family,
@@ -179,7 +178,7 @@ def test_rules_are_swept_at_their_defaults_and_other_things_are_refused():
 
 
 def test_too_many_pieces_stop_the_sweep(monkeypatch):
-    monkeypatch.setattr(cover, "MAX_PIECES", 2)
+    monkeypatch.setattr("solvers.parametric.cover.gaps.MAX_PIECES", 2)
     sweep = solvers.sweep(
         zero_sum_family(lambda t: [[k * t - k * k] for k in range(6)]), "t", 0, 10
     )

@@ -1,0 +1,1 @@
+"""Covering an interval with proved pieces, whoever proves them and wherever."""
