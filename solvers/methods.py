@@ -16,7 +16,10 @@ from solvers.nash.enumeration.two_players import all_equilibria
 from solvers.nash.foster import foster, foster_obstacle
 from solvers.nash.lemke.pivoting import lemke, two_player_obstacle
 from solvers.nash.lp import minimax
+from solvers.refinements.quasi_perfect import quasi_perfect
+from solvers.refinements.sequential import sequential, sequential_by_subgames
 from solvers.refinements.subgame_perfect import solve_by_subgames
+from solvers.results.concepts import NASH, QUASI_PERFECT, SEQUENTIAL, concept_flag, concept_named
 from solvers.results.solution import Solution
 from solvers.sequence_form.floats import centred, float_behavior
 from solvers.sequence_form.limits import DEFAULT_SECONDS, require_exact_size
@@ -85,11 +88,14 @@ _METHODS = {
     "logit": _Method(_logit, options=("rationality",)),
     "cfr": _Method(_cfr, options=("tolerance", "variant", "iterations", "checkpoint", "threads")),
 }
+# The concepts that need trembles, and the methods that have a form with them.
+_TREMBLING = {SEQUENTIAL: ("lp", "lemke", "barrier", "logit"), QUASI_PERFECT: ("lp", "lemke")}
 
 
 def solve(
     game: Game | Rules,
     *,
+    concept: str | None = None,
     method: str | None = None,
     exact: bool = True,
     subgame_perfect: bool = False,
@@ -101,15 +107,17 @@ def solve(
     checkpoint: str | PathLike[str] | None = None,
     threads: int | None = None,
 ) -> Solution:
-    """One Nash equilibrium, by the best method for the game unless `method` names one.
+    """One equilibrium, by the best method for the game unless `method` names one.
 
     The options from `rationality` on belong to one method each, and select it.
 
     Args:
         game: A game with perfect recall, or rules to build at their defaults.
+        concept: "nash" (the default), "subgame-perfect", "sequential" or, for one or two players,
+            "quasi-perfect". The last two come with beliefs and trembles.
         method: "lp", "lemke", "foster", "barrier", "logit" or "cfr".
         exact: If false, the answer is in floats, with its true regrets.
-        subgame_perfect: Find an equilibrium of every subgame.
+        subgame_perfect: The same as `concept="subgame-perfect"`.
         time_limit: Seconds. A method with an approximation by then returns it, with `stopped`
             set; the others raise LimitError.
         rationality: For "logit": the λ of the quantal response equilibrium wanted.
@@ -137,35 +145,57 @@ def solve(
     with watch(time_limit=time_limit):
         game = as_game(game)
         game.require_values()
-        chosen = _choose(game, method, options)
+        concept = concept_named(concept, subgame_perfect)
+        chosen = _choose(game, concept, method, options)
         if exact and method is None and not options:
             require_exact_size(game)
-        if not subgame_perfect:
+        if concept == NASH:
             return chosen.run(game, exact, **options)
         if options:
             raise InputError(f"The option {next(iter(options))} does not apply to subgames.")
 
         def solve_subgame(subgame: Game) -> Solution:
-            fits = method is not None and chosen.obstacle(subgame) is None
-            return solve(subgame, method=method if fits else None, exact=exact)
+            named = method if chosen.obstacle(subgame) is None else None
+            if concept == SEQUENTIAL:
+                return sequential(subgame, exact, named)
+            return solve(subgame, method=named, exact=exact)
 
-        return solve_by_subgames(game, solve_subgame)
+        if concept == QUASI_PERFECT:
+            return quasi_perfect(game, exact, method)
+        by_subgames = sequential_by_subgames if concept == SEQUENTIAL else solve_by_subgames
+        return replace(by_subgames(game, solve_subgame), concept=concept)
 
 
-def _choose(game: Game, name: str | None, options: Mapping[str, object]) -> _Method:
+def _choose(game: Game, concept: str, name: str | None, options: Mapping[str, object]) -> _Method:
     if name is not None and name not in _METHODS:
         raise InputError(f'There is no method "{name}"; use one of {listing(_METHODS)}.')
+    if concept == QUASI_PERFECT and len(game.players) > 2:
+        raise UnsupportedError(
+            f"Quasi-perfect equilibria are found for one or two players, and this game has "
+            f"{len(game.players)}. Use {concept_flag(SEQUENTIAL)}."
+        )
     for option in options:
         owner = next(known for known, method in _METHODS.items() if option in method.options)
         name = name or owner
         if name != owner:
             raise InputError(f'The option {option} is for the method "{owner}", not "{name}".')
-    usable = (known for known, method in _METHODS.items() if method.obstacle(game) is None)
+        if concept in _TREMBLING:
+            raise InputError(
+                f"The option {option} stops short of the limit that a {concept} equilibrium is. "
+                f"Leave it out, or use {concept_flag(NASH)}."
+            )
+
+    def obstacle(method: str) -> str | None:
+        if method not in _TREMBLING.get(concept, _METHODS):
+            return f"its equilibria need not be {concept}"
+        return _METHODS[method].obstacle(game)
+
+    usable = (known for known in _METHODS if obstacle(known) is None)
     if name is None:
         return _METHODS[next(usable)]
-    if obstacle := _METHODS[name].obstacle(game):
+    if reason := obstacle(name):
         raise UnsupportedError(
-            f'The method "{name}" does not apply: {obstacle}. These do: {listing(usable)}.'
+            f'The method "{name}" does not apply: {reason}. These do: {listing(usable)}.'
         )
     return _METHODS[name]
 

@@ -25,7 +25,7 @@ from solvers.verify.nash import certify
 # The probabilities at each (player, set).
 _Distributions = dict[tuple[str, str], Sequence[Number]]
 
-_METHOD = "backward induction"
+BACKWARD_INDUCTION = "backward induction"
 
 
 def solve_by_subgames(game: Game, solve: Solver) -> Solution:
@@ -36,14 +36,20 @@ def solve_by_subgames(game: Game, solve: Solver) -> Solution:
         solution = solve(game)
         note = "The game has no proper subgame, so every Nash equilibrium is subgame perfect."
         return replace(solution, notes=(*solution.notes, note))
+    profile, stopped = play_subgames(game, roots, solve)
+    with overtime():
+        equilibrium = certify(profile)
+    claim = "proved to be an equilibrium of" if equilibrium.exact else "an approximation in"
+    note = f"Subgame perfection: the profile is {claim} each of the {len(roots):,} subgames."
+    return Solution(game, BACKWARD_INDUCTION, (equilibrium,), stopped=stopped, notes=(note,))
+
+
+def play_subgames(game: Game, roots: set[Node], solve: Solver) -> tuple[Profile, str | None]:
+    """The profile made of the truncated subgames' solutions, and why one fell short, if any did."""
     induction = _Induction(game.players, roots, solve)
     fold(game.root, induction.reduce)
     rows = [[induction.moves[p, s.label] for s in game.infosets(p)] for p in game.players]
-    with overtime():
-        equilibrium = certify(Profile.from_distributions(game, rows))
-    claim = "proved to be an equilibrium of" if equilibrium.exact else "an approximation in"
-    note = f"Subgame perfection: the profile is {claim} each of the {len(roots):,} subgames."
-    return Solution(game, _METHOD, (equilibrium,), stopped=induction.stopped, notes=(note,))
+    return Profile.from_distributions(game, rows), induction.stopped
 
 
 def subgame_roots(game: Game) -> set[Node]:

@@ -9,7 +9,9 @@ from efg.numbers.rationals import rational
 from efg.numbers.text import approximate
 from efg.progress import budget
 from solvers.algebra.polynomials import TooLargeError
+from solvers.nash.homotopy.agent_form import AgentForm
 from solvers.nash.homotopy.exact_limit import LimitSearch
+from solvers.nash.homotopy.logit import LogitPath
 from solvers.results.solution import Solution
 from solvers.sequence_form.floats import float_behavior
 from solvers.sequence_form.limits import DEFAULT_SECONDS
@@ -22,8 +24,9 @@ _FIRST_TRY, _LAST_TRY = 1e6, 1e10
 _LOGIT_RADIUS = 1e-4
 
 
-def _shortfall(search: LimitSearch | None, stopped: str | None) -> str:
-    if stopped is None and search is not None and search.too_large:
+def shortfall(stopped: str | None, too_large: bool = False) -> str:
+    """Why a path gave no exact equilibrium."""
+    if stopped is None and too_large:
         stopped = "The equations of the equilibrium are too large to solve exactly."
     stopped = stopped or "No equilibrium could be confirmed at the end of the path."
     return f"{stopped} The profile is in floating point, with its true regrets."
@@ -39,10 +42,10 @@ def barrier(game: Game, exact: bool = True) -> Solution:
             from solvers.nash.cfr.solve import cfr
 
             fallback = cfr(game, iterations=_CFR_ITERATIONS)
-            return replace(fallback, stopped=_shortfall(None, str(error)))
+            return replace(fallback, stopped=shortfall(str(error)))
         attempt = search.exact if exact else search.approximate
         found = next(filter(None, map(attempt, search.paths())), None)
-    stopped = None if found else _shortfall(search, spent.stopped)
+    stopped = None if found else shortfall(spent.stopped, bool(search and search.too_large))
     uniform = [float_behavior(form, seat, [1.0] * size) for seat, size in enumerate(form.sizes)]
     return certified_solution(
         game, "barrier", found or (search.closest if search else uniform), stopped
@@ -53,9 +56,7 @@ def logit(game: Game, exact: bool = True, rationality: object = None) -> Solutio
     """The limit of the principal logit branch, or the branch's first point at λ = `rationality`."""
     if rationality is not None:
         return _quantal_response(game, rationality)
-    from solvers.nash.homotopy.logit import LogitPath
-
-    path, search, found, last = LogitPath(game), None, None, None
+    path, search, found, last = LogitPath(AgentForm(game)), None, None, None
     with budget(DEFAULT_SECONDS["homotopy"]) as spent:
         points, goal = path.points(), _FIRST_TRY
         while found is None and goal <= _LAST_TRY:
@@ -64,24 +65,22 @@ def logit(game: Game, exact: bool = True, rationality: object = None) -> Solutio
                     break
             assert last is not None
             search = search or LimitSearch(game.sequence_form)
-            guesses = search.around(path.behaviors(last), _LOGIT_RADIUS)
+            guesses = search.around(path.agents.behaviors(last), _LOGIT_RADIUS)
             found = search.exact(guesses) if exact else search.approximate(guesses)
             goal = inf if search.too_large or last[-1] < goal else goal * 10
     if last is None:
         raise LimitError(spent.stopped)
-    reached = approximate(rational(last[-1]) / rational(path.scale))
+    reached = approximate(rational(last[-1]) / rational(path.agents.scale))
     note = f"The branch was followed to λ = {reached:.3g}."
-    stopped = None if found else _shortfall(search, spent.stopped)
-    return certified_solution(game, "logit", found or path.behaviors(last), stopped, note)
+    stopped = None if found else shortfall(spent.stopped, bool(search and search.too_large))
+    return certified_solution(game, "logit", found or path.agents.behaviors(last), stopped, note)
 
 
 def _quantal_response(game: Game, rationality: object) -> Solution:
-    from solvers.nash.homotopy.logit import LogitPath
-
     if (wanted := rational(rationality)) < 0:
         raise InputError(f"The rationality λ must not be negative; it is {rationality}.")
-    path, before, found = LogitPath(game), None, None
-    scale = rational(path.scale)
+    path, before, found = LogitPath(AgentForm(game)), None, None
+    scale = rational(path.agents.scale)
     goal = approximate(wanted * scale)
     with budget(DEFAULT_SECONDS["homotopy"]) as spent:
         for point in path.points():
@@ -96,4 +95,4 @@ def _quantal_response(game: Game, rationality: object) -> Solution:
         found, wanted = before, rational(before[-1]) / scale
         stopped = spent.stopped or "Floating point cannot follow the logit branch to that λ."
     note = f"This is the logit quantal response equilibrium at λ = {approximate(wanted):.10g}."
-    return certified_solution(game, "logit", path.behaviors(found), stopped, note)
+    return certified_solution(game, "logit", path.agents.behaviors(found), stopped, note)

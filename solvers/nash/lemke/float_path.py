@@ -37,7 +37,7 @@ def float_path(problem: TracingLCP) -> list[int] | None:
             for k, update in updates:
                 if rates[k]:
                     rates -= rates[k] * update
-            position = _leaving(values, rates, basis < problem.time)
+            position = _leaving(values, rates, basis < problem.time, problem.degree)
             if position is None:
                 return None
             leaving, basis[position] = int(basis[position]), entering
@@ -51,13 +51,13 @@ def float_path(problem: TracingLCP) -> list[int] | None:
     return None
 
 
-def _leaving(values: Array, rates: Array, bounded: Array) -> int | None:
+def _leaving(values: Array, rates: Array, bounded: Array, degree: int) -> int | None:
     tied = np.flatnonzero(bounded & (rates > _LEAST_PIVOT * max(1, abs(rates).max())))
-    for level in values:
+    for order, level in enumerate(values):
         if len(tied) < 2:
             break
         slack = _TIE * max(1, abs(level).max())
         tied = tied[level[tied] / rates[tied] <= ((level[tied] + slack) / rates[tied]).min()]
-        if len(tied) and tied[0] == 0:
+        if order >= degree and len(tied) and tied[0] == 0:
             return 0
     return int(tied[rates[tied].argmax()]) if len(tied) else None

@@ -27,6 +27,9 @@ class TracingLCP:
     values are bounded and the path cannot end in a ray. The rest leave no tie, so it cannot cycle.
     """
 
+    # So many further `perturbations` come first, and belong to the problem: they hold at the end.
+    degree = 0
+
     def __init__(self, form: SequenceForm, seed: int = 0, spread: int = 1000) -> None:
         self.form = form
         self.size = size = sum(form.sizes)

@@ -4,7 +4,10 @@ Claim: the path of lcp.py ends at an equilibrium after finitely many pivots. On 
 follow it first, and their last basis counts only if it is feasible in exact arithmetic.
 """
 
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import chain, count
+from typing import TypeVar
 
 from flint import fmpq
 
@@ -20,6 +23,8 @@ from solvers.sequence_form.restriction import without_dominated
 _FLOATS_FROM = 120
 _FLOAT_ATTEMPTS = 3
 
+_Problem = TypeVar("_Problem", bound=TracingLCP)
+
 
 def two_player_obstacle(game: Game) -> str | None:
     count = len(game.players)
@@ -29,24 +34,23 @@ def two_player_obstacle(game: Game) -> str | None:
 def lemke(form: SequenceForm) -> list[Vector]:
     """The behaviors of one exact equilibrium of a two-player game."""
     restriction = without_dominated(form)
-    small = restriction.form
-    plans = _proposed_plans(small) if sum(small.sizes) >= _FLOATS_FROM else None
-    if plans is None:
-        problem = TracingLCP(small)
-        plans = problem.plans(exact_path(problem))
-        assert plans is not None
+    ends = last_bases(partial(TracingLCP, restriction.form), sum(restriction.form.sizes))
+    plans = next(filter(None, (problem.plans(basis) for problem, basis in ends)))
     return restriction.lift_plans(plans)
 
 
-def _proposed_plans(form: SequenceForm) -> list[Vector] | None:
-    """Follow the path in floats, and solve its last basis exactly."""
-    from solvers.nash.lemke.float_path import float_path
+def last_bases(
+    seeded: Callable[[int], _Problem], sequences: int
+) -> Iterator[tuple[_Problem, list[int]]]:
+    """Problems with their paths' last bases: first any that floats propose, and then a true one."""
+    if sequences >= _FLOATS_FROM:
+        from solvers.nash.lemke.float_path import float_path
 
-    for seed in range(_FLOAT_ATTEMPTS):
-        problem = TracingLCP(form, seed)
-        if (basis := float_path(problem)) and (plans := problem.plans(basis)):
-            return plans
-    return None
+        for problem in map(seeded, range(_FLOAT_ATTEMPTS)):
+            if basis := float_path(problem):
+                yield problem, basis
+    problem = seeded(0)
+    yield problem, exact_path(problem)
 
 
 def exact_path(problem: TracingLCP) -> list[int]:
@@ -74,11 +78,11 @@ def _leaving(problem: TracingLCP, basis: Basis, rates: list[fmpq]) -> int:
     shifts = (
         basis.pivot_column(len(problem.columns) + n) for n in range(len(problem.perturbations))
     )
-    for values in chain([basis.values], shifts):
+    for order, values in enumerate(chain([basis.values], shifts)):
         least = min(values[k] / rates[k] for k in tied)
         tied = [k for k in tied if values[k] == least * rates[k]]
         # 1 - t keeps the first position until it leaves, which ends the path.
-        if len(tied) == 1 or tied[0] == 0:
+        if len(tied) == 1 or (order >= problem.degree and tied[0] == 0):
             return tied[0]
 
     def last_resort(k: int) -> list[fmpq]:
