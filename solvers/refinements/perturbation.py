@@ -9,7 +9,7 @@ Weights are polynomials in ε, which for all small ε have the sign of their low
 """
 
 from collections.abc import Iterable, Sequence
-from functools import cmp_to_key
+from functools import reduce
 from typing import TypeAlias
 
 from flint import fmpq, fmpq_poly
@@ -24,9 +24,6 @@ PolynomialPlans: TypeAlias = list[list[fmpq_poly]]
 
 def is_negative(polynomial: fmpq_poly) -> bool:
     return bool(next(filter(None, polynomial.coeffs()), 0) < 0)
-
-
-_BY_SIZE = cmp_to_key(lambda a, b: -1 if is_negative(a - b) else int(a != b))
 
 
 def by_order(polynomials: Sequence[fmpq_poly]) -> list[list[fmpq]]:
@@ -119,4 +116,4 @@ class PerturbedGame:
 
 
 def _best(h: DecisionPoint, values: list[fmpq_poly]) -> int:
-    return max(h.sequences, key=lambda s: _BY_SIZE(values[s]))
+    return reduce(lambda s, t: t if is_negative(values[s] - values[t]) else s, h.sequences)

@@ -14,7 +14,7 @@ import numpy as np
 
 from efg.model.game import Game
 from efg.model.nodes import Chance, Decision, Node
-from efg.numbers.rationals import to_flint
+from efg.numbers.rationals import rational
 from solvers.linear.arrays import Array
 from solvers.linear.program import InfeasibleError, LinearProgram
 from solvers.linear.simplex import maximize
@@ -120,10 +120,10 @@ def _whole_orders(equal: list[_Difference], higher: list[_Difference]) -> dict[i
             terms = {variables[s]: -sign for s, sign in difference}
             program.constraint(terms, -sum(terms.values()) - least, equal=not least)
     try:
-        orders = [to_flint(1 + x) for x in maximize(program).values] if moves else []
+        orders = [rational(1 + x) for x in maximize(program).values] if moves else []
     except InfeasibleError:
         return None
-    scale = lcm(*(int(order.q) for order in orders))
+    scale = lcm(*(order.denominator for order in orders))
     return {s: int(order * scale) for s, order in zip(moves, orders, strict=True)}
 
 
