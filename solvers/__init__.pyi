@@ -26,6 +26,8 @@ from .teams.characteristic_function import Coalition, Coalitions, coalitions
 from .teams.solve import solve_team
 from .verify.nash import Certificate, Deviation, check
 from .verify.profile_files import FileCheck, ProfileCheck, check_file
+from .verify.sweep import check_sweep
+from .verify.sweep_verdict import SweepCheck, SweepFailure
 
 __all__ = [
     "Branch",
@@ -59,10 +61,13 @@ __all__ = [
     "Simulation",
     "Solution",
     "Sweep",
+    "SweepCheck",
+    "SweepFailure",
     "TeamSolution",
     "TeamStrategy",
     "check",
     "check_file",
+    "check_sweep",
     "coalitions",
     "crosscheck",
     "discontinuities",

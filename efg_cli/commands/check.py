@@ -1,4 +1,8 @@
-from typing import Annotated
+import os
+import re
+import sys
+from contextlib import redirect_stdout
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -6,6 +10,11 @@ from efg_cli import options as shared
 from efg_cli.options import PROFILE, option
 from efg_cli.output import CHECK_FAILED, STOPPED, emit
 
+if TYPE_CHECKING:
+    from solvers.verify.sweep_verdict import SweepCheck
+
+_STATUS = {True: 0, False: CHECK_FAILED, None: STOPPED}
+_PROFILE = f"{PROFILE} Or a sweep's .json file, to prove each of its pieces."
 _TOLERANCE = (
     "The largest regret to accept. By default 0, or for a profile of floats a millionth of the "
     "range of the payoffs."
@@ -14,7 +23,7 @@ _TOLERANCE = (
 
 def run(
     game: shared.GameName,
-    profile: Annotated[str, typer.Argument(metavar="PROFILE", help=PROFILE)],
+    profile: Annotated[str, typer.Argument(metavar="PROFILE", help=_PROFILE)],
     settings: shared.Settings = None,
     concept: shared.Concept = None,
     tolerance: Annotated[str | None, option("X", _TOLERANCE)] = None,
@@ -22,12 +31,42 @@ def run(
     time_limit: shared.TimeLimit = None,
     as_json: shared.AsJson = False,
 ) -> None:
-    """Show a profile's payoffs, regrets and best deviation; exit 1 if it is no equilibrium."""
+    """Show a profile's regrets and best deviation, or prove a sweep; exit 1 if it is wrong."""
     from efg_cli.loading import all_assessments, load
     from solvers.refinements.checking import check_assessments
 
+    if _is_sweep(profile):
+        verdict = _check_sweep(game, profile, settings, concept, tolerance)
+        return emit(verdict, as_json, full=full, status=_STATUS[verdict.proved])
     loaded = load(game, settings)
     loaded.require_values()
     result = check_assessments(loaded, all_assessments(loaded, profile), tolerance, concept)
-    status = {True: 0, False: CHECK_FAILED, None: STOPPED}[result.is_equilibrium]
-    emit(result, as_json, full=full, status=status)
+    emit(result, as_json, full=full, status=_STATUS[result.is_equilibrium])
+
+
+def _is_sweep(source: str) -> bool:
+    """Whether it is a JSON file with the key "pieces". A pipe can be read only once."""
+    from efg.formats.files import read_text
+
+    if source == "uniform" or not os.path.isfile(source):
+        return False
+    text = read_text(source)
+    return bool(re.match(r"\s*\{", text) and re.search(r'"pieces"\s*:\s*\[', text))
+
+
+def _check_sweep(
+    game: str, path: str, settings: list[str] | None, concept: str | None, tolerance: str | None
+) -> "SweepCheck":
+    from efg.errors import InputError
+    from efg_cli.loading import assignments, find
+    from solvers.results.concepts import NASH, concept_named
+    from solvers.results.sweep_json import load_sweep
+    from solvers.verify.sweep import check_stored
+
+    if tolerance is not None:
+        raise InputError("A sweep is proved exactly, so --tolerance does not apply.")
+    if concept_named(concept) != NASH:
+        raise InputError(f"A sweep can be checked for Nash equilibria, not for {concept} ones.")
+    # What a user's rules print must not end up in the JSON.
+    with redirect_stdout(sys.stderr):
+        return check_stored(find(game), load_sweep(path), path, assignments(settings))

@@ -39,7 +39,7 @@ def _quotient(curve: AlgebraicCurve, quotient: Quotient, names: Sequence[str]) -
     scale = content(quotient[0]) / content(quotient[1])
     whole = [p / content(p) * k for p, k in zip(quotient, (scale.p, scale.q), strict=True)]
     top, bottom = (
-        _in_root(p, _root(curve, names), names) if p.degrees()[0] > 0 else product(p, names)
+        _in_root(p, root_text(curve, names), names) if p.degrees()[0] > 0 else product(p, names)
         for p in whole
     )
     if whole[1].is_one():
@@ -91,7 +91,8 @@ def _in_root(polynomial: Polynomial, root: str, names: Sequence[str]) -> str:
     return _sum([_times(text, _power(root, n)) if n else text for n, text in terms])
 
 
-def _root(curve: AlgebraicCurve, names: Sequence[str]) -> str:
+def root_text(curve: AlgebraicCurve, names: Sequence[str]) -> str:
+    """The curve's z."""
     if curve.degree == 2:
         return f"sqrt({product(-by_powers(curve.modulus, 0)[0], names)})"
     if not any(curve.modulus.degrees()[1:]):

@@ -1,8 +1,9 @@
 """Sweeps in JSON. Formulas are text for SymPy; reading uses their coefficients, never the text."""
 
 import json
-from collections.abc import Callable, Mapping, Sequence
-from functools import cache
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cache, lru_cache
 from itertools import pairwise
 from typing import Any, TypeVar
 
@@ -13,9 +14,10 @@ from efg.model.infosets import InfoSet
 from efg.numbers.algebraic import Exact
 from efg.numbers.rationals import rational, to_flint
 from efg.numbers.text import exact_text, number, number_to_json
+from efg.progress import collector_paused
 from solvers.algebra.closed_forms import ClosedForm, Function, ratio, sympy_text
 from solvers.algebra.curves import AlgebraicCurve
-from solvers.algebra.polynomials import Polynomial, by_powers, curve_ring, univariate
+from solvers.algebra.polynomials import Polynomial, Quotient, by_powers, curve_ring, univariate
 from solvers.algebra.real_roots import Span, bounds, minimal_polynomial
 from solvers.results.pieces import Branch, Lottery, Piece, Piecewise, Strategy
 
@@ -120,8 +122,18 @@ def _stored_piece(piece: Piece, all_equilibria: bool) -> dict[str, Any]:
 
 
 def read_sweep(kind: type[_Sweep], path: PathLike, game: Game | None) -> _Sweep:
+    data = load_sweep(path)
+    with reading(path):
+        sweep = sweep_from_json(kind, data, game)
+        ends = [sweep.low, *(end for p in sweep.pieces for end in (p.low, p.high)), sweep.high]
+        if any(a > b for a, b in pairwise(ends)):
+            raise InputError("its pieces are out of order")
+    return sweep
+
+
+def load_sweep(path: PathLike) -> dict[str, Any]:
     text = read_text(path)
-    try:
+    with reading(path), collector_paused():
         data = json.loads(text)
         if not isinstance(data, dict) or not {"version", "parameter", "pieces"} <= data.keys():
             raise InputError("it is not a sweep")
@@ -129,10 +141,22 @@ def read_sweep(kind: type[_Sweep], path: PathLike, game: Game | None) -> _Sweep:
             raise InputError(
                 f"its version is {data['version']}, and this efg reads {SWEEP_VERSION}"
             )
+    return data
+
+
+def sweep_from_json(kind: type[_Sweep], data: Mapping[str, Any], game: Game | None) -> _Sweep:
+    with collector_paused():
         return _SweepReader(data, game).sweep(kind)
+
+
+@contextmanager
+def reading(path: PathLike) -> Iterator[None]:
+    """Turn whatever malformed JSON raises into an error that names the file."""
+    try:
+        yield
     except KeyError as error:
         raise InputError(f"Cannot open {path}: {error} is missing or unknown.") from None
-    except (ValueError, TypeError, AttributeError, IndexError, ZeroDivisionError) as error:
+    except (ValueError, TypeError, AttributeError, IndexError, ArithmeticError) as error:
         raise InputError(f"Cannot open {path}: {str(error).rstrip('.')}.") from None
     except RecursionError:
         raise InputError(f"Cannot open {path}: it nests too deeply.") from None
@@ -173,9 +197,6 @@ class _SweepReader:
             for piece in data["pieces"]
         )
         low, high = self._ends(data)
-        ends = [low, *(end for piece in pieces for end in (piece.low, piece.high)), high]
-        if any(a > b for a, b in pairwise(ends)):
-            raise InputError("its pieces are out of order")
         return kind(
             title=str(data["title"]),
             players=self.players,
@@ -197,7 +218,10 @@ class _SweepReader:
         return self._number(data["from"]["exact"]), self._number(data["to"]["exact"])
 
     def _branch(self, data: Mapping[str, Any]) -> Branch:
-        functions = {text: self._function(entry) for text, entry in data["definitions"].items()}
+        functions = {}
+        for text, entry in data["definitions"].items():
+            curve, quotient = definition_from_json(entry, *self.names)
+            functions[text] = ratio(curve, *quotient)
 
         def read(text: str) -> Function:
             return functions[text] if text in functions else self._number(text)
@@ -219,16 +243,25 @@ class _SweepReader:
         component = int(data["component"])
         return Branch(strategy(data["strategy"]), payoffs, value, lotteries, component, self.game)
 
-    def _function(self, data: Mapping[str, Any]) -> Function:
-        curve = AlgebraicCurve.flat(self.names)
-        if root := data.get("root"):
-            modulus, cuts = _polynomial(root["polynomial"]), tuple(map(self._number, root["cuts"]))
-            indices = tuple(map(int, root["indices"]))
-            fits = len(cuts) in (0, len(indices) + 1)
-            if modulus.degrees()[0] < 2 or min(indices) < 0 or not fits:
-                raise InputError("a root is badly defined")
-            curve = AlgebraicCurve(self.names, modulus, indices, cuts)
-        return ratio(curve, _polynomial(data["numerator"]), _polynomial(data["denominator"]))
+
+def definition_from_json(data: Mapping[str, Any], name: str) -> tuple[AlgebraicCurve, Quotient]:
+    """A formula's curve, and its numerator and denominator as they are stored."""
+    curve = _curve(name, json.dumps(data.get("root")))
+    return curve, (_polynomial(data["numerator"]), _polynomial(data["denominator"]))
+
+
+@lru_cache(maxsize=64)
+def _curve(name: str, text: str) -> AlgebraicCurve:
+    """A branch's formulas all have the same root, and share what is worked out about it."""
+    if not (root := json.loads(text)):
+        return AlgebraicCurve.flat([name])
+    modulus, cuts = _polynomial(root["polynomial"]), tuple(map(number, root["cuts"]))
+    indices = tuple(map(int, root["indices"]))
+    if modulus.degrees()[0] < 2 or min(indices) < 0 or len(cuts) not in (0, len(indices) + 1):
+        raise InputError("a root is badly defined")
+    if len(indices) > 1 and not (cuts and all(a < b for a, b in pairwise(cuts))):
+        raise InputError("a root is badly defined")
+    return AlgebraicCurve((name,), modulus, indices, cuts)
 
 
 def _polynomial(grid: Sequence[Sequence[str]]) -> Polynomial:

@@ -16,8 +16,9 @@ from typing import TypeAlias
 from flint import fmpq
 
 from efg.errors import LimitError
+from efg.model.infosets import InfoSet
 from efg.model.sequence_form import SequenceForm
-from efg.numbers.rationals import Scalar
+from efg.numbers.rationals import Scalar, total_of
 from efg.progress import tick
 from solvers.linear.program import LinearProgram
 from solvers.linear.simplex import maximize
@@ -68,6 +69,27 @@ def best_reply(form: SequenceForm, seats: Sequence[int], payoffs: dict[_Key, Sca
         return _Maximum(form, inf).of(polynomial) * unit
     except RecursionError:
         raise LimitError("The team's moves are nested too deeply to check its plans.") from None
+
+
+def best_plan(
+    form: SequenceForm, seats: Sequence[int], payoffs: dict[_Key, Scalar]
+) -> tuple[tuple[InfoSet, str], ...]:
+    """The moves of a joint plan that earns `best_reply`: set by set, fine all actions but one."""
+    best, fine = best_reply(form, seats, payoffs), 1 + total_of(map(abs, payoffs.values()))
+    moves = []
+    for k, seat in enumerate(seats):
+        played = {0}
+        for h in (h for h in form.decision_points[seat] if h.parent in played):
+            for s, action in zip(h.sequences, h.actions, strict=True):
+                tick("finding a joint deviation")
+                solos = (tuple(r * (n == k) for n in range(len(seats))) for r in h.sequences)
+                fined = payoffs | {key: payoffs.get(key, 0) - fine for key in solos if key[k] != s}
+                if s == h.sequences[-1] or best_reply(form, seats, fined) == best:
+                    payoffs = fined
+                    played.add(s)
+                    moves.append((h.infoset, action))
+                    break
+    return tuple(moves)
 
 
 class _Maximum:

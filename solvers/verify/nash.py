@@ -135,7 +135,7 @@ def _certificate(profile: Profile, *, ticking: bool) -> Certificate:
             tick(f"finding the best response of {player}")
         values = _sequence_payoffs(form, seat, plans)
         payoff = total_of(x * value for x, value in zip(plans[seat], values, strict=True))
-        best, moves = _best_response(form.decision_points[seat], values, behaviors[seat])
+        best, moves = best_response(form.decision_points[seat], values, behaviors[seat])
         regret = best - payoff
         payoffs.append(public(payoff))
         deviations.append(Deviation(player, public(regret), moves if regret != 0 else ()))
@@ -158,7 +158,7 @@ def _sequence_payoffs(form: SequenceForm, seat: int, plans: list[Vector]) -> Vec
     return totals
 
 
-def _best_response(
+def best_response(
     sets: tuple[DecisionPoint, ...], sequence_payoffs: Vector, behavior: Vector
 ) -> tuple[Scalar, tuple[tuple[InfoSet, str], ...]]:
     """Backward induction over the player's sets, then the moves on its path that must change."""

@@ -129,3 +129,59 @@ def test_a_wrong_answer_is_not_certified(monkeypatch):
     monkeypatch.setattr("solvers.methods.minimax", lambda form, exact: uniform)
     solution = solvers.solve(game)
     assert not solution.exact and solution.value is None and "Not certified" in str(solution)
+
+
+def on_the_tree(game, node, odds):
+    """Each player's expected payoff, by recursion on the nodes alone."""
+    if isinstance(node, efg.Leaf):
+        return node.payoffs
+    if isinstance(node, efg.Chance):
+        weights = node.probabilities
+    else:
+        weights = [odds[node.player, node.infoset].get(action, 0) for action in node.actions]
+    below = [
+        (w, on_the_tree(game, c, odds)) for w, c in zip(weights, node.children, strict=True) if w
+    ]
+    return tuple(sum(w * row[seat] for w, row in below) for seat in range(len(game.players)))
+
+
+def best_on_the_tree(game, seat, odds):
+    """A best reply's payoff: follow all the nodes that the player cannot tell apart at once."""
+
+    def best(weighted):
+        total, sets = 0, {}
+        while weighted:
+            weight, node = weighted.pop()
+            if isinstance(node, efg.Leaf):
+                total += weight * node.payoffs[seat]
+            elif isinstance(node, efg.Chance):
+                weighted += [
+                    (weight * p, c) for p, c in zip(node.probabilities, node.children, strict=True)
+                ]
+            elif node.player == game.players[seat]:
+                sets.setdefault(node.infoset, []).append((weight, node))
+            else:
+                row = odds[node.player, node.infoset]
+                weighted += [
+                    (weight * row[a], c) for a, c in zip(node.actions, node.children, strict=True)
+                ]
+        for nodes in sets.values():
+            actions = range(len(nodes[0][1].actions))
+            total += max(best([(w, node.children[k]) for w, node in nodes]) for k in actions)
+        return total
+
+    return best([(1, game.root)])
+
+
+@given(SEEDS, st.integers(1, 4))
+def test_the_checker_agrees_with_a_computation_on_the_tree(seed, players):
+    game = random_game(seed, players, depth=4)
+    profile = random_profile(game, seed)
+    odds = {(s.player, s.label): profile[s] for s in game.infosets()}
+    certificate, payoffs = solvers.check(game, profile), on_the_tree(game, game.root, odds)
+    assert certificate.payoffs == payoffs
+    for seat, deviation in enumerate(certificate.deviations):
+        best = best_on_the_tree(game, seat, odds)
+        assert certificate.regrets[seat] == best - payoffs[seat]
+        moves = {(s.player, s.label): {action: 1} for s, action in deviation.moves}
+        assert on_the_tree(game, game.root, odds | moves)[seat] == best
