@@ -364,7 +364,7 @@ def test_a_time_limit_leaves_it_undecided():
 
 def test_the_command(cli, tmp_path):
     path, game = tmp_path / "sweep.json", "three-person-poker"
-    sweep = solvers.sweep(games.three_person_poker(b=2), "a", "1/4", "1/2")
+    sweep = solvers.sweep(games.three_person_poker(b=2), "a", "1/4", "3/2")
     sweep.save(path)
     assert (
         cli("check", game, path).exit_code == cli("check", game, path, "-p", "b=2.0").exit_code == 0
