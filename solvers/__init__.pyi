@@ -17,6 +17,7 @@ from .parametric.sweep_result import Sweep
 from .reports.plots import plot
 from .reports.report import Report, report
 from .reports.tables import tabulate
+from .results.payoff_pieces import PayoffPiece
 from .results.pieces import Branch, Lottery, Piece
 from .results.solution import Equilibrium, Solution
 from .results.team_solution import TeamSolution
@@ -54,6 +55,7 @@ __all__ = [
     "Lottery",
     "Opinion",
     "Overview",
+    "PayoffPiece",
     "Piece",
     "ProfileCheck",
     "Reduction",

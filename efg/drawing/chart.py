@@ -6,7 +6,7 @@ import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from efg.drawing.picture import Picture
 from efg.drawing.scene import Point, tikz_colour, with_colours
@@ -25,6 +25,7 @@ _MAX_VALUE, _MIN_RANGE = 1e300, 1e-12
 
 # In points.
 _WIDTH, _HEIGHT, _LEFT, _GAP = 330.0, 165.0, 78.0, 20.0
+_COMPACT_HEIGHT = 78.0
 _LEGEND_ROW, _LEGEND_SIZE = 11.5, 8.0
 # Their number and that of the colours are coprime, so 35 curves in a row all look different.
 _DASHES = ((), (5, 2), (1.2, 1.6), (6, 1.6, 1.2, 1.6), (2.6, 2.6))
@@ -39,15 +40,29 @@ class Curve:
     runs: tuple[tuple[Point, ...], ...]
 
 
+class Tag(NamedTuple):
+    """A short text that is set on the curve with this position in its panel."""
+
+    x: float
+    y: float
+    text: str
+    curve: int
+
+
 @dataclass(frozen=True)
 class Panel:
-    """Curves on one vertical axis. `marks` are points to ring, such as crossings."""
+    """Curves on one vertical axis. `marks` are points to ring, such as crossings.
+
+    A `compact` panel is one of many: it is low, and has its label above it.
+    """
 
     label: str
     curves: tuple[Curve, ...]
     limits: tuple[float, float] | None = None
     logarithmic: bool = False
     marks: tuple[Point, ...] = ()
+    tags: tuple[Tag, ...] = ()
+    compact: bool = False
 
     @property
     def legend(self) -> list[str]:
@@ -57,7 +72,9 @@ class Panel:
     @property
     def height(self) -> float:
         """Many curves need more room than their legend does."""
-        return max(_HEIGHT, 1.4 * _LEGEND_ROW * len(self.legend))
+        return max(
+            _COMPACT_HEIGHT if self.compact else _HEIGHT, 1.4 * _LEGEND_ROW * len(self.legend)
+        )
 
     @property
     def line_width(self) -> float:
@@ -141,6 +158,9 @@ class Chart(Picture):
                 axes.plot(x, y, "o", color=_colour(index), ms=3.5, clip_on=False)
         for x, y in panel.marks:
             axes.plot(x, y, "o", mec=INK, mfc="none", mew=0.6, ms=4)
+        for x, y, text, index in panel.tags:
+            box = {"boxstyle": "round,pad=0.2", "fc": "white", "ec": _colour(index), "lw": 0.7}
+            axes.text(x, y, text, size=7, color=INK, ha="center", va="center", bbox=box)
         if self.logarithmic:
             axes.set_xscale("log")
             _label_powers(axes.xaxis)
@@ -150,8 +170,13 @@ class Chart(Picture):
             axes.grid(color="#E4E4E4", lw=0.5)
         else:
             axes.ticklabel_format(axis="y", useOffset=False, scilimits=(-4, 6))
+        if panel.compact:
+            axes.margins(y=0.14)
         axes.set(xlim=self.limits, ylim=panel.limits)
-        axes.set_ylabel(shorten(panel.label, 36), labelpad=7)
+        if panel.compact:
+            axes.set_title(shorten(panel.label, 70), loc="left", size=8.5, pad=4)
+        else:
+            axes.set_ylabel(shorten(panel.label, 36), labelpad=7)
         if panel.legend:
             axes.legend(
                 lines,
@@ -191,11 +216,17 @@ class Chart(Picture):
         yield f"at={{(0,{-top:g}pt)}}, scale only axis, width={_WIDTH}pt, height={panel.height}pt"
         yield "axis lines*=left, tick align=outside, unbounded coords=jump, scaled x ticks=false"
         yield "xmin={:.9g}, xmax={:.9g}".format(*self.limits)
-        yield f"ylabel={{{latex_text(shorten(panel.label, 36))}}}"
+        if panel.compact:
+            yield f"title={{{latex_text(shorten(panel.label, 70))}}}"
+            yield "title style={at={(0,1)}, anchor=south west, inner sep=0pt, yshift=-4pt}"
+        else:
+            yield f"ylabel={{{latex_text(shorten(panel.label, 36))}}}"
         yield "legend pos=outer north east, legend cell align=left"
         yield "legend style={draw=none, row sep=-2pt}"
         last = panel is self.panels[-1]
         yield f"xlabel={{{latex_text(self.variable)}}}" if last else r"xticklabels=\empty"
+        if panel.tags:
+            yield "clip=false"
         if panel.limits:
             yield "ymin={:.9g}, ymax={:.9g}".format(*panel.limits)
         for name, logarithmic in (("x", self.logarithmic), ("y", panel.logarithmic)):
@@ -223,6 +254,10 @@ class Chart(Picture):
                 yield _marks(f"{ink}, mark=*", dots)
         if panel.marks:
             yield _marks("mark=o", panel.marks)
+        for x, y, text, index in panel.tags:
+            box = f"draw={tikz_colour(_colour(index))}, fill=white, rounded corners=2pt"
+            node = rf"node[{box}, inner sep=1.3pt, font=\scriptsize] {{{latex_text(text)}}}"
+            yield rf"\addplot[forget plot] coordinates {{{_coordinates(((x, y),))}}} {node};"
 
 
 def _colour(index: int) -> str:

@@ -13,6 +13,7 @@ from games.papers.claims import (
     finished,
     identical,
     is_root,
+    proved,
     rounded,
     same,
     unless_slip,
@@ -96,12 +97,15 @@ def _sweeps(solvers: Any, full: bool) -> Iterator[Claim]:
     value = -80 * (2421541645 - 515181045616 * spread) / (SCALE * (901 - 443072 * spread))
     yield identical("(20) the value near 1/2", value, correlated.pieces[-1].branches[0].value)
     yield rounded("§3 the last breakpoint", "0.496088", correlated.pieces[-1].low)
+    yield proved(solvers, "§3 the correlated sweep", correlated)
     if not full:
         return
     yield _appendix("Appendix A, correlated", "correlated", correlated)
     independent = solvers.sweep(game, "theta", 0, "1/2", team=TEAM, coordination="independent")
     yield _appendix("Appendix B, independent", "independent", finished(independent))
+    yield proved(solvers, "Appendix B, the guarantee", independent)
     nash = finished(solvers.sweep(game, "theta", 0, "1/2"))
+    yield proved(solvers, "Appendix C, the sweep", nash)
     claim = _appendix("Appendix C, Nash", "nash", nash)
     outside = _appendix("Appendix C, off the branching ranges", "nash", nash, BRANCHING)
     note = (

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from games.baccara_chemin_de_fer import chemin_de_fer
-from games.papers.claims import Claim, exactly, finished, identical, rounded, same
+from games.papers.claims import Claim, exactly, finished, identical, proved, rounded, same
 
 # Tables 6 and 7: the commissions at which Banker's strategy changes, by the number of decks.
 BREAKPOINTS = {
@@ -58,9 +58,11 @@ def claims(solvers: Any, full: bool) -> Iterator[Claim]:
     unique = casino.complete and len(casino.equilibria) == 1
     yield same("Theorem 1: unique at 6 decks, 5%", True, unique)
     for model, table in (("B2", 6), ("B3", 7)):
+        sweeps = []
         for decks in range(1, 14) if full else [6]:
             game = chemin_de_fer.symbolic("alpha", model=model, decks=decks)
             sweep = finished(solvers.sweep(game, "alpha", 0, "1/10"))
+            sweeps.append(sweep)
             printed = BREAKPOINTS[model].get(decks, "")
             yield rounded(f"Table {table}: {model}, {decks} deck(s)", printed, *sweep.breakpoints)
             if decks == 6:
@@ -68,6 +70,7 @@ def claims(solvers: Any, full: bool) -> Iterator[Claim]:
                 yield exactly(f"{model}: the breakpoint, exactly", breakpoint, *sweep.breakpoints)
                 draws = tuple(piece.branches[0][MIXED_SET]["draw"] for piece in sweep.pieces)
                 yield exactly(f"{equations} Banker's mixing", mixing, *draws)
+        yield proved(solvers, f"Table {table}: the sweeps", *sweeps)
     yield from _formulas(solvers)
 
 

@@ -36,6 +36,18 @@ def finished(result: Any) -> Any:
     return result
 
 
+def proved(solvers: Any, subject: str, *sweeps: Any) -> Claim:
+    """Sweeps put through the checker, which works from the tree and uses no solver."""
+    checks = [solvers.check_sweep(sweep.game, sweep) for sweep in sweeps]
+    failed = [check for check in checks if check.failures]
+    agrees = not failed and all(finished(check).complete for check in checks)
+    count, total = (sum(getattr(c, key) for c in checks) for key in ("pieces_proved", "pieces"))
+    claim = compared(
+        f"{subject}, checked", "holds throughout", f"{count} of {total} pieces do", agrees
+    )
+    return replace(claim, note=failed[0].failures[0].reason) if failed else claim
+
+
 def compared(subject: str, published: object, computed: object, agrees: bool) -> Claim:
     return Claim(subject, str(published), str(computed), "agrees" if agrees else "mismatch")
 

@@ -11,6 +11,7 @@ from games.papers.claims import (
     finished,
     identical,
     is_root,
+    proved,
     rounded,
     same,
     unless_slip,
@@ -78,6 +79,7 @@ def _regimes(solvers: Any) -> Iterator[Claim]:
     import sympy
 
     sweep = finished(solvers.sweep(three_person_poker.symbolic("a"), "a", 0, "1.126"))
+    yield proved(solvers, "§9, §10 the sweep", sweep)
     yield same("§9, §10 regimes up to A₃", 3, sum(piece.low < 1.1257 for piece in sweep.pieces))
     for name, end in zip(THRESHOLDS, sweep.breakpoints, strict=False):
         printed, polynomial, root = THRESHOLDS[name]

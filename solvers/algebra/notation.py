@@ -3,8 +3,12 @@
 import builtins
 import keyword
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import cache
+from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
 
 from efg.numbers.rationals import Scalar
 from efg.numbers.text import exact_text
@@ -18,10 +22,18 @@ _FACTORING_ALLOWANCE = 8
 @cache
 def sympy_name(name: str) -> str:
     """The name, or Symbol('name') where SymPy would take it for a constant or a function."""
-    import sympy
-
-    taken = keyword.iskeyword(name) or hasattr(sympy, name) or hasattr(builtins, name)
+    taken = keyword.iskeyword(name) or hasattr(builtins, name) or _is_sympys(name)
     return f"Symbol({name!r})" if taken or name == "Root" or not name.isascii() else name
+
+
+def _is_sympys(name: str) -> bool:
+    # Importing SymPy takes over half a second, and its first file quotes every name it exports.
+    spec = find_spec("sympy")
+    with suppress(OSError, ValueError):
+        source = Path(spec.origin).read_text("utf-8") if spec and spec.origin else ""
+        if "'sqrt'" in source and f"'{name}'" not in source:
+            return False
+    return name in import_module("sympy").__all__
 
 
 def plain(curve: AlgebraicCurve, quotient: Quotient, names: Sequence[str]) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from efg.errors import UnsupportedError
@@ -14,6 +15,7 @@ from solvers.parametric.output.charts import sweep_chart
 from solvers.parametric.output.exports import save_sweep
 from solvers.parametric.output.text import sweep_blocks
 from solvers.results.base import Block, PageOnly, Result
+from solvers.results.payoff_pieces import PayoffPiece, payoff_pieces
 from solvers.results.pieces import Piecewise
 from solvers.results.sweep_json import read_sweep, sweep_to_json
 
@@ -29,6 +31,11 @@ class Sweep(Piecewise, Result):
     `stopped` says why the result is short of what was asked, if it is. The `pieces` lie from `low`
     to `high` in `parameter`; `settings` has the other parameters' values, and `notes` any remarks.
     """
+
+    @cached_property
+    def payoff_pieces(self) -> tuple[PayoffPiece, ...]:
+        """The payoffs, or the team's value, as a piecewise formula."""
+        return payoff_pieces(self.pieces)
 
     def continuum_at(self, point: object) -> Continuum:
         """The family of Nash equilibria at one value that holds the pieces' solutions there."""

@@ -19,7 +19,8 @@ from solvers.algebra.closed_forms import ClosedForm, Function, ratio, sympy_text
 from solvers.algebra.curves import AlgebraicCurve
 from solvers.algebra.polynomials import Polynomial, Quotient, by_powers, curve_ring, univariate
 from solvers.algebra.real_roots import Span, bounds, minimal_polynomial
-from solvers.results.pieces import Branch, Lottery, Piece, Piecewise, Strategy
+from solvers.results.payoff_pieces import PayoffPiece, payoff_pieces
+from solvers.results.pieces import Branch, Lottery, Piece, Piecewise, Strategy, outcomes
 
 SWEEP_VERSION = 1
 
@@ -54,31 +55,51 @@ def branch_to_json(branch: Branch) -> dict[str, Any]:
 
 
 def _strategy_to_json(strategy: Strategy) -> list[dict[str, Any]]:
+    # Most rows hold the same few objects, such as 0 and 1.
+    texts = {
+        key: sympy_text(p) for key, p in {id(p): p for r in strategy.values() for p in r}.items()
+    }
     return [
         {
             "player": infoset.player,
             "infoset": infoset.label,
-            "actions": {a: sympy_text(p) for a, p in zip(infoset.actions, row, strict=True) if p},
+            "actions": {
+                action: text
+                for action, p in zip(infoset.actions, row, strict=True)
+                if (text := texts[id(p)]) != "0"
+            },
         }
         for infoset, row in strategy.items()
     ]
 
 
 def _stored_branch(branch: Branch) -> dict[str, Any]:
-    definitions: dict[str, Any] = {}
-
-    def define(function: ClosedForm) -> Function:
-        entry = {"numerator": _grid(function.numerator), "denominator": _grid(function.denominator)}
-        if not function.is_rational:
-            curve = function.curve
-            cuts = [exact_text(cut) for cut in curve.cuts]
-            root = {"polynomial": _grid(curve.modulus), "indices": [*curve.indices], "cuts": cuts}
-            definitions[sympy_text(function)] = {**entry, "root": root}
-        definitions.setdefault(sympy_text(function), entry)
-        return function
-
-    branch.map(define)
+    plans = [plan for lottery in branch.lotteries for plan in lottery.plans]
+    rows = [outcomes(branch), *(lottery.weights for lottery in branch.lotteries)]
+    rows += [row for strategy in (branch.strategy, *plans) for row in strategy.values()]
+    forms = {sympy_text(f): f for row in rows for f in row if type(f) is ClosedForm}
+    definitions = {text: _definition(function) for text, function in forms.items()}
     return {**branch_to_json(branch), "component": branch.component, "definitions": definitions}
+
+
+def _definition(function: ClosedForm) -> dict[str, Any]:
+    entry = {"numerator": _grid(function.numerator), "denominator": _grid(function.denominator)}
+    if function.is_rational:
+        return entry
+    curve = function.curve
+    cuts = [exact_text(cut) for cut in curve.cuts]
+    root = {"polynomial": _grid(curve.modulus), "indices": [*curve.indices], "cuts": cuts}
+    return {**entry, "root": root}
+
+
+def _stored_payoffs(part: PayoffPiece) -> dict[str, Any]:
+    return {
+        "from": end_to_json(part.low),
+        "to": end_to_json(part.high),
+        "first_piece": part.pieces[0] + 1,
+        "last_piece": part.pieces[-1] + 1,
+        "outcomes": [[*map(sympy_text, outcome)] for outcome in part.outcomes],
+    }
 
 
 def _grid(polynomial: Polynomial) -> list[list[str]]:
@@ -86,6 +107,7 @@ def _grid(polynomial: Polynomial) -> list[list[str]]:
     return [[*map(str, univariate(part).coeffs())] for part in by_powers(polynomial, 0)]
 
 
+@collector_paused()
 def sweep_to_json(sweep: Piecewise) -> dict[str, Any]:
     return {
         "version": SWEEP_VERSION,
@@ -101,6 +123,7 @@ def sweep_to_json(sweep: Piecewise) -> dict[str, Any]:
         "complete": sweep.complete,
         "stopped": sweep.stopped,
         "notes": list(sweep.notes),
+        "payoff_pieces": [*map(_stored_payoffs, payoff_pieces(sweep.pieces))],
         "infosets": [
             {
                 "player": s.player,

@@ -22,7 +22,7 @@ from solvers.results.pieces import Piecewise
 from solvers.results.sweep_json import load_sweep, reading, sweep_from_json
 from solvers.verify.branch import BranchChecker, RefutedError
 from solvers.verify.signs import stretches
-from solvers.verify.sweep_file import contradictions
+from solvers.verify.sweep_file import contradictions, payoff_contradictions
 from solvers.verify.sweep_verdict import SweepCheck, SweepFailure
 from solvers.verify.tree_form import TreeForm, tree_form
 
@@ -73,6 +73,7 @@ def check_stored(
             if not faults:
                 raise
             return SweepCheck(game, len(data["pieces"]), 0, False, tuple(faults), ())
+        faults += (SweepFailure(*fault) for fault in payoff_contradictions(data, sweep))
         claims_cover = bool(data["complete"])
     if spent.stopped:
         return SweepCheck(game, len(data["pieces"]), 0, False, tuple(faults), (), spent.stopped)

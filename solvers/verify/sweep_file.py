@@ -1,8 +1,10 @@
 """A sweep's JSON says several things twice. The proof reads one of each; the rest must agree."""
 
 import math
-from collections.abc import Iterator, Mapping
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from flint import fmpq_poly
@@ -12,7 +14,9 @@ from efg.numbers.algebraic import Exact
 from efg.numbers.rationals import rational, to_flint
 from efg.numbers.text import approximate, number
 from efg.progress import tick
+from solvers.algebra.closed_forms import ClosedForm, Function
 from solvers.algebra.real_roots import minimal_polynomial
+from solvers.results.pieces import Piece, Piecewise, outcomes
 from solvers.results.sweep_json import definition_from_json
 from solvers.verify.formula_text import reads_as
 
@@ -30,7 +34,7 @@ class Contradiction(NamedTuple):
 
 def contradictions(data: _Json) -> Iterator[Contradiction]:
     actions = {(s["player"], s["infoset"]): set(s["actions"]) for s in data["infosets"]}
-    for entry in (data, *data.get("gaps", ())):
+    for entry in (data, *data.get("gaps", ()), *data.get("payoff_pieces", ())):
         yield from _in_ends(None, entry)
     agreed: dict[str, object] = {}
     for count, piece in enumerate(data["pieces"], 1):
@@ -45,6 +49,48 @@ def contradictions(data: _Json) -> Iterator[Contradiction]:
             reasons += _in_formulas(branch, str(data["parameter"]), agreed)
         if reasons:
             yield Contradiction(count, number(piece["from"]["exact"]), reasons[0])
+
+
+def payoff_contradictions(data: _Json, sweep: Piecewise) -> Iterator[Contradiction]:
+    """Where `payoff_pieces` and a piece overlap, they must give the same formulas."""
+    if "payoff_pieces" not in data:
+        return
+    parts = [
+        (number(part["from"]["exact"]), number(part["to"]["exact"]), part["outcomes"])
+        for part in data["payoff_pieces"]
+    ]
+    lows, highs = [part[0] for part in parts], [part[1] for part in parts]
+    if any(a > b for a, b in pairwise(end for part in parts for end in part[:2])):
+        yield Contradiction(None, sweep.low, 'Its "payoff_pieces" are out of order.')
+        return
+    for count, piece in enumerate(sweep.pieces, 1):
+        tick(f"reading the payoffs of piece {count:,}")
+        near = parts[bisect_left(highs, piece.low) : bisect_right(lows, piece.high)]
+        if piece.low == piece.high:
+            # A single point is listed only if it has payoffs of its own.
+            holders = [part for part in near if part[0] == part[1]]
+        else:
+            holders = [part for part in near if max(part[0], piece.low) < min(part[1], piece.high)]
+        covered = [piece.low, *(end for part in holders for end in part[:2]), piece.high]
+        if any(a < b for a, b in zip(covered[::2], covered[1::2], strict=True)) or not all(
+            _are_all(part[2], piece) for part in holders
+        ):
+            yield Contradiction(count, piece.low, 'Its payoffs are not those in "payoff_pieces".')
+
+
+def _are_all(stated: Sequence[Sequence[str]], piece: Piece) -> bool:
+    own = dict.fromkeys(map(outcomes, piece.branches))
+    same = [[_states(texts, outcome) for texts in stated] for outcome in own]
+    return all(map(any, (*same, *zip(*same, strict=True))))
+
+
+def _states(texts: Sequence[str], outcome: Sequence[Function]) -> bool:
+    return len(texts) == len(outcome) and all(
+        reads_as(text, f.curve, (f.numerator, f.denominator))
+        if isinstance(f, ClosedForm)
+        else _is_number(text) and number(text) == f
+        for text, f in zip(texts, outcome, strict=True)
+    )
 
 
 def _in_ends(piece: int | None, entry: _Json) -> Iterator[Contradiction]:

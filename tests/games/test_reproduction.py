@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -6,6 +7,7 @@ import efg
 import games
 import solvers
 from games.papers import poker
+from games.papers.claims import proved
 
 
 def slips(claims):
@@ -23,6 +25,14 @@ def test_a_wrong_published_value_is_a_mismatch(cli, monkeypatch):
     result = cli("reproduce", "three-person-poker")
     assert result.exit_code == 1
     assert "Mismatches: 2." in result.stdout
+
+
+def test_a_wrong_sweep_is_a_mismatch():
+    sweep = solvers.sweep(games.three_person_poker, "a", "1/2", 1)
+    assert proved(solvers, "poker", sweep).verdict == "agrees"
+    stretched = replace(sweep, pieces=(replace(sweep.pieces[0], high=sweep.high),))
+    claim = proved(solvers, "poker", stretched)
+    assert (claim.verdict, claim.computed) == ("mismatch", "0 of 1 pieces do")
 
 
 def test_an_unknown_paper_and_a_time_limit(cli):

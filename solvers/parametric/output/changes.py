@@ -1,14 +1,19 @@
 """What differs between neighbouring pieces, in words."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from itertools import pairwise
+from functools import partial
+from itertools import compress, pairwise
+
+from flint import fmpq
 
 from efg.model.game import Game
 from efg.model.infosets import InfoSet
 from efg.numbers.algebraic import Exact
-from efg.numbers.rationals import Scalar, rational, simplest_between
+from efg.numbers.rationals import Scalar, rational
+from efg.progress import collector_paused
 from solvers.algebra.closed_forms import ClosedForm, Function, function_at, irrational_curves
 from solvers.algebra.polynomials import evaluate
 from solvers.algebra.real_roots import bounds, close_rational, inner_bounds
@@ -26,11 +31,15 @@ _VERBS = (
     "accept bet bid bluff call challenge check cooperate defect discard double draw enter exit "
     "fight fold hit hold keep pass quit raise reject split stand stay stop swap wait"
 )
-# The two sides of a breakpoint are compared this close to it, as a share of the piece.
-_BESIDE = Fraction(1, 2**128)
+# The two sides of a breakpoint are compared this close to it, in halvings of the piece.
+_BESIDE_BITS = 128
+_ZERO = Fraction(0)
 _JUMP = Fraction(1, 10**12)
 
+_Estimator = Callable[[Function], Fraction]
 
+
+@collector_paused()
 def with_changes(game: Game, pieces: Sequence[Piece]) -> tuple[Piece, ...]:
     """The pieces, each saying how its first branch differs from that of the piece before."""
     later = (_described(game, a, b) if a.high == b.low else b for a, b in pairwise(pieces))
@@ -39,23 +48,30 @@ def with_changes(game: Game, pieces: Sequence[Piece]) -> tuple[Piece, ...]:
 
 def _described(game: Game, before: Piece, after: Piece) -> Piece:
     old, new = before.branches[0], after.branches[0]
-    moves = [_move(s, a, b) for s, a, b in _reached(game, old, new) if _support(a) != _support(b)]
+    left, right = _beside(before, at_high=True), _beside(after, at_high=False)
+    moves: list[str] = []
+    jumpers: list[str] = []
+    for infoset, a, b in _reached(game, old, new):
+        moves += [_move(infoset, a, b)] if _support(a) != _support(b) else []
+        # One jump is enough to name a player, and evaluating long formulas is slow.
+        if infoset.player not in jumpers and any(map(_apart, map(left, a), map(right, b))):
+            jumpers.append(infoset.player)
     for first, second in zip(old.lotteries, new.lotteries, strict=False):
         moves += _plans(first, second)
-    left, right = _beside(before, high=True), _beside(after, high=False)
-    jumpers = [s.player for s, a, b in _reached(game, left, right) if any(map(_apart, a, b))]
-    for first, second in zip(left.lotteries, right.lotteries, strict=False):
         was, now = _weights(first), _weights(second)
-        if any(_apart(was.get(p, Fraction(0)), now.get(p, Fraction(0))) for p in was | now):
+        if any(_apart(left(was.get(p, _ZERO)), right(now.get(p, _ZERO))) for p in was | now):
             jumpers += first.members
     names = " and ".join(dict.fromkeys(jumpers))
     if jumpers and (_folds(old, after.low) or _folds(new, after.low)):
         moves.append("A branch folds here, so the sweep jumps to another")
-    elif jumpers and _payoffs_jump(before, left, right):
+    elif jumpers and _payoffs_jump(before, after, left, right):
         moves.append(f"The branch ends: the play of {names} jumps, and so do payoffs")
     elif jumpers:
         moves.append(f"The play of {names} jumps")
-    changes = tuple(moves) or ("The same actions are played, by other formulas",)
+    if (had := len(before.branches)) != (has := len(after.branches)):
+        moves.insert(0, f"The number of extreme equilibria goes from {had} to {has}")
+    same = "The same actions are played, by other formulas"
+    changes = tuple(moves) or (same if has == 1 else "The set of equilibria changes",)
     return replace(after, changes=changes + after.changes, jump=bool(jumpers))
 
 
@@ -68,14 +84,15 @@ def _reached(
         for h in sets:
             if h.parent in played and h.infoset in old.strategy:
                 first, second = old.strategy[h.infoset], new.strategy[h.infoset]
-                odds = zip(h.sequences, first, second, strict=True)
-                played.update(s for s, a, b in odds if a != 0 and b != 0)
-                if first != second:
+                if first == second:
+                    played.update(compress(h.sequences, first))
+                else:
+                    played.update(compress(h.sequences, map(all, zip(first, second, strict=True))))
                     yield h.infoset, first, second
 
 
 def _support(row: Distribution) -> list[int]:
-    return [k for k, probability in enumerate(row) if probability != 0]
+    return [k for k, probability in enumerate(row) if probability]
 
 
 def _verb(action: str) -> str:
@@ -117,18 +134,24 @@ def _plans(old: Lottery, new: Lottery) -> Iterator[str]:
                 yield f"{' and '.join(old.members)} {verb} to use [{plan_text(plan, both)}]"
 
 
-def _beside(piece: Piece, *, high: bool) -> Branch:
-    """The branch in approximate numbers, just inside one end of its piece."""
-    if piece.low == piece.high:
-        return piece.branches[0]
-    left, right = inner_bounds(piece.low, piece.high)
-    step = (right - left) * _BESIDE
-    end = bounds(piece.high if high else piece.low, 256 + step.denominator.bit_length())[0]
-    point = simplest_between(*sorted(end + (-k if high else k) * step for k in (1, 2)))
-    return piece.branches[0].map(lambda function: _estimate(function, point))
+def point_beside(low: Exact, high: Exact, *, at_high: bool) -> Exact:
+    """A rational just inside one end of an interval; or its only point."""
+    if low == high:
+        return low
+    left, right = inner_bounds(low, high)
+    width = right - left
+    bits = _BESIDE_BITS + max(width.denominator.bit_length() - width.numerator.bit_length(), 0)
+    end = bounds(high if at_high else low, 64 * (bits // 64 + 2))[0]
+    return Fraction(math.floor(end * 2**bits) + (-2 if at_high else 2), 2**bits)
 
 
-def _estimate(function: Function, point: Exact) -> Fraction:
+def _beside(piece: Piece, *, at_high: bool) -> _Estimator:
+    """Approximate values just inside one end of a piece."""
+    return partial(estimate, point=point_beside(piece.low, piece.high, at_high=at_high))
+
+
+def estimate(function: Function, point: Exact) -> Fraction:
+    """The value, good to 128 bits."""
     if isinstance(function, ClosedForm) and isinstance(point, Fraction):
         top, bottom = (
             function.curve.value(p, [point]) for p in (function.numerator, function.denominator)
@@ -139,22 +162,24 @@ def _estimate(function: Function, point: Exact) -> Fraction:
 
 
 def _near(number: Exact | Scalar) -> Fraction:
-    return rational(close_rational(number, 128))
+    if isinstance(number, Fraction):
+        return number
+    exact = close_rational(number, 128)
+    # Python is slow to cancel long fractions.
+    shift = 128 - exact.p.bit_length() + exact.q.bit_length()
+    return rational((exact * fmpq(2) ** shift).floor() / fmpq(2) ** shift)
 
 
-def _apart(first: Function, second: Function, size: Fraction | int = 1) -> bool:
+def _apart(first: Fraction, second: Fraction, size: Fraction | int = 1) -> bool:
     """Whether two numbers differ by more than rounding."""
-    return abs(_near(function_at(first)) - _near(function_at(second))) > size * _JUMP
+    return abs(first - second) > size * _JUMP
 
 
-def _payoffs_jump(before: Piece, left: Branch, right: Branch) -> bool:
-    inside = sample_of(before)
-    payoffs = (*before.payoffs, *right.payoffs)
-    size = max((abs(_estimate(payoff, inside)) for payoff in payoffs), default=0)
-    return any(
-        _apart(a, b, max(size, abs(_estimate(a, inside))) or 1)
-        for a, b in zip(left.payoffs, right.payoffs, strict=True)
-    )
+def _payoffs_jump(before: Piece, after: Piece, left: _Estimator, right: _Estimator) -> bool:
+    ends, starts = [*map(left, before.payoffs)], [*map(right, after.payoffs)]
+    inside = [estimate(payoff, sample_of(before)) for payoff in before.payoffs]
+    size = max(map(abs, (*inside, *starts)), default=0)
+    return any(_apart(a, b, max(size, abs(a)) or 1) for a, b in zip(ends, starts, strict=True))
 
 
 def _folds(branch: Branch, point: Exact) -> bool:

@@ -13,6 +13,8 @@ from efg.numbers.algebraic import Exact
 from efg.numbers.text import approximate
 from solvers.algebra.closed_forms import ClosedForm, Function, function_at
 from solvers.algebra.real_roots import Span
+from solvers.parametric.output.paths import Runs, path_panels, paths_of
+from solvers.parametric.output.payoffs import payoff_formula
 from solvers.parametric.output.sampling import Polyline, joined, points_across, run_of
 from solvers.parametric.output.series import (
     MAX_CURVES,
@@ -21,16 +23,19 @@ from solvers.parametric.output.series import (
     payoff_series,
     strategy_series,
 )
-from solvers.results.pieces import Piecewise
+from solvers.results.pieces import Piece, Piecewise
 
 _PROBABILITIES = (-0.06, 1.03)
 _MAX_SETS = 12
+_NOTHING_MOVES = "No move mixes or changes in this sweep; plot its payoffs."
 
 
 def sweep_chart(
     sweep: Piecewise, show: Sequence[str] = (), *, strategies: bool = True, payoffs: bool = True
 ) -> Chart:
     """Strategies above payoffs, against the parameter."""
+    if any(len(piece.branches) > 1 for piece in sweep.pieces):
+        return _equilibria_chart(sweep, show, strategies=strategies, payoffs=payoffs)
     panels, notes = [], list[str]()
     if strategies:
         chosen, notes = strategy_series(sweep, show)
@@ -39,7 +44,7 @@ def sweep_chart(
             panels.append(_panel(sweep, "probability", list(group), _PROBABILITIES))
         notes += _plan_key(sweep, chosen)
         if not chosen and not payoffs:
-            raise UnsupportedError("No move mixes or changes in this sweep; plot its payoffs.")
+            raise UnsupportedError(_NOTHING_MOVES)
     if payoffs:
         label = "value to the team" if sweep.team else "payoff"
         panels.append(_panel(sweep, label, payoff_series(sweep)))
@@ -48,6 +53,32 @@ def sweep_chart(
     else:
         topic = "every extreme equilibrium" if sweep.all_equilibria else "a Nash equilibrium"
     return _chart([sweep], topic, panels, notes)
+
+
+def _equilibria_chart(
+    sweep: Piecewise, show: Sequence[str], *, strategies: bool, payoffs: bool
+) -> Chart:
+    """A panel for each quantity, in all of which an equilibrium has the same number and line."""
+    moves, notes = strategy_series(sweep, show)
+    if len(moves) > MAX_CURVES and not show:
+        kept = sorted(moves, key=lambda series: -series.parting)[:MAX_CURVES]
+        notes.append(f"Not drawn: {len(moves) - MAX_CURVES} more moves, which differ less.")
+        moves = [series for series in moves if series in kept]
+    paid = payoff_series(sweep)[: len(payoff_formula(sweep).names)]
+    columns = [iter(series.functions) for series in (*moves, *paid)]
+
+    def runs(piece: Piece) -> Runs:
+        functions = [next(column)[1] for column in columns]
+        return tuple(_run(sweep, (piece.low, piece.high), function) for function in functions)
+
+    paths = paths_of([[runs(piece) for _ in piece.branches] for piece in sweep.pieces])
+    axes: list[tuple[str, tuple[float, float] | None]] = [(s.label, (-0.14, 1.14)) for s in moves]
+    panels = path_panels(paths, [*axes, *((f"payoff of {s.label}", None) for s in paid)])
+    panels = panels[0 if strategies else len(moves) : None if payoffs else len(moves)]
+    if not panels:
+        raise UnsupportedError(_NOTHING_MOVES)
+    notes = ["An equilibrium has the same number and line in every panel.", *notes]
+    return _chart([sweep], "every extreme equilibrium", panels, notes if strategies else notes[:1])
 
 
 def _plan_key(sweep: Piecewise, chosen: Sequence[Series]) -> Iterator[str]:

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from efg.errors import InputError
@@ -17,6 +18,7 @@ from solvers.algebra.closed_forms import latex_text, ratio, sympy_text
 from solvers.algebra.curves import AlgebraicCurve
 from solvers.algebra.polynomials import in_parameter
 from solvers.algebra.real_roots import minimal_polynomial
+from solvers.parametric.output.payoffs import payoff_latex
 from solvers.parametric.output.text import first_change, quantities, sweep_heading
 from solvers.results.pieces import Branch, Piece, Piecewise
 from solvers.results.sweep_json import SWEEP_VERSION, sweep_to_json
@@ -73,21 +75,25 @@ def _csv(sweep: Piecewise) -> str:
 
 
 def _latex(sweep: Piecewise) -> str:
-    """A table of the pieces, and under it each one's ends and formulas, which may break lines."""
+    """The payoffs, a table of the pieces, and each one's ends and formulas."""
     rows = tuple(
         (str(n), *(f"{approximate(x):.8g}" for x in (p.low, p.high)), first_change(p, _LINE // 2))
         for n, p in enumerate(sweep.pieces, 1)
     )
     notes = (*([] if sweep.complete else [f"Incomplete. {sweep.stopped or ''}"]), *sweep.notes)
     columns = ("piece", "from", "to", "what changes at its start")
-    blocks = [Table(sweep_heading(sweep), columns, rows, notes).latex()]
+    blocks = [*(payoff_latex(sweep) if sweep.pieces else ())]
+    blocks.append(Table(sweep_heading(sweep), columns, rows, notes).latex())
     for number, piece, k, branch in _branches(sweep):
         title = f"Piece {number}" + (f", equilibrium {k}" if len(piece.branches) > 1 else "")
         ends = {"from": piece.low, "to": piece.high}
         lines = [(side, _end(end, sweep.parameter)) for side, end in ends.items()]
         if piece.changes and k == 1:
             lines.append(("at its start", markup.latex_text(". ".join(piece.changes) + ".")))
-        named = quantities(sweep.players, branch)
+        alone = len(piece.branches) == 1
+        named = quantities(
+            sweep.players, replace(branch, payoffs=(), value=None) if alone else branch
+        )
         lines += [(name, f"${latex_text(function, longest=_LINE)}$") for name, function in named]
         body = "".join(
             f"  \\raggedright {markup.latex_text(name)} & \\raggedright {formula} "

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 
 from efg.errors import InputError, listing
 from efg.model.infosets import Coefficient, InfoSet
@@ -25,6 +26,12 @@ class Series:
     def mixing(self) -> float:
         """The length of the pieces on which it is neither 0 nor 1."""
         return sum(float(p.high) - float(p.low) for p, f in self.functions if f not in (0, 1))
+
+    @property
+    def parting(self) -> float:
+        """The length of the pieces on which it differs from one equilibrium to the next."""
+        pairs = pairwise(self.functions)
+        return sum(float(p.high) - float(p.low) for (p, f), (q, g) in pairs if p is q and f != g)
 
     @property
     def varies(self) -> bool:

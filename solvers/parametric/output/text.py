@@ -1,20 +1,27 @@
 """Sweeps and branches as text for people."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from efg.model.infosets import InfoSet
 from efg.model.summaries import SCREEN_ROWS, subject
-from efg.numbers.text import Number, approximate, display, exact_text
+from efg.numbers.text import display, exact_text
 from efg.text.tables import Omitted, Table, cut
 from solvers.algebra.closed_forms import Function
 from solvers.parametric.output.changes import plan_text
+from solvers.parametric.output.payoffs import (
+    LONGEST,
+    end_text,
+    payoff_formula,
+    payoff_table,
+    span_text,
+)
 from solvers.results.base import Block, Heading
 from solvers.results.pieces import Branch, Piece, Piecewise
 
 _DETAILED_PIECES = 4
 _SHOWN_GAPS = 6
-_LONGEST = 240
 _LONGEST_CHANGE = 64
 
 
@@ -23,9 +30,9 @@ def function_text(
 ) -> str:
     """A line with the formula, which is cut short unless `full`."""
     text = exact_text(function)
-    if full or len(text) <= _LONGEST:
+    if full or len(text) <= LONGEST:
         return before + text + after
-    return Omitted(f"{before}{text[: _LONGEST // 3]} … ({len(text):,} characters){after}")
+    return Omitted(f"{before}{text[: LONGEST // 3]} … ({len(text):,} characters){after}")
 
 
 def indented(lines: Iterable[str]) -> list[str]:
@@ -97,13 +104,8 @@ def sweep_heading(sweep: Piecewise) -> str:
         what = "all extreme Nash equilibria" if sweep.all_equilibria else "a Nash equilibrium"
     return (
         f"{subject(sweep.title, sweep.settings)}: {what} for {sweep.parameter} "
-        f"from {_end(sweep.low)} to {_end(sweep.high)}"
+        f"from {end_text(sweep.low)} to {end_text(sweep.high)}"
     )
-
-
-def _end(number: Number) -> str:
-    text = exact_text(number)
-    return text if len(text) <= 12 else f"{approximate(number):.10g}"
 
 
 def sweep_blocks(sweep: Piecewise, full: bool) -> Iterator[Block]:
@@ -112,29 +114,35 @@ def sweep_blocks(sweep: Piecewise, full: bool) -> Iterator[Block]:
     proof = f"{proof} on its whole interval" if count else "no piece was proved"
     head = [f"{'Complete' if sweep.complete else 'Incomplete'}: {proof}."]
     gaps, more = cut(sweep.gaps, None if full else _SHOWN_GAPS)
-    head += [f"Not covered: from {_end(a)} to {_end(b)}" for a, b in gaps]
+    head += [f"Not covered: from {end_text(a)} to {end_text(b)}" for a, b in gaps]
     head += more
     yield from (Heading(sweep_heading(sweep)), head)
+    formula = payoff_formula(sweep)
+    if sweep.pieces:
+        yield payoff_table(formula, full)
     numbered = list(enumerate(sweep.pieces, 1))
     if full or sum(len(piece.branches) for piece in sweep.pieces) <= _DETAILED_PIECES:
-        yield from (_piece_lines(sweep, n, piece, full) for n, piece in numbered)
+        yield from (
+            _piece_lines(sweep, n, piece, len(formula.names), full) for n, piece in numbered
+        )
     else:
         yield _overview(sweep, numbered)
     yield from sweep.notes
 
 
-def _piece_lines(sweep: Piecewise, number: int, piece: Piece, full: bool) -> list[str]:
+def _piece_lines(sweep: Piecewise, number: int, piece: Piece, paid: int, full: bool) -> list[str]:
     name = sweep.parameter
     lines = []
     if number > 1 and sweep.pieces[number - 2].high == piece.low:
         lines.append(f"At {name} = {display(piece.low, longest=10**9 if full else 160)}:")
         changes, more = cut(piece.changes, None if full else SCREEN_ROWS // 4)
         lines += [*indented([*(f"{change}." for change in changes), *more]), ""]
-    low = _end(piece.low)
-    span = f"{low} ≤ {name} ≤ {_end(piece.high)}"
-    lines.append(f"Piece {number}: {f'{name} = {low}' if piece.low == piece.high else span}")
+    lines.append(f"Piece {number}: {span_text(name, piece.low, piece.high)}")
+    # The payoffs came first, but those of several equilibria must be told apart.
+    several = any(branch.payoffs != piece.payoffs for branch in piece.branches)
     for k, branch in enumerate(piece.branches, 1):
-        formulas = indented(branch_lines(sweep.players, branch, full))
+        shown = replace(branch, payoffs=branch.payoffs[: paid * several], value=None)
+        formulas = indented(branch_lines(sweep.players, shown, full))
         if len(piece.branches) > 1:
             formulas = indented([f"Equilibrium {k}, in component {branch.component}", *formulas])
         lines += formulas
@@ -153,7 +161,7 @@ def _overview(sweep: Piecewise, numbered: list[tuple[int, Piece]]) -> Table:
         more = len(piece.changes) - 1
         change = first_change(piece, _LONGEST_CHANGE) + (f" (+{more})" if more > 0 else "")
         count = (str(len(piece.branches)),) if counted else ()
-        return (str(number), _end(piece.low), _end(piece.high), *count, change)
+        return (str(number), end_text(piece.low), end_text(piece.high), *count, change)
 
     rows = [row(*entry) for entry in numbered]
     if len(rows) > SCREEN_ROWS:

@@ -3,7 +3,7 @@ import random
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
-from itertools import pairwise
+from itertools import pairwise, product
 
 import pytest
 
@@ -93,6 +93,20 @@ def test_a_breakpoint_moved_in_any_of_its_fields_fails(name, check_json):
                 verdict = check_json(game, data)
                 assert verdict.proved is False
                 assert verdict.failures[0].piece in (1, 2)
+
+
+def test_the_piecewise_payoffs_must_be_those_of_the_pieces(check_json):
+    data = solvers.Sweep.open(HERE / "stored" / "sweep-nash.json").to_json()
+    assert check_json(bluff, data).proved
+    first, second = data["payoff_pieces"]
+    end = first["to"]
+    for step, sides in product((NUDGE, -NUDGE), ((1, 0), (0, 1), (1, 1))):
+        moved = end_to_json(efg.number(end["exact"]) + step)
+        first["to"], second["from"] = (moved if side else end for side in sides)
+        assert check_json(bluff, data).proved is False
+    first["to"] = second["from"] = end
+    second["outcomes"][0][1] += " + bet/10**9"
+    assert [failure.piece for failure in check_json(bluff, data).failures] == [2]
 
 
 def numbers_in(entry, path=()):
