@@ -45,6 +45,8 @@ Concept = Annotated[
 UseFloats = Annotated[bool, switch("Solve without exactness.", "--float")]
 AllEquilibria = Annotated[bool, switch("Every equilibrium, not just one.", "--all")]
 Tolerance = Annotated[str | None, option("X", "cfr: stop when the regrets sum to at most X.")]
+Workers = Annotated[int | None, option("N", "Local processes; one per core by default.")]
+Scheduler = Annotated[str | None, option("ADDRESS", "Use the Dask cluster there.")]
 Team = Annotated[str | None, option("PLAYERS", "These players, as in 1,2, against the rest.")]
 Coordination = Annotated[
     str | None, option("KIND", "Of a team: correlated (default) or independent.")

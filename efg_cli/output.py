@@ -95,3 +95,15 @@ def progress_line() -> Iterator[Callable[[str], None] | None]:
         yield show if sys.stderr.isatty() else None
     finally:
         _erase_progress()
+
+
+@contextmanager
+def dask_unlogged() -> Iterator[None]:
+    """Dask logs a traceback for each task when a connection breaks; the result says so once."""
+    import logging
+
+    logging.disable(logging.ERROR)
+    try:
+        yield
+    finally:
+        logging.disable(logging.NOTSET)

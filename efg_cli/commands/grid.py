@@ -2,7 +2,7 @@ from typing import Annotated
 
 from efg_cli import options as shared
 from efg_cli.options import option, switch
-from efg_cli.output import emit
+from efg_cli.output import dask_unlogged, emit
 
 _OVER = "Vary a parameter over START:STOP:STEP, ends included, or A,B,C; repeatable."
 
@@ -16,8 +16,8 @@ def run(
     use_floats: shared.UseFloats = False,
     tolerance: shared.Tolerance = None,
     strategies: Annotated[bool, switch("Write the strategies too.", "--strategies")] = False,
-    workers: Annotated[int | None, option("N", "Local processes; one per core by default.")] = None,
-    scheduler: Annotated[str | None, option("ADDRESS", "Use the Dask cluster there.")] = None,
+    workers: shared.Workers = None,
+    scheduler: shared.Scheduler = None,
     time_per_point: Annotated[
         float | None,
         option(
@@ -29,7 +29,6 @@ def run(
     as_json: shared.AsJson = False,
 ) -> None:
     """Solve a game at many points in parallel, into a .csv or .jsonl file; a rerun resumes."""
-    import logging
     import sys
     from contextlib import redirect_stdout
 
@@ -38,9 +37,7 @@ def run(
 
     with redirect_stdout(sys.stderr):
         source = find(game)
-    # Dask logs a traceback for each point when a connection breaks; the grid says so once.
-    logging.disable(logging.ERROR)
-    try:
+    with dask_unlogged():
         result = solvers.grid(
             source,
             assignments(over),
@@ -54,7 +51,5 @@ def run(
             scheduler=scheduler,
             time_per_point=time_per_point,
         )
-    finally:
-        logging.disable(logging.NOTSET)
     failed = f"{len(result.failures):,} point(s) have no solution; {output} says why."
     emit(result, as_json, full=full, stopped=failed if result.failures else None)

@@ -3,7 +3,7 @@ from typing import Annotated
 
 from efg_cli import options as shared
 from efg_cli.options import option, switch
-from efg_cli.output import emit
+from efg_cli.output import dask_unlogged, emit
 
 
 def run(
@@ -22,19 +22,27 @@ def run(
         option("FILE", "Save as .json, .csv or .tex; repeatable.", "--output", "-o"),
     ] = None,
     plot: Annotated[Path | None, option("FILE", "Draw it: .svg, .png, .pdf or .tex.")] = None,
+    checkpoint: Annotated[
+        Path | None, option("FILE", "Keep pieces there as they are proved; a rerun resumes.")
+    ] = None,
+    workers: shared.Workers = None,
+    scheduler: shared.Scheduler = None,
     time_limit: shared.TimeLimit = None,
     as_json: shared.AsJson = False,
 ) -> None:
     """Solve a game for every value of a parameter, as a piecewise closed form."""
+    import os
+
     import efg
     import solvers
     from efg.drawing.picture import format_of
     from efg.progress import overtime
     from efg_cli.loading import coordination_of, load, require_unset
-    from solvers.parametric.families.ranges import split_range
+    from solvers.parametric.families.ranges import naming_grid, split_range
     from solvers.parametric.output.exports import sweep_format
     from solvers.results.base import blocks_of
     from solvers.results.sweep_json import SWEEP_VERSION
+    from solvers.workers.pools import ONE_THREAD
 
     if len(over) > 1:
         raise efg.InputError(
@@ -50,16 +58,33 @@ def run(
         format_of(path, [sweep_format(path)])  # The suffix, and then the folder.
     if plot:
         format_of(plot)
+    if checkpoint and checkpoint.resolve() in [
+        path.resolve() for path in (*(outputs or ()), *filter(None, [plot]))
+    ]:
+        raise efg.InputError(f"{checkpoint} cannot be both the checkpoint and an output.")
+    for variable, value in ONE_THREAD.items():
+        os.environ.setdefault(variable, value)
     try:
-        loaded = load(game, settings, symbolic=[name])
+        with naming_grid(name):
+            loaded = load(game, settings, symbolic=[name])
     except efg.LimitError as error:
         if not as_json:
             raise
         nothing = {"parameter": name, "complete": False, "stopped": str(error), "pieces": []}
         return emit(None, as_json, keys={"version": SWEEP_VERSION, **nothing}, stopped=str(error))
-    result = solvers.sweep(
-        loaded, name, low, high, team=team, coordination=coordination, all_equilibria=every
-    )
+    with dask_unlogged():
+        result = solvers.sweep(
+            loaded,
+            name,
+            low,
+            high,
+            team=team,
+            coordination=coordination,
+            all_equilibria=every,
+            checkpoint=checkpoint,
+            workers=workers,
+            scheduler=scheduler,
+        )
 
     def save() -> None:
         for path in outputs or ():

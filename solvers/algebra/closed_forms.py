@@ -96,7 +96,7 @@ class ClosedForm:
             return self.curve, *fraction_of(other, self.curve.names)
         if not isinstance(other, ClosedForm) or other.curve.names != self.curve.names:
             return None
-        if not (self.is_rational or other.is_rational or _same_branch(self.curve, other.curve)):
+        if not (self.is_rational or other.is_rational or same_branch(self.curve, other.curve)):
             return None
         return other.curve if self.is_rational else self.curve, other.numerator, other.denominator
 
@@ -164,7 +164,7 @@ class ClosedForm:
 Function: TypeAlias = ClosedForm | Exact
 
 
-def _same_branch(first: AlgebraicCurve, second: AlgebraicCurve) -> bool:
+def same_branch(first: AlgebraicCurve, second: AlgebraicCurve) -> bool:
     if first is second or first.modulus != second.modulus:
         return first is second
     return (first.indices, first.cuts[1:-1]) == (second.indices, second.cuts[1:-1])
@@ -287,9 +287,13 @@ def over_common_denominator(
     functions: Iterable[Function], names: Sequence[str]
 ) -> tuple[list[Polynomial], Polynomial]:
     """The numerators of the functions over their least common denominator, and that."""
-    pairs = [fraction_of(function, names) for function in functions]
-    common = common_multiple((d for _, d in pairs), curve_ring(len(names)).constant(1))
-    return [n * (common / d) for n, d in pairs], common
+    one = curve_ring(len(names)).constant(1)
+    parts = [f if isinstance(f, Fraction) else fraction_of(f, names) for f in functions]
+    common = common_multiple((p[1] for p in parts if isinstance(p, tuple)), one)
+    numerators = [
+        p[0] * (common / p[1]) if isinstance(p, tuple) else common * to_flint(p) for p in parts
+    ]
+    return numerators, common
 
 
 def function_at(function: Function, *point: Exact) -> Exact:

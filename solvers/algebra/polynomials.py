@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from fractions import Fraction
-from functools import reduce
+from functools import cache, reduce
 from math import comb, inf, prod
 from typing import Any, TypeAlias
 
@@ -145,6 +145,7 @@ def horner(polynomial: Sequence[Scalar], point: Scalar) -> Scalar:
     return total
 
 
+@cache
 def curve_ring(parameters: int = 1, unknowns: int = 0) -> fmpq_mpoly_ctx:
     """Polynomials in the unknowns, then z, then the parameters. Rings agree on their names."""
     names = [*(f"u{i}" for i in range(unknowns)), "z", *(f"p{i}" for i in range(parameters))]

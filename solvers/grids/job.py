@@ -10,9 +10,9 @@ from efg.formats.profile_json import strategy_to_json
 from efg.progress import overtime, watch
 from solvers.grids.points import GridPoint
 from solvers.grids.result import GridRow
-from solvers.grids.shipping import Payload
 from solvers.methods import solve
 from solvers.sequence_form.fingerprints import digest, fingerprint
+from solvers.workers.shipping import Payload
 
 _NO_GAME = digest("")
 

@@ -18,11 +18,11 @@ from efg.progress import budget, tick, watch
 from solvers.grids.job import Job
 from solvers.grids.points import GridPoint, points_of, value_text
 from solvers.grids.result import Grid, GridRow
-from solvers.grids.shipping import pack
 from solvers.grids.store import Store
-from solvers.grids.workers import DaskWorkers, LocalWorkers, Workers
 from solvers.methods import solve
 from solvers.sequence_form.fingerprints import digest
+from solvers.workers.pools import Workers, workers_for
+from solvers.workers.shipping import pack
 
 
 def grid(
@@ -71,7 +71,7 @@ def grid(
     job = _job(game, tuple(over), settings or {}, options, strategies, time_per_point)
     with ExitStack() as stack:
         stack.enter_context(watch(time_limit=time_limit))
-        pool = stack.enter_context(_workers(executor, workers, scheduler))
+        pool = stack.enter_context(workers_for(executor, workers, scheduler))
         store = None if output is None else stack.enter_context(Store(Path(output)))
         done = {} if store is None else _resume(store, job, pool, points)
         skipped = len(done)
@@ -118,16 +118,6 @@ def _check_options(options: dict[str, Any], seconds: float | None) -> None:
         pass
     if options["method"] is not None or "tolerance" in options:
         solve(Game(["first", "second"], leaf(0, 0)), **options)
-
-
-def _workers(executor: Executor | None, count: int | None, scheduler: str | None) -> Workers:
-    if sum(given is not None for given in (executor, count, scheduler)) > 1:
-        raise InputError("Give only one of an executor, a number of workers and a scheduler.")
-    if count is not None and not (isinstance(count, int) and count > 0):
-        raise InputError(f"The number of workers must be a positive integer, not {count!r}.")
-    if executor is not None:
-        return Workers(executor)
-    return LocalWorkers(count) if scheduler is None else DaskWorkers(scheduler)
 
 
 def _resume(

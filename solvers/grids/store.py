@@ -1,16 +1,15 @@
 """The file of a grid: read to resume, and appended to as rows finish."""
 
 import csv
-import os
 import sys
 from collections.abc import Iterable
-from contextlib import ExitStack, suppress
 from pathlib import Path
 
 from efg.errors import InputError
 from efg.formats.files import write_file
 from solvers.grids.encodings import Csv, JsonLines
 from solvers.grids.result import GRID_VERSION, GridRow, row_from_json
+from solvers.workers.journal import Journal
 
 _ENCODINGS: dict[str, Csv | JsonLines] = {
     ".csv": Csv(),
@@ -19,16 +18,13 @@ _ENCODINGS: dict[str, Csv | JsonLines] = {
 }
 
 
-class Store(ExitStack):
+class Store(Journal):
     """The rows in a file, which no other grid may use meanwhile. Nothing changes before `keep`."""
 
     def __init__(self, path: Path) -> None:
-        super().__init__()
         if path.suffix.lower() not in _ENCODINGS:
             raise InputError(f"A grid's file must end in .csv or .jsonl, and {path} does not.")
-        if path.exists() and not path.is_file():
-            raise InputError(f"{path} is not an ordinary file.")
-        self.path = path
+        super().__init__(path, "grid")
         self._encoding = _ENCODINGS[path.suffix.lower()]
         self._header = ""
         self._widest: list[GridRow] = []
@@ -38,22 +34,6 @@ class Store(ExitStack):
         except BaseException:
             self.close()
             raise
-
-    def _hold(self) -> None:
-        """Open the file anew, as after it was replaced, and lock it."""
-        try:
-            self._file = self.enter_context(self.path.open("a+b", buffering=0))
-        except OSError as error:
-            raise InputError(f"Cannot write {self.path}: {error.strerror}.") from None
-        if sys.platform != "win32":
-            import fcntl
-
-            # Some network file systems have no locks, which is no reason to refuse the work.
-            with suppress(OSError):
-                try:
-                    fcntl.flock(self._file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                except BlockingIOError:
-                    raise InputError(f"Another grid is writing to {self.path}.") from None
 
     def _read(self) -> list[GridRow]:
         self._file.seek(0)
@@ -85,9 +65,6 @@ class Store(ExitStack):
             raise self.refusal(damage) from None
         raise self.refusal(f"has version {data['version']}, which this efg cannot read")
 
-    def refusal(self, reason: str) -> InputError:
-        return InputError(f"{self.path} {reason}. It is left as it is; name another file.")
-
     def keep(self, rows: Iterable[GridRow]) -> None:
         """Make these rows the whole file."""
         self.rows = list(rows)
@@ -105,11 +82,5 @@ class Store(ExitStack):
     def add(self, row: GridRow) -> None:
         if self._encoding.header([*self._widest, row]) != self._header:
             return self.keep([*self.rows, row])
-        line = self._encoding.line(row, self._header).encode(errors="backslashreplace")
-        try:
-            while line:
-                line = line[self._file.write(line) :]
-            os.fsync(self._file.fileno())
-        except OSError as error:
-            raise InputError(f"Cannot write {self.path}: {error.strerror}.") from None
+        self._append(self._encoding.line(row, self._header).encode(errors="backslashreplace"))
         self.rows.append(row)

@@ -95,7 +95,7 @@ class Support:
         for seat, payoffs in enumerate(self.sequence_payoffs):
             values, best = list(payoffs), tied[seat]
             sets = [h for h in self.form.decision_points[seat] if not best.isdisjoint(h.sequences)]
-            for h, first in backward_induction(sets, values, partial(_first_in, best)):
+            for h, first in backward_induction(sets, values, partial(first_in, best)):
                 gaps = (values[s] - values[first] for s in h.sequences if s in best and s != first)
                 equations += filter(None, gaps)
         return equations
@@ -114,7 +114,7 @@ class Support:
             values = [value(e, numbers) for e in self.sequence_payoffs[seat]]
             replies = [[s] for s in range(len(values))]
             played, sets = self.played[seat], self.form.decision_points[seat]
-            for h, chosen in backward_induction(sets, values, partial(_first_in, played)):
+            for h, chosen in backward_induction(sets, values, partial(first_in, played)):
                 best = best_action(h, values)
                 if (gain := values[best] - values[chosen]) > noise * self._scales[seat]:
                     violations.append((seat, replies[best], gain))
@@ -122,7 +122,7 @@ class Support:
         return violations
 
 
-def _first_in(chosen: set[int], h: DecisionPoint, values: Sequence[Scalar]) -> int:
+def first_in(chosen: set[int], h: DecisionPoint, values: Sequence[Scalar]) -> int:
     """The first chosen sequence of the set or, if it has none, the best."""
     return next((s for s in h.sequences if s in chosen), 0) or best_action(h, values)
 

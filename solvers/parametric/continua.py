@@ -36,10 +36,15 @@ from solvers.algebra.exactify import NOISE
 from solvers.algebra.newton import BITS
 from solvers.algebra.polynomials import Polynomial, TooLargeError, UnsolvedError, curve_ring
 from solvers.algebra.real_roots import close_rational, minimal_polynomial
-from solvers.parametric.continuation.points import close_plans
+from solvers.parametric.continuation.points import better_replies, close_plans
 from solvers.parametric.continuation.support_system import Echelon, PointEquilibrium, SupportSystem
 from solvers.parametric.continuation.validity import ParametricPlans
-from solvers.parametric.families.polynomial_form import game_at, map_payoffs, polynomial_form
+from solvers.parametric.families.polynomial_form import (
+    form_at,
+    game_at,
+    map_payoffs,
+    polynomial_form,
+)
 from solvers.parametric.formula_result import Inequality, inequalities
 from solvers.parametric.output.text import branch_lines, indented
 from solvers.results.base import Block, Heading, Result
@@ -100,7 +105,7 @@ def continuum_at(game: Game, point: Exact, limits: Sequence[Branch]) -> Continuu
     for plans in [mean, *sides] if len(sides) > 1 else [mean]:
         equilibrium = PointEquilibrium((close,), plans, NOISE)
         narrow = SupportSystem(form, equilibrium)
-        if any(narrow.better_replies()):
+        if any(better_replies(form_at(narrow.form, narrow.equilibrium.place), narrow.equilibrium)):
             continue
         for allowed in (narrow.best_sequences(), equilibrium.support):
             with suppress(UnsolvedError, TooLargeError):

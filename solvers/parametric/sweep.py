@@ -1,26 +1,29 @@
 """`sweep`: check what is asked, cover the interval, and put the pieces together."""
 
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+from concurrent.futures import Executor
+from contextlib import ExitStack, suppress
 from functools import partial
 
 from efg.builder.rules import Rules, as_game
 from efg.errors import InputError, listing
+from efg.formats.files import PathLike
 from efg.model.game import Game
 from efg.model.summaries import settings_text
 from efg.numbers.algebraic import Exact
 from efg.numbers.expressions import require_known
+from efg.numbers.text import exact_text
 from efg.progress import budget, overtime, watch
-from solvers.parametric.cover.gaps import cover, fewest
 from solvers.parametric.cover.work import Work
 from solvers.parametric.families.polynomial_form import require_game_throughout
-from solvers.parametric.families.ranges import checked_interval, symbolic_in
+from solvers.parametric.families.ranges import checked_interval, naming_grid, symbolic_in
 from solvers.parametric.output.changes import with_changes
-from solvers.parametric.provers import prover_for
+from solvers.parametric.provers import proved_pieces
 from solvers.parametric.sweep_result import Sweep
 from solvers.results.pieces import Piece, gaps_of
 from solvers.teams.reduced_team_game import team_seats
 from solvers.teams.solve import COORDINATIONS
+from solvers.workers.pools import require_one_place
 
 
 def sweep(
@@ -33,6 +36,10 @@ def sweep(
     coordination: str = "correlated",
     all_equilibria: bool = False,
     time_limit: float | None = None,
+    checkpoint: PathLike | None = None,
+    executor: Executor | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> Sweep:
     """A Nash equilibrium, or a team's value, in closed form for a parameter from low to high.
 
@@ -44,6 +51,9 @@ def sweep(
         coordination: "correlated" for the team's TMECor, or "independent" for its team-maxmin.
         all_equilibria: Whether each piece lists every extreme equilibrium.
         time_limit: In seconds. Only a sweep of all equilibria has one by default.
+        checkpoint: A file that keeps each piece once it is proved. The same call resumes from it.
+        executor, workers, scheduler: Where the work goes, as in `grid`; the pieces are the same.
+            By default a long sweep uses every core.
 
     Returns:
         The proved pieces. At the time limit or on Ctrl-C, those found so far, marked incomplete.
@@ -62,29 +72,41 @@ def sweep(
         raise InputError(f'The coordination "{coordination}" needs a team.')
     if team is not None and all_equilibria:
         raise InputError("A sweep is of all equilibria or of a team's value, not both.")
+    require_one_place(executor, workers, scheduler)
     pieces: list[Piece] = []
-    notes = None
-    work = None
-    with watch(time_limit=time_limit):
+    work = notes = None
+    with watch(time_limit=time_limit), ExitStack() as stack, naming_grid(parameter):
         game = game.symbolic(parameter) if isinstance(game, Rules) else game
         seats = None if team is None else team_seats(game, team)
         with budget() as spent:
             game = symbolic_in(game, [parameter])
+            work = stack.enter_context(Work(game))
+            work.share(executor, workers, scheduler)
             require_game_throughout(game, start, end)
-            work = Work(game)
-            notes = _method(work, seats, coordination, all_equilibria)(start, end, pieces)
+            if checkpoint is not None:
+                kind = "all equilibria" if all_equilibria else "one equilibrium"
+                if seats is not None:
+                    kind = f"the {coordination} team {','.join(str(s + 1) for s in seats)}"
+                interval = f"{parameter}={exact_text(start)}:{exact_text(end)}"
+                settings = ", ".join(map("=".join, _settings(game, parameter).items()))
+                question = {"question": kind, "interval": interval, "setting": settings or "none"}
+                work.keep_in(checkpoint, question)
+            method = _method(work, seats, coordination, all_equilibria)
+            notes = method(start, end, pieces)
     ordered = tuple(sorted(pieces, key=lambda piece: (piece.low, piece.high)))
     # The pieces are worth more than their descriptions.
     with overtime(), suppress(KeyboardInterrupt):
         ordered = with_changes(game, ordered)
     stopped = spent.stopped
+    if stopped and work and work.checkpoint:
+        stopped += f" What is proved is in {checkpoint}; run the same again to go on."
     if not stopped and (gaps := gaps_of(ordered, start, end)):
         stopped = f"No closed form could be proved on {len(gaps)} interval(s)."
     return Sweep(
         title=game.title,
         players=game.players,
         infosets=game.infosets(),
-        settings={name: text for name, text in settings_text(game).items() if name != parameter},
+        settings=_settings(game, parameter),
         parameter=parameter,
         low=start,
         high=end,
@@ -93,10 +115,14 @@ def sweep(
         coordination=None if seats is None else coordination,
         all_equilibria=all_equilibria,
         stopped=stopped,
-        notes=tuple(notes or ()),
+        notes=(*(notes or ()), *(work.notes if work else ())),
         game=game,
-        given_up=tuple(work.gaps if work else ()),
+        given_up=tuple(sorted(work.gaps if work else (), key=lambda gap: (gap.low, gap.high))),
     )
+
+
+def _settings(game: Game, parameter: str) -> dict[str, str]:
+    return {name: text for name, text in settings_text(game).items() if name != parameter}
 
 
 def _method(
@@ -115,15 +141,5 @@ def _method(
     if team is not None and coordination != COORDINATIONS[0]:
         from solvers.parametric.independent_team.solve import independent_pieces
 
-        return partial(independent_pieces, game, team, partial(_continue, game, team))
-    return partial(_continue, game, team)
-
-
-def _continue(
-    game: Game, team: Sequence[int] | None, low: Exact, high: Exact, pieces: list[Piece]
-) -> None:
-    overlapping: list[Piece] = []
-    try:
-        cover(prover_for(game, team, (low, high)), game.unset[0], (low, high), overlapping)
-    finally:
-        pieces += fewest(overlapping)
+        return partial(independent_pieces, game, team, partial(proved_pieces, work, team))
+    return partial(proved_pieces, work, team)

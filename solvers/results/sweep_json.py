@@ -20,7 +20,7 @@ from solvers.algebra.curves import AlgebraicCurve
 from solvers.algebra.polynomials import Polynomial, Quotient, by_powers, curve_ring, univariate
 from solvers.algebra.real_roots import Span, bounds, minimal_polynomial
 from solvers.results.payoff_pieces import PayoffPiece, payoff_pieces
-from solvers.results.pieces import Branch, Lottery, Piece, Piecewise, Strategy, outcomes
+from solvers.results.pieces import Branch, Gap, Lottery, Piece, Piecewise, Strategy, outcomes
 
 SWEEP_VERSION = 1
 
@@ -122,6 +122,10 @@ def sweep_to_json(sweep: Piecewise) -> dict[str, Any]:
         "all": sweep.all_equilibria,
         "complete": sweep.complete,
         "stopped": sweep.stopped,
+        "gaps": [
+            {"from": end_to_json(gap.low), "to": end_to_json(gap.high), "reason": gap.reason}
+            for gap in sweep.named_gaps
+        ],
         "notes": list(sweep.notes),
         "payoff_pieces": [*map(_stored_payoffs, payoff_pieces(sweep.pieces))],
         "infosets": [
@@ -233,6 +237,7 @@ class _SweepReader:
             coordination=data["coordination"],
             all_equilibria=bool(data["all"]),
             stopped=data["stopped"],
+            given_up=tuple(Gap(*self._ends(g), str(g["reason"])) for g in data.get("gaps", ())),
             notes=tuple(map(str, data["notes"])),
             game=self.game,
         )

@@ -8,8 +8,11 @@ plan is one just if it plays only such actions (von Stengel, 1996). The checkers
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from math import prod
 from operator import add
 from typing import TypeVar
+
+from flint import fmpq
 
 from efg.model.sequence_form import DecisionPoint, SequenceForm
 from efg.numbers.rationals import Scalar
@@ -56,28 +59,40 @@ class Regret:
 def sequence_payoffs(
     form: SequenceForm, seat: int, plans: Sequence[Sequence[Polynomial]]
 ) -> list[Polynomial]:
-    """What each sequence earns in the plays that end with it, in the ring of the plans."""
-    context = plans[seat][0].context()
-    others = [other for other in range(len(plans)) if other != seat]
+    """What each sequence earns in the plays that end with it, in the ring of the plans.
+
+    The plans may also be rational numbers, if the payoffs are.
+    """
+    zero = plans[seat][0] * 0
+    context = None if isinstance(zero, fmpq) else zero.context()
+    columns = [*zip(*form.rows, strict=True)] or [()] * len(plans)
     # Most weights are equal, so payoffs are added up before they are multiplied.
     distinct: list[Polynomial] = []
-    kinds = [[_kind(weight, distinct) for weight in plans[other]] for other in others]
+    kinds = [
+        map([_kind(weight, distinct) for weight in plan].__getitem__, columns[other])
+        for other, plan in enumerate(plans)
+        if other != seat
+    ]
     sums: dict[tuple[int, ...], Polynomial] = {}
-    for last, payoffs in form.rows.items():
-        key = (last[seat], *[kind[last[other]] for kind, other in zip(kinds, others, strict=True)])
+    keys = zip(columns[seat], *kinds, strict=True)
+    for key, payoffs in zip(keys, form.rows.values(), strict=True):
         if -1 not in key:
             sums[key] = sums[key] + payoffs[seat] if key in sums else payoffs[seat]
-    totals = [context.constant(0)] * form.sizes[seat]
-    for (sequence, *factors), total in sums.items():
-        term = total if total.context() is context else total.project_to_context(context)
-        for kind in factors:
-            term = term * distinct[kind]
-        totals[sequence] = totals[sequence] + term
+    totals = [zero] * form.sizes[seat]
+    products: dict[tuple[int, ...], Polynomial] = {}
+    for key, total in sums.items():
+        if not total:
+            continue
+        if (factors := key[1:]) not in products:
+            products[factors] = prod((distinct[kind] for kind in factors), start=zero + 1)
+        if context is not None and total.context() is not context:
+            total = total.project_to_context(context)
+        totals[key[0]] = totals[key[0]] + total * products[factors]
     return totals
 
 
 def _kind(weight: Polynomial, distinct: list[Polynomial]) -> int:
-    if weight.is_zero():
+    if not weight:
         return -1
     if weight not in distinct:
         distinct.append(weight)
@@ -98,7 +113,7 @@ def regrets(
             return next(s for s in h.sequences if s in played)
         best, *others = h.sequences
         for other in others:
-            if is_positive(values[other] - values[best]):
+            if values[other] != values[best] and is_positive(values[other] - values[best]):
                 best = other
         return best
 

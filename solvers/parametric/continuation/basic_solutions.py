@@ -29,6 +29,8 @@ _Tight = dict[SignConstraint, Gradient]
 
 _HALVINGS = 10
 _SPARE_STEPS = 30
+# Each tied sequence that is not played becomes an unknown, and hundreds make every step slow.
+_MAX_TIED = 150
 
 
 @dataclass(frozen=True)
@@ -118,39 +120,44 @@ def _landing(
 
 
 def alternatives(basic: BasicSolution) -> Iterator[PointEquilibrium]:
-    """Other equilibria next to a basic one: with twins played alike, and along its edges."""
-    narrow = basic.system
+    return filter(None, adjacent_equilibria(basic.system))
+
+
+def adjacent_equilibria(narrow: SupportSystem) -> Iterator[PointEquilibrium | None]:
+    """Other equilibria next to a basic one: with twins played alike, and along its edges.
+
+    Each edge that leads nowhere gives None, so that callers can count the work.
+    """
     best, equilibrium = narrow.best_sequences(), narrow.equilibrium
     if best == narrow.allowed:
         return
-    system = SupportSystem(narrow.form, replace(equilibrium, twins=()), best)
-    tight = _tight_gradients(system)
-    if not equilibrium.twins and (alike := _with_twins_alike(system, tight)):
-        yield alike
-    # An edge either brings in a tied action, or makes one that is not played worse.
-    for loose in (c for c in tight if c.sequence not in narrow.allowed[c.seat] and c.is_weight):
-        yield from _edge(system, tight, loose)
+    if sum(map(len, best)) - sum(map(len, narrow.allowed)) <= _MAX_TIED:
+        system = SupportSystem(narrow.form, replace(equilibrium, twins=()), best)
+        tight = _tight_gradients(system)
+        if not equilibrium.twins and (alike := _with_twins_alike(system, tight)):
+            yield alike
+        # An edge either brings in a tied action, or makes one that is not played worse.
+        for loose in (c for c in tight if c.sequence not in narrow.allowed[c.seat] and c.is_weight):
+            yield _edge(system, tight, loose)
     tight = _tight_gradients(narrow)
     for loose in (c for c in tight if c.sequence not in narrow.allowed[c.seat]):
-        yield from _edge(narrow, tight, loose)
+        yield _edge(narrow, tight, loose)
 
 
 def _tight_gradients(system: SupportSystem) -> _Tight:
     return {c: c.gradient(system.start, system.noise) for c in system.tight()}
 
 
-def _edge(
-    system: SupportSystem, tight: _Tight, loose: SignConstraint
-) -> Iterator[PointEquilibrium]:
+def _edge(system: SupportSystem, tight: _Tight, loose: SignConstraint) -> PointEquilibrium | None:
     """The far end of the edge on which only one of the tight constraints is let go."""
     tick("comparing equilibria")
     others = {c: gradient for c, gradient in tight.items() if c.local != loose.local}
     echelon = Echelon(others.values(), system.noise)
     for way in map(echelon.direction, echelon.free(len(system.unknowns))):
         if abs(slope := dot(tight[loose], way)) > system.noise:
-            if move := _advance(system, [*others], way if slope > 0 else _reversed(way)):
-                yield replace(move[0], twins=())
-            return
+            move = _advance(system, [*others], way if slope > 0 else _reversed(way))
+            return move and replace(move[0], twins=())
+    return None
 
 
 def _with_twins_alike(system: SupportSystem, tight: _Tight) -> PointEquilibrium | None:

@@ -1,8 +1,9 @@
 """One exact equilibrium at a point, if possible the one that continues a neighbour's."""
 
 import random
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
+from functools import partial
 
 from flint import fmpq
 
@@ -15,8 +16,10 @@ from solvers.algebra.polynomials import UnsolvedError
 from solvers.algebra.real_roots import close_rational
 from solvers.nash.lemke.pivoting import lemke
 from solvers.nash.lp import minimax
-from solvers.parametric.continuation.support_system import PointEquilibrium, SupportSystem
+from solvers.nash.supports import first_in
+from solvers.parametric.continuation.support_system import PointEquilibrium
 from solvers.parametric.families.polynomial_form import form_at
+from solvers.sequence_form.best_response import backward_induction, sequence_payoffs
 from solvers.sequence_form.dominance import playable
 from solvers.sequence_form.restriction import Restriction
 
@@ -36,12 +39,28 @@ def equilibrium_at(
         if (behaviors := _solve(restriction.form)) is None:
             break
         equilibrium = _as_plans(numbers, place, restriction.lift(behaviors))
-        if not any(better := SupportSystem(form, equilibrium).better_replies()):
+        if not any(better := [*better_replies(numbers, equilibrium)]):
             return equilibrium
         kept = [*map(playable, form.decision_points, map(set.union, kept, better))]
     if (behaviors := _solve(numbers)) is None:
         raise UnsolvedError
     return _as_plans(numbers, place, behaviors)
+
+
+def better_replies(form: SequenceForm, equilibrium: PointEquilibrium) -> Iterator[set[int]]:
+    """For each player, the sequences that gain against the plans, with the best way to go on."""
+    for seat, played in enumerate(equilibrium.support):
+        sets, values = form.decision_points[seat], sequence_payoffs(form, seat, equilibrium.plans)
+        if noise := equilibrium.noise:
+            noise *= max(abs(payoffs[seat]) for payoffs in form.rows.values())
+        better, onward = set[int](), []
+        for h, chosen in backward_induction(sets, values, partial(first_in, played)):
+            better.update(s for s in h.sequences if values[s] - values[chosen] > noise)
+            onward.append((h.parent, chosen))
+        for parent, chosen in reversed(onward):
+            if parent in better:
+                better.add(chosen)
+        yield better
 
 
 def random_support(form: SequenceForm, seed: int) -> list[set[int]]:

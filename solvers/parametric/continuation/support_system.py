@@ -109,7 +109,7 @@ class SupportSystem:
             SignConstraint(x.amount, self.local(x.amount), seat, x.sequence, is_weight=False)
             for seat in range(len(self.allowed))
             for x in self._losses(seat, point)
-            if not x.avoided
+            if x.amount and not x.avoided
         ]
 
     def tight(self) -> list[SignConstraint]:
@@ -122,7 +122,7 @@ class SupportSystem:
 
     def _losses_at_start(self, seat: int) -> dict[int, fmpq]:
         every = self._losses(seat, self.start)
-        return {loss.sequence: self.local(loss.amount)(*self.start) for loss in every}
+        return {x.sequence: self.local(x.amount)(*self.start) for x in every if x.amount}
 
     def _losses(self, seat: int, point: Sequence[fmpq]) -> Iterator[Regret]:
         values = list(self._payoffs[seat])
@@ -136,18 +136,6 @@ class SupportSystem:
             tied = {s for s in range(self.form.sizes[seat]) if loss.get(s, 0) <= self.noise}
             best.append(playable(sets, tied))
         return best
-
-    def better_replies(self) -> list[set[int]]:
-        """The sequences that gain against the equilibrium, with the best way to go on."""
-        better = []
-        for seat, sets in enumerate(self.form.decision_points):
-            loss = self._losses_at_start(seat)
-            own = {s for s, amount in loss.items() if amount < -self.noise}
-            for h in sets:
-                if h.parent in own:
-                    own.update(s for s in h.sequences if s not in loss)
-            better.append(own)
-        return better
 
     def moved_to(self, point: Sequence[fmpq], noise: fmpq) -> PointEquilibrium:
         plans = [[weight(*point) for weight in plan] for plan in self.plans]

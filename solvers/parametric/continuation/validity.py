@@ -14,7 +14,6 @@ from math import prod
 from operator import mul
 
 from efg.model.sequence_form import SequenceForm
-from efg.numbers.algebraic import Exact
 from efg.progress import tick
 from solvers.algebra.closed_forms import (
     Function,
@@ -104,7 +103,8 @@ class ParametricPlans:
                     return None
                 if amount:
                     found.append(Condition(seat, s, amount, unit, avoided=loss.avoided))
-        signs = (curve.sign(c.numerator, point) * curve.sign(c.denominator, point) for c in found)
+        divisors = {id(d): curve.sign(d, point) for d in (*self._scales, *self._units)}
+        signs = (curve.sign(c.numerator, point) * divisors[id(c.denominator)] for c in found)
         return found if all(sign > 0 for sign in signs) else None
 
     def _has_sign(self, sign: int, point: Sequence[Fraction], polynomial: Polynomial) -> bool:
@@ -125,17 +125,7 @@ def parametric_plans(
     return ParametricPlans(system.form, curve, plans)
 
 
-@dataclass(frozen=True)
-class ValidityInterval:
-    """A candidate, and the widest interval around `sample` on which it is proved."""
-
-    low: Exact
-    high: Exact
-    sample: Fraction
-    candidate: ParametricPlans
-
-
-def validity_interval(candidate: ParametricPlans, sample: Fraction, span: Span) -> ValidityInterval:
+def validity_interval(candidate: ParametricPlans, sample: Fraction, span: Span) -> Span:
     """Prove the candidate on as much of the span around the sample as possible."""
     cuts = candidate.curve.cuts or span
     if (spans := _spans(candidate, sample, (cuts[0], cuts[-1]))) is None:
@@ -156,7 +146,7 @@ def validity_interval(candidate: ParametricPlans, sample: Fraction, span: Span) 
             else:
                 ends[side], trials = beyond[1][side], 0
                 limit = reach = beyond[0][side]
-    return ValidityInterval(ends[0], ends[1], sample, candidate)
+    return ends[0], ends[1]
 
 
 def _spans(candidate: ParametricPlans, sample: Fraction, span: Span) -> list[Span] | None:
@@ -165,9 +155,11 @@ def _spans(candidate: ParametricPlans, sample: Fraction, span: Span) -> list[Spa
         return None
     spans = []
     for avoided in (False, True):
-        for count, c in enumerate(c for c in conditions if c.avoided == avoided):
+        # Many sets have the same condition.
+        quotients = ((c.numerator, c.denominator) for c in conditions if c.avoided == avoided)
+        for count, quotient in enumerate({str(q): q for q in quotients}.values()):
             if not count % 64:
                 tick("proving inequalities")
-            span = candidate.curve.nonnegative_span((c.numerator, c.denominator), sample, span)
+            span = candidate.curve.nonnegative_span(quotient, sample, span)
         spans.append(span)
     return spans

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Generic, TypeVar
 
-from solvers.results.pieces import Piece
+from solvers.algebra.closed_forms import Function
+from solvers.results.pieces import Piece, outcomes
 
 Start = TypeVar("Start")
 
@@ -21,11 +22,16 @@ class Proved(Generic[Start]):
 
     `start` is the prover's own warm start, such as a basis. It is stored and sent to workers, so
     it is made of tuples, None, text, integers, users' exact numbers and closed forms.
+    `behaviors` has the strategies in the form that was solved, for a `FormProver`'s polish.
+    A piece is `pinned` if a free probability was set to a number that suits the sample: such
+    pieces may shrink towards a point for ever, while other kinds are finitely many.
     """
 
     piece: Piece
     sample: Fraction
     start: Start
+    behaviors: tuple[tuple[Function, ...], ...] = ()
+    pinned: bool = False
 
 
 class Prover(ABC, Generic[Start]):
@@ -49,9 +55,13 @@ class Prover(ABC, Generic[Start]):
         return iter(())
 
     def joined(self, left: Proved[Start], right: Proved[Start]) -> Iterator[Proved[Start] | None]:
-        """Pieces that may replace two neighbours with equal payoffs; steps as in `alternatives`."""
+        """Pieces that may replace two neighbours, or the right one; steps as in `alternatives`."""
         return iter(())
 
     @abstractmethod
     def confirm(self, proved: Proved[Start]) -> None:
         """Put the piece through the checker at its sample; AssertionError if that rejects it."""
+
+
+def same_outcomes(left: Proved[Start], right: Proved[Start]) -> bool:
+    return outcomes(left.piece.branches[0]) == outcomes(right.piece.branches[0])

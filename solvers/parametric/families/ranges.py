@@ -1,6 +1,7 @@
 """Reading the range of a parameter, and leaving parameters as symbols."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import NamedTuple, TypeAlias
 
 from efg.errors import InputError, UnsupportedError, listing
@@ -62,6 +63,20 @@ def checked_interval(parameter: Parameter, low: object, high: object) -> tuple[E
             f"{name} must be {parameter.range}."
         )
     return left, right
+
+
+@contextmanager
+def naming_grid(name: str) -> Iterator[None]:
+    """Point to grids if it turns out that the parameter shapes the tree, or is no number."""
+    try:
+        yield
+    except UnsupportedError as error:
+        if not any(sign in str(error) for sign in ("cannot stay symbolic", "is not a number")):
+            raise
+        raise UnsupportedError(
+            f"{error} To solve the game at each of many values, use efg grid GAME "
+            f"--over {name}=VALUES -o FILE.csv (solvers.grid in Python)."
+        ) from None
 
 
 def symbolic_in(game: Game, names: Sequence[str]) -> Game:

@@ -18,7 +18,7 @@ from solvers.parametric.output.payoffs import (
     span_text,
 )
 from solvers.results.base import Block, Heading
-from solvers.results.pieces import Branch, Piece, Piecewise
+from solvers.results.pieces import Branch, Gap, Piece, Piecewise
 
 _DETAILED_PIECES = 4
 _SHOWN_GAPS = 6
@@ -108,13 +108,19 @@ def sweep_heading(sweep: Piecewise) -> str:
     )
 
 
+def _gap_line(gap: Gap) -> str:
+    low, high = end_text(gap.low), end_text(gap.high)
+    place = f"the point {low}" if gap.low == gap.high else f"from {low} to {high}"
+    return f"Not covered: {place}. {gap.reason}"
+
+
 def sweep_blocks(sweep: Piecewise, full: bool) -> Iterator[Block]:
     count = len(sweep.pieces)
     proof = "1 piece, proved" if count == 1 else f"{count} pieces, each proved"
     proof = f"{proof} on its whole interval" if count else "no piece was proved"
     head = [f"{'Complete' if sweep.complete else 'Incomplete'}: {proof}."]
-    gaps, more = cut(sweep.gaps, None if full else _SHOWN_GAPS)
-    head += [f"Not covered: from {end_text(a)} to {end_text(b)}" for a, b in gaps]
+    gaps, more = cut(sweep.named_gaps, None if full else _SHOWN_GAPS)
+    head += map(_gap_line, gaps)
     head += more
     yield from (Heading(sweep_heading(sweep)), head)
     formula = payoff_formula(sweep)

@@ -15,7 +15,7 @@ import efg
 import games
 import solvers
 from efg.formats.rules_file import load_rules
-from solvers.grids import workers
+from solvers.workers import pools
 
 # Pennies worth (x - 1) / (x + 3) to Ann. Each build leaves a line in a log; a file named after
 # the point makes it die, once or always, or wait.
@@ -292,8 +292,8 @@ def test_dask_survives_a_killed_worker_and_needs_no_files(cli, rules, cluster):
 
 @pytest.mark.slow
 def test_a_cluster_without_workers_and_one_that_is_gone(cluster, monkeypatch):
-    monkeypatch.setattr(workers, "DESERTED_SECONDS", 1)
-    monkeypatch.setattr(workers, "CONNECT_SECONDS", 1)
+    monkeypatch.setattr(pools, "DESERTED_SECONDS", 1)
+    monkeypatch.setattr(pools, "CONNECT_SECONDS", 1)
     address = cluster.scheduler_address
     cluster.scale(0)
     until(lambda: not cluster.scheduler.workers)

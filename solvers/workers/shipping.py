@@ -43,6 +43,9 @@ class _FlatTree:
     def __call__(self, /, **values: object) -> Game:
         return Game(self.players, self.nodes[-1]).at(**values)
 
+    def symbolic(self, /, *names: str, **values: object) -> Game:
+        return self(**values).symbolic(*names)
+
 
 @dataclass(frozen=True)
 class Payload:
@@ -54,11 +57,19 @@ class Payload:
     digest: str
 
     def build(self, point: Mapping[str, str]) -> Game:
-        if self.folder is not None and self.folder not in sys.path:
-            sys.path.append(self.folder)
-        family, settings = _opened(self.pickled)
+        family, settings = self._contents()
         game: Game = family(**{**settings, **point})
         return game
+
+    def symbolic(self, name: str) -> Game:
+        family, settings = self._contents()
+        game: Game = family.symbolic(name, **settings)
+        return game
+
+    def _contents(self) -> Any:
+        if self.folder is not None and self.folder not in sys.path:
+            sys.path.append(self.folder)
+        return _opened(self.pickled)
 
 
 @functools.lru_cache(maxsize=1)

@@ -1,0 +1,142 @@
+"""Candidates for the polish, for any prover of equilibria of a problem's polynomial form.
+
+They need only a piece's behaviors. Each is proved afresh, in validity.py.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from functools import partial
+
+from flint import fmpq
+
+from efg.numbers.algebraic import Algebraic
+from solvers.algebra.closed_forms import Function, function_at, irrational_curves, same_branch
+from solvers.algebra.curves import AlgebraicCurve
+from solvers.algebra.exactify import NOISE
+from solvers.algebra.polynomials import TooLargeError, UnsolvedError
+from solvers.algebra.real_roots import Span
+from solvers.parametric.continuation.basic_solutions import (
+    BasicSolution,
+    adjacent_equilibria,
+    basic_solution,
+)
+from solvers.parametric.continuation.points import close_plans
+from solvers.parametric.continuation.problems import NashProblem
+from solvers.parametric.continuation.support_system import PointEquilibrium, SupportSystem
+from solvers.parametric.continuation.validity import (
+    ParametricPlans,
+    parametric_plans,
+    validity_interval,
+)
+from solvers.parametric.cover.prover import Proved, Prover, Start, same_outcomes
+from solvers.results.pieces import Piece
+
+_BLENDS = [Fraction(n, 12) for n in (6, 4, 8, 3, 9, 1, 11)]
+# Beyond these sizes one step of the polish would cost many times what a piece does.
+_MAX_MIXED_SEQUENCES, _MAX_ROWS_TO_SWAP = 80, 600
+
+
+class FormProver(Prover[Start]):
+    """A subclass fills in `Proved.behaviors`."""
+
+    def __init__(self, problem: NashProblem, span: Span) -> None:
+        self.problem, self.form, self.span = problem, problem.form, span
+        self.names = problem.game.unset
+
+    def confirm(self, proved: Proved[Start]) -> None:
+        self.problem.verify(proved.piece.branches[0], [proved.sample])
+
+    def alternatives(self, proved: Proved[Start]) -> Iterator[Proved[Start] | None]:
+        """The basic solutions next to the piece's, and the one that plays twins alike."""
+        if _mixed(proved) > _MAX_MIXED_SEQUENCES:
+            return
+        numbers = [[function_at(p, proved.sample) for p in own] for own in proved.behaviors]
+        noise = NOISE if any(isinstance(p, Algebraic) for own in numbers for p in own) else fmpq(0)
+        home = PointEquilibrium((proved.sample,), close_plans(self.form, numbers), noise)
+        seen = {_signature(home)}
+        for other in adjacent_equilibria(SupportSystem(self.form, home)):
+            basic = other and basic_solution(self.form, other)
+            if basic and basic.isolated and _signature(basic.system.equilibrium) not in seen:
+                seen.add(_signature(basic.system.equilibrium))
+                yield _or_none(partial(self.continued, basic, proved.start))
+            else:
+                yield None
+
+    def joined(self, left: Proved[Start], right: Proved[Start]) -> Iterator[Proved[Start] | None]:
+        """Each with one player's strategy from the other; and blends, if the payoffs are equal."""
+        alike = same_outcomes(left, right)
+        if not alike and len(self.form.rows) > _MAX_ROWS_TO_SWAP:
+            return
+        first, second = self._plans(left), self._plans(right)
+        changed = [seat for seat in range(len(first)) if first[seat] != second[seat]]
+        for seat in changed if len(changed) > 1 else ():
+            for home, own, other in ((right, second, first), (left, first, second)):
+                plans = [*own[:seat], other[seat], *own[seat + 1 :]]
+                yield _or_none(partial(self._trial, plans, [home.sample], home.start))
+        if not alike or self._curve([*first, *second]) is None:
+            return
+        for share in _BLENDS:
+            plans = [
+                [a if a == b else a + share * (b - a) for a, b in zip(*pair, strict=True)]
+                for pair in zip(first, second, strict=True)
+            ]
+            yield _or_none(partial(self._trial, plans, [right.sample, left.sample], right.start))
+
+    def continued(self, basic: BasicSolution, start: Start) -> Proved[Start]:
+        """The piece on which a basic solution keeps its ties."""
+        candidate = parametric_plans(basic, self.names, self.span)
+        sample = basic.system.equilibrium.place[0]
+        return self._piece_of(candidate, sample, start, pinned=not basic.isolated)
+
+    def _plans(self, proved: Proved[Start]) -> list[list[Function]]:
+        plans = [list(own) for own in proved.behaviors]
+        for plan, sets in zip(plans, self.form.decision_points, strict=True):
+            for h in (h for h in sets if plan[h.parent] != 1):
+                for s in h.sequences:
+                    plan[s] = plan[s] * plan[h.parent]
+        return plans
+
+    def _curve(self, plans: Sequence[Sequence[Function]]) -> AlgebraicCurve | None:
+        """The one curve on which all the weights lie, if there is one."""
+        first, *others = irrational_curves(x for plan in plans for x in plan) or [
+            AlgebraicCurve.flat(self.names)
+        ]
+        return (
+            first if all(c.cuts == first.cuts and same_branch(c, first) for c in others) else None
+        )
+
+    def _trial(
+        self, plans: list[list[Function]], points: Sequence[Fraction], start: Start
+    ) -> Proved[Start]:
+        """The plans' piece around the first point, if they hold at all the points."""
+        curve = self._curve(plans)
+        if curve is None or (
+            curve.cuts and not all(curve.cuts[0] < x < curve.cuts[-1] for x in points)
+        ):
+            raise UnsolvedError
+        candidate = ParametricPlans(self.form, curve, plans)
+        if any(candidate.conditions([point]) is None for point in points[1:]):
+            raise UnsolvedError
+        return self._piece_of(candidate, points[0], start)
+
+    def _piece_of(
+        self, candidate: ParametricPlans, sample: Fraction, start: Start, *, pinned: bool = False
+    ) -> Proved[Start]:
+        ends = validity_interval(candidate, sample, self.span)
+        piece = Piece(*ends, (self.problem.branch(candidate),))
+        return Proved(piece, sample, start, tuple(map(tuple, candidate.behaviors())), pinned)
+
+
+def _or_none(prove: Callable[[], Proved[Start]]) -> Proved[Start] | None:
+    try:
+        return prove()
+    except (UnsolvedError, TooLargeError):
+        return None
+
+
+def _mixed(proved: Proved[Start]) -> int:
+    return sum(p not in (0, 1) for own in proved.behaviors for p in own)
+
+
+def _signature(equilibrium: PointEquilibrium) -> tuple[float, ...]:
+    return tuple(round(float(x), 14) for plan in equilibrium.plans for x in plan)
