@@ -9,6 +9,7 @@ from .formats.game_files import read, write
 from .formats.normal_form import NormalForm, graph, normal_form
 from .formats.openspiel import from_openspiel, to_openspiel, to_openspiel_policy
 from .formats.profile_files import read_profiles, write_profiles
+from .model.assessments import Assessment, Tremble
 from .model.game import Game
 from .model.infosets import Coefficient, InfoSet
 from .model.nodes import Chance, Decision, Leaf, Node, chance, decision, leaf
@@ -21,6 +22,7 @@ from .text.tables import Table
 
 __all__ = [
     "Algebraic",
+    "Assessment",
     "Chance",
     "Coefficient",
     "Decision",
@@ -40,6 +42,7 @@ __all__ = [
     "Profile",
     "Rules",
     "Table",
+    "Tremble",
     "UnsupportedError",
     "chance",
     "decision",

@@ -13,9 +13,9 @@ import solvers
 from efg.errors import listing
 from efg.formats.game_files import read
 from efg.formats.openspiel import from_openspiel
-from efg.formats.profile_files import read_profiles
+from efg.formats.profile_files import read_assessments
 from efg.formats.rules_file import load_rules
-from efg.model.assessments import Assessment
+from efg.model.assessments import Assessment, bare
 from efg_cli.output import warn
 
 
@@ -78,32 +78,39 @@ def refuse_together(given: Collection[str], these: Sequence[str], those: Sequenc
             raise efg.InputError(f"--{one} cannot be used with --{other}.")
 
 
-def all_profiles(game: efg.Game, source: str) -> tuple[efg.Profile, ...]:
-    """The profiles that a PROFILE argument names."""
-    if source == "uniform":
-        return (efg.Profile(game),)
-    return read_profiles(game, "/dev/stdin" if source == "-" else source)
-
-
 def all_assessments(game: efg.Game, source: str) -> tuple[Assessment, ...]:
-    """The same profiles, with any beliefs and trembles that the file gives."""
-    return tuple(map(Assessment, all_profiles(game, source)))
+    """The profiles that a PROFILE argument names, with any beliefs and trembles."""
+    if source == "uniform":
+        return (Assessment(efg.Profile(game)),)
+    return read_assessments(game, "/dev/stdin" if source == "-" else source)
+
+
+def _first(game: efg.Game, source: str) -> efg.Profile | Assessment:
+    first, *others = all_assessments(game, source)
+    if others:
+        warn(f"Note: this is the first of {len(others) + 1:,} profiles.")
+    return first if first.trembles or first.beliefs else first.profile
 
 
 def first_profile(game: efg.Game, source: str) -> efg.Profile:
-    first, *others = all_profiles(game, source)
-    if others:
-        warn(f"Note: this is the first of {len(others) + 1:,} profiles.")
-    return first
+    return bare(_first(game, source))
+
+
+def choose_shown(
+    game: efg.Game, source: str | None, *, exact: bool = True, concept: str | None = None
+) -> tuple[efg.Profile | Assessment, str | None]:
+    """The profile named, or else an equilibrium; and why solving stopped short, if it did."""
+    if source is not None:
+        return _first(game, source), None
+    solution = solvers.solve(game, exact=exact, concept=concept)
+    if solution.stopped and not solution.equilibria:
+        raise efg.LimitError(solution.stopped)
+    return solution.assessment or solution.profile, solution.stopped
 
 
 def choose_profile(
     game: efg.Game, source: str | None, *, exact: bool = True
 ) -> tuple[efg.Profile, str | None]:
-    """The profile named, or else an equilibrium; and why solving stopped short, if it did."""
-    if source is not None:
-        return first_profile(game, source), None
-    solution = solvers.solve(game, exact=exact)
-    if solution.stopped and not solution.equilibria:
-        raise efg.LimitError(solution.stopped)
-    return solution.profile, solution.stopped
+    """The same, without beliefs."""
+    shown, stopped = choose_shown(game, source, exact=exact)
+    return bare(shown), stopped

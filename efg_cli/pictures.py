@@ -8,7 +8,7 @@ import efg
 import solvers
 from efg.drawing.tree import split_history
 from efg.progress import overtime
-from efg_cli.loading import assignments, choose_profile
+from efg_cli.loading import assignments, choose_shown
 from solvers.parametric.families.ranges import split_range
 from solvers.parametric.output.series import require_names
 from solvers.reports.figures import require_three_players
@@ -41,7 +41,7 @@ def _compute(game: efg.Game, kind: str, options: Options) -> tuple[Any, Options,
     """The result, further arguments for `plot`, and why solving stopped short."""
     exact, team = "float" not in options, options.get("team")
     coordination = options.get("coordination", "correlated")
-    over = options.get("over", "")
+    over, concept = options.get("over", ""), options.get("concept")
     result: Any
     if kind == "discontinuities":
         fix = assignments(options.get("fix"))
@@ -49,7 +49,11 @@ def _compute(game: efg.Game, kind: str, options: Options) -> tuple[Any, Options,
     if kind == "triangle":
         require_three_players(game)
         result = solvers.coalitions(game)
-        solution = solvers.solve_all(game) if "all" in options else solvers.solve(game, exact=exact)
+        solution = (
+            solvers.solve_all(game, concept=concept)
+            if "all" in options
+            else solvers.solve(game, exact=exact, concept=concept)
+        )
         return result, {"solution": solution}, solution.stopped
     if kind == "gap":
         upper, lower = (
@@ -68,9 +72,9 @@ def _compute(game: efg.Game, kind: str, options: Options) -> tuple[Any, Options,
         )
     elif team is not None:
         result = solvers.solve_team(game, team, coordination=coordination)
-    elif kind == "tree" and not options.keys() & {"equilibrium", "profile", "float"}:
+    elif kind == "tree" and not options.keys() & {"equilibrium", "profile", "float", "concept"}:
         return None, {}, None
     else:
-        profile, stopped = choose_profile(game, options.get("profile"), exact=exact)
-        return profile, {}, stopped
+        shown, stopped = choose_shown(game, options.get("profile"), exact=exact, concept=concept)
+        return shown, {}, stopped
     return result, {}, result.stopped

@@ -14,9 +14,11 @@ from .parametric.formula import formula
 from .parametric.formula_result import Formula, Inequality
 from .parametric.sweep import sweep
 from .parametric.sweep_result import Sweep
+from .refinements.checking import check, check_file
 from .reports.plots import plot
 from .reports.report import Report, report
 from .reports.tables import tabulate
+from .results.components import Component
 from .results.payoff_pieces import PayoffPiece
 from .results.pieces import Branch, Lottery, Piece
 from .results.solution import Equilibrium, Solution
@@ -25,8 +27,8 @@ from .results.team_strategy import JointPlan, TeamStrategy
 from .sequence_form.reduction import Reduction, reduce
 from .teams.characteristic_function import Coalition, Coalitions, coalitions
 from .teams.solve import solve_team
-from .verify.nash import Certificate, Deviation, check
-from .verify.profile_files import FileCheck, ProfileCheck, check_file
+from .verify.nash import Certificate, Deviation
+from .verify.profile_files import FileCheck, ProfileCheck
 from .verify.sweep import check_sweep
 from .verify.sweep_verdict import SweepCheck, SweepFailure
 
@@ -36,6 +38,7 @@ __all__ = [
     "ClosedForm",
     "Coalition",
     "Coalitions",
+    "Component",
     "Continuum",
     "Crosscheck",
     "Deviation",

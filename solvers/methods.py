@@ -1,7 +1,9 @@
 """`solve`, the table of methods that it picks from, and `solve_all`."""
 
+import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from os import PathLike
 from typing import Any
 
@@ -16,6 +18,8 @@ from solvers.nash.enumeration.two_players import all_equilibria
 from solvers.nash.foster import foster, foster_obstacle
 from solvers.nash.lemke.pivoting import lemke, two_player_obstacle
 from solvers.nash.lp import minimax
+from solvers.refinements.components import one_in_each_component, with_components
+from solvers.refinements.pure import pure_refinements
 from solvers.refinements.quasi_perfect import quasi_perfect
 from solvers.refinements.sequential import sequential, sequential_by_subgames
 from solvers.refinements.subgame_perfect import solve_by_subgames
@@ -201,18 +205,25 @@ def _choose(game: Game, concept: str, name: str | None, options: Mapping[str, ob
 
 
 def solve_all(
-    game: Game | Rules, *, pure: bool = False, time_limit: float | None = None
+    game: Game | Rules,
+    *,
+    pure: bool = False,
+    concept: str | None = None,
+    time_limit: float | None = None,
 ) -> Solution:
     """Every Nash equilibrium, as extreme points in components; with `pure`, the pure ones.
 
     Args:
         game: A game with perfect recall, or rules to build at their defaults.
         pure: List only the equilibria in pure strategies.
+        concept: With `pure`, list all the pure equilibria of this kind. Without, "subgame-perfect"
+            or "sequential" lists one from each component of the Nash equilibria that holds one.
         time_limit: Seconds. Without it, the search gives up at once on a game that looks too
             large, and otherwise after two minutes.
 
     Returns:
-        A `Solution`, `complete` if none is missing. Otherwise `stopped` gives the reason.
+        A `Solution`, `complete` if none is missing. Otherwise `stopped` gives the reason. Its
+        `components` say which refinements each component holds.
 
     >>> solution = solvers.solve_all(games.kuhn)
     >>> len(solution.equilibria), solution.complete
@@ -222,21 +233,32 @@ def solve_all(
         game = as_game(game)
         game.require_values()
         require_exact_size(game)
+        concept, started = concept_named(concept), time.monotonic()
         if pure:
-            solution = pure_equilibria(game)
-        elif len(game.players) > 2:
+            solution = pure_equilibria(game) if concept == NASH else pure_refinements(game, concept)
+            return replace(solution, notes=(*solution.notes, *_remarks(solution)))
+        if concept == QUASI_PERFECT:
+            raise UnsupportedError(
+                f"Components are not searched for {concept} equilibria. Use "
+                f"{concept_flag(SEQUENTIAL)}, or list the pure ones with --pure (pure=True)."
+            )
+        if len(game.players) > 2:
             from solvers.nash.enumeration import many_players
 
             solution = many_players.all_equilibria(game)
         else:
             solution = all_equilibria(game)
-    return replace(solution, notes=(*solution.notes, *_remarks(solution)))
+        if concept != NASH:
+            return one_in_each_component(solution, concept, partial(solve, concept=concept))
+        solution = replace(solution, notes=(*solution.notes, *_remarks(solution)))
+        return with_components(solution, time.monotonic() - started)
 
 
 def _remarks(solution: Solution) -> list[str]:
     remarks = []
     if solution.pure and solution.complete and not solution.equilibria:
-        remarks.append("No equilibrium is pure.")
+        kind = "" if solution.concept == NASH else f"{solution.concept} "
+        remarks.append(f"No {kind}equilibrium is pure.")
     if not solution.pure and solution.complete and len(solution.equilibria) == 1:
         remarks.append("The equilibrium is unique.")
     if solution.stopped and not solution.pure and any(e.component for e in solution.equilibria):

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
 from efg.drawing.picture import Picture
@@ -10,8 +10,11 @@ from efg.drawing.scene import Line, Scene, Shape, Text, box, compose
 from efg.drawing.style import GREY, INK, WHITE, compact, shorten, text_width, wrap
 from efg.drawing.tree_layout import MAX_ROWS
 from efg.errors import LimitError, UnsupportedError
+from efg.model.assessments import Assessment, bare
+from efg.model.infosets import InfoSet
 from efg.model.profiles import Profile
-from efg.model.summaries import heading
+from efg.model.reach import Reach, reach_of
+from efg.model.summaries import customary_tables, heading
 from efg.text.tables import Table
 
 _MAX_SETS = 40
@@ -98,22 +101,26 @@ def _cells(table: Table, top: float, colours: dict[str, tuple[str, str]]) -> Ite
             yield Text(((left + right) / 2, baseline), shorten(cell), _SIZE, ink, "center")
 
 
-def strategy_grid(profile: Profile, notes: Sequence[str] = ()) -> Picture:
+def strategy_grid(shown: Profile | Assessment, notes: Sequence[str] = ()) -> Picture:
     """The game's customary tables in colour, or else each action's probability at each set."""
-    game = profile.game
-    if not game.infosets():
+    profile, reach = bare(shown), reach_of(shown)
+    if not reach:
         raise UnsupportedError("No player has a move in this game, so there is no strategy.")
-    return grid(heading(game), game.tables(profile) or list(_probability_tables(profile)), notes)
+    tables = customary_tables(profile, reach) or list(_probability_tables(profile, reach))
+    return grid(heading(profile.game), tables, notes)
 
 
-def _probability_tables(profile: Profile) -> Iterator[Table]:
+def _probability_tables(profile: Profile, reach: Mapping[InfoSet, Reach]) -> Iterator[Table]:
+    def row(s: InfoSet, actions: Sequence[str]) -> tuple[str, ...]:
+        odds = {} if reach[s] is Reach.NEVER else profile[s]
+        cells = (compact(odds[action]) if action in odds else "" for action in actions)
+        mark = f" ({reach[s].value})" if reach[s].value else ""
+        return shorten(s.label, 40 - len(mark)) + mark, *cells
+
     for player in profile.game.players:
         every = profile.game.infosets(player)
         if sets := every[:_MAX_SETS]:
             notes = (f"The first {len(sets)} of {len(every):,} sets.",) if sets != every else ()
             actions = tuple(dict.fromkeys(action for s in sets for action in s.actions))
-            rows = tuple(
-                (s.label, *(compact(profile[s][a]) if a in s.actions else "" for a in actions))
-                for s in sets
-            )
+            rows = tuple(row(s, actions) for s in sets)
             yield Table(f"{player}: the probability of each action", ("set", *actions), rows, notes)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import pairwise
 
 from efg.builder.rules import Rules, as_game
@@ -14,11 +15,13 @@ from efg.drawing.style import FAINT, GREY, INK, WHITE, colour, compact, shorten,
 from efg.drawing.tree_layout import DrawnNode, outline
 from efg.errors import where
 from efg.formats.files import PathLike
+from efg.model.assessments import Assessment, bare
 from efg.model.game import Game
 from efg.model.labels import label_of
-from efg.model.nodes import Chance, Decision, Leaf
+from efg.model.nodes import Chance, Decision, History, Leaf
 from efg.model.profiles import Profile, branch_probabilities, profile_in
-from efg.model.summaries import NEGLIGIBLE, heading
+from efg.model.reach import NEGLIGIBLE, Reach, reach_of
+from efg.model.summaries import heading
 from efg.numbers.expressions import Expression
 from efg.numbers.text import count_text
 
@@ -31,7 +34,7 @@ def draw(
     game: Game | Rules,
     path: PathLike | None = None,
     *,
-    profile: Profile | None = None,
+    profile: Profile | Assessment | None = None,
     depth: int | None = None,
     history: Iterable[object] = (),
 ) -> Picture:
@@ -40,7 +43,8 @@ def draw(
     Args:
         game: A game, or rules to build at their defaults.
         path: Where to save the picture, if anywhere: .svg, .png, .pdf, .tikz or .tex.
-        profile: A profile to show on the edges.
+        profile: A profile to show on the edges. An `Assessment`, such as `solution.assessment`,
+            adds its beliefs, and its moves at every set off the path.
         depth: How many moves deep to go; by default as deep as fits a page.
         history: The moves after which the picture starts.
 
@@ -53,11 +57,13 @@ def draw(
     game = as_game(game)
     if path is not None:
         format_of(path)
-    if profile is not None:
+    if isinstance(profile, Assessment):
+        profile = replace(profile, profile=profile_in(game, profile.profile))
+    elif profile is not None:
         profile = profile_in(game, profile)
     moves = [label_of(move) for move in ([history] if isinstance(history, str) else history)]
     top, reached = outline(game.node(moves), depth)
-    tree = _TreeDrawing(game, profile, top)
+    tree = _TreeDrawing(game, profile, top, tuple(moves))
     notes = list(_omissions(top, reached, moves))
     picture = compose(heading(game), list(tree.shapes()), notes, key=tree.key())
     if path is not None:
@@ -90,9 +96,13 @@ def _omissions(top: DrawnNode, depth: int, moves: list[str]) -> Iterator[str]:
 
 
 class _TreeDrawing:
-    def __init__(self, game: Game, profile: Profile | None, top: DrawnNode) -> None:
-        self.game, self.profile = game, profile
+    def __init__(
+        self, game: Game, shown: Profile | Assessment | None, top: DrawnNode, start: History
+    ) -> None:
+        self.game, self.profile = game, None if shown is None else bare(shown)
         self.nodes = list(top.preorder())
+        self.reach = {(s.player, s.label): r for s, r in (reach_of(shown) if shown else {}).items()}
+        self.beliefs = _beliefs(shown, self.nodes, start) if isinstance(shown, Assessment) else {}
         self.labels = {drawn: self._label(drawn) for drawn in self.nodes}
         self.sets: dict[tuple[str, str], list[DrawnNode]] = defaultdict(list)
         for drawn in self.nodes:
@@ -112,11 +122,25 @@ class _TreeDrawing:
             parts.append("Dashes join the nodes of an information set.")
         if self.profile is not None and self.sets:
             parts.append("Thick edges are played, and dotted ones are not.")
+        if self.beliefs:
+            parts.append("Beliefs stand in square brackets.")
         return " ".join(parts)
+
+    def _has_move(self, drawn: DrawnNode) -> bool:
+        """Whether the profile gives the node a move that is more than filler."""
+        return bool(drawn.infoset and self.reach.get(drawn.infoset, Reach.NEVER) is not Reach.NEVER)
+
+    def _caption(self, drawn: DrawnNode) -> str:
+        if not drawn.infoset:
+            return ""
+        player, label = drawn.infoset
+        mark = self.reach.get(drawn.infoset, Reach.ON_PATH).value
+        caption = shorten(player, 24) + (f": {shorten(label)}" if label else "")
+        return caption + (f" ({mark})" if mark else "") + self.beliefs.get(drawn, "")
 
     def _chance_of(self, drawn: DrawnNode) -> float | None:
         """How often the profile takes the move that leads to the node."""
-        if self.profile is None or not drawn.parent or not drawn.parent.infoset:
+        if self.profile is None or not drawn.parent or not self._has_move(drawn.parent):
             return None
         odds = branch_probabilities(self.profile, drawn.parent.node)[drawn.branch]
         if odds == 0 or (isinstance(odds, float) and odds < NEGLIGIBLE):
@@ -158,7 +182,7 @@ class _TreeDrawing:
         for drawn in self.nodes:
             if not isinstance(drawn.node, Leaf):
                 columns[drawn.column].append(drawn)
-                caption = text_width(_caption(drawn), _CAPTION_SIZE)
+                caption = text_width(self._caption(drawn), _CAPTION_SIZE)
                 widths[drawn.column] = max(widths[drawn.column], caption)
             if drawn.parent:
                 column = drawn.parent.column + 1
@@ -194,7 +218,9 @@ class _TreeDrawing:
         parent, odds = drawn.parent, self._chance_of(drawn)
         fan = self.fans[parent.column]
         path = ((fan, parent.y), (fan + _FAN, drawn.y), (drawn.x, drawn.y))
-        if odds is None:
+        if odds is None and parent.infoset and self.profile is not None:
+            yield Line(path, FAINT)
+        elif odds is None:
             yield Line(path, INK if parent.infoset else GREY)
         elif odds:
             yield Line(path, self._colour(parent), 0.6 + 1.5 * odds)
@@ -211,11 +237,11 @@ class _TreeDrawing:
         if drawn.infoset:
             yield Dot(at, 2.8, self._colour(drawn))
             end = self.captions_end[drawn.column], drawn.y + 8.2
-            yield Text(end, _caption(drawn), _CAPTION_SIZE, self._colour(drawn), "right")
+            yield Text(end, self._caption(drawn), _CAPTION_SIZE, self._colour(drawn), "right")
         else:
             yield Dot(at, 2.8, INK, WHITE)
         if drawn.children and drawn.x < (fan := self.fans[drawn.column]):
-            played = drawn.infoset and self.profile is not None
+            played = self._has_move(drawn)
             stem = at, (fan, drawn.y)
             yield Line(stem, self._colour(drawn), width=2.1) if played else Line(stem)
         elif not drawn.children:
@@ -237,11 +263,14 @@ class _TreeDrawing:
             yield from (Text((x, y + 2.8), text, _LABEL_SIZE, INK, "right") for y, text in cells)
 
 
-def _caption(drawn: DrawnNode) -> str:
-    if not drawn.infoset:
-        return ""
-    player, label = drawn.infoset
-    return shorten(player, 24) + (f": {shorten(label)}" if label else "")
+def _beliefs(shown: Assessment, nodes: list[DrawnNode], start: History) -> dict[DrawnNode, str]:
+    """What to add to the captions in sets of several nodes. `nodes` is in preorder."""
+    odds = {h: p for own in (shown.beliefs or {}).values() if len(own) > 1 for h, p in own.items()}
+    histories = {nodes[0]: start}
+    for drawn in nodes[1:]:
+        assert drawn.parent
+        histories[drawn] = (*histories[drawn.parent], drawn.parent.node.actions[drawn.branch])
+    return {drawn: f" [{compact(odds[h])}]" for drawn, h in histories.items() if h in odds}
 
 
 def _lanes(nodes: list[DrawnNode]) -> dict[DrawnNode, int]:

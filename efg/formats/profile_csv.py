@@ -2,14 +2,19 @@
 
 import csv
 import io
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from efg.errors import InputError
 from efg.formats.csv_cells import guard_cell, unguard_cell
+from efg.formats.profile_certificates import certificate_from_json, perturbed_at
 from efg.formats.profile_json import assemble
+from efg.model.assessments import Assessment, bare
 from efg.model.game import Game
 from efg.model.infosets import InfoSet
 from efg.model.profiles import Profile
+from efg.numbers.rationals import rational
 from efg.numbers.text import approximate, exact_text, number
 
 CSV_VERSION = 1
@@ -17,20 +22,47 @@ CSV_VERSION = 1
 # A spreadsheet may shorten the decimal, so the two columns need agree only this far.
 _AGREEMENT = 1e-6
 _NEEDED = ("player", "infoset", "action", "probability")
+_CERTIFICATE = ("order", "weight", "perturbed")
 
 
-def profiles_to_csv(profiles: Sequence[Profile]) -> str:
+def profiles_to_csv(profiles: Sequence[Profile | Assessment]) -> str:
+    """A certificate adds three columns. Its beliefs follow from its trembles, and are left out."""
     # Without the byte-order mark, Excel takes UTF-8 for a legacy code page.
     text = io.StringIO("\ufeff")
     text.seek(1)
     writer = csv.writer(text)
-    writer.writerow([*_NEEDED, "exact", "profile", "version"])
-    for count, profile in enumerate(profiles, 1):
+    certified = any(isinstance(p, Assessment) and p.trembles is not None for p in profiles)
+    writer.writerow([*_NEEDED, "exact", "profile", "version", *(_CERTIFICATE * certified)])
+    for count, shown in enumerate(profiles, 1):
+        profile = bare(shown)
         for infoset in profile.game.infosets():
             for action, p in profile[infoset].items():
                 labels = map(guard_cell, (infoset.player, infoset.label, action))
-                writer.writerow([*labels, approximate(p), _exact_cell(p), count, CSV_VERSION])
+                more = _certificate_cells(shown, infoset, action) if certified else ()
+                writer.writerow(
+                    [*labels, approximate(p), _exact_cell(p), count, CSV_VERSION, *more]
+                )
     return text.getvalue()
+
+
+def _certificate_cells(shown: Profile | Assessment, infoset: InfoSet, action: str) -> list[object]:
+    if not isinstance(shown, Assessment):
+        return ["", "", ""]
+    plan = " & ".join(f"({exact_text(c)})" for c in perturbed_at(shown, infoset).get(action, ()))
+    if (tremble := (shown.trembles or {}).get(infoset, {}).get(action)) is None:
+        return ["", "", plan]
+    return [tremble.order, _exact_cell(tremble.weight) or tremble.weight, plan]
+
+
+def _read_certificate(row: dict[str, str], action: str, entry: dict[str, Any]) -> None:
+    """Add a row's part of the certificate to its set's entry, as the JSON has it."""
+    order, weight, plan = (row.get(column, "").strip() for column in _CERTIFICATE)
+    if order or weight:
+        if (whole := rational(order)).denominator != 1:
+            raise InputError(f"The order of a tremble must be an integer, and {order} is not.")
+        entry.setdefault("trembles", {})[action] = {"order": int(whole), "weight": weight}
+    if plan:
+        entry.setdefault("perturbed", {})[action] = plan.split("&")
 
 
 def _exact_cell(value: object) -> str:
@@ -41,21 +73,27 @@ def _exact_cell(value: object) -> str:
     return text if text.isdigit() else f"({text})"
 
 
-def profiles_from_csv(game: Game, text: str) -> list[Profile]:
+def profiles_from_csv(game: Game, text: str) -> list[Assessment]:
     """Read what `profiles_to_csv` writes, also after a spreadsheet has saved it its own way."""
     given: dict[str, dict[InfoSet, dict[str, object]]] = {}
+    certificates: dict[str, dict[InfoSet, dict[str, Any]]] = defaultdict(dict)
     for line, row in _rows(text):
         try:
             player, label, action = (unguard_cell(row[column]) for column in _NEEDED[:3])
             infoset = _infoset(game, player, label)
             action = action if action in infoset.actions else action.strip()
-            actions = given.setdefault(row.get("profile", "").strip(), {}).setdefault(infoset, {})
+            name = row.get("profile", "").strip()
+            actions = given.setdefault(name, {}).setdefault(infoset, {})
             if action in actions:
                 raise InputError(f'"{action}" at {infoset} is listed twice.')
             actions[action] = _probability(row)
+            _read_certificate(row, action, certificates[name].setdefault(infoset, {}))
         except InputError as error:
             raise InputError(f"Line {line}: {error}") from None
-    return [assemble(game, own) for own in given.values() or [{}]]
+    return [
+        certificate_from_json(assemble(game, own), certificates[name])
+        for name, own in (given or {"": {}}).items()
+    ]
 
 
 def _infoset(game: Game, player: str, label: str) -> InfoSet:

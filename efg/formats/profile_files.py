@@ -12,7 +12,8 @@ from efg.builder.rules import Rules, as_game
 from efg.errors import InputError
 from efg.formats.files import PathLike, read_text, suffix_of, write_file
 from efg.formats.profile_csv import profiles_from_csv, profiles_to_csv
-from efg.formats.profile_json import assemble, strategy_from_json, strategy_to_json
+from efg.formats.profile_json import assemble, assessment_from_json, strategy_to_json
+from efg.model.assessments import Assessment, bare
 from efg.model.game import Game
 from efg.model.profiles import Profile
 from efg.model.strategies import count_pure, describe_pure, pure_plans
@@ -41,7 +42,11 @@ def read_profiles(game: Game | Rules, source: PathLike) -> tuple[Profile, ...]:
     >>> efg.read_profiles(pennies, "NE,1/2,1/2,1/2,1/2") == (efg.Profile(pennies),)
     True
     """
-    game = as_game(game)
+    return tuple(map(bare, read_assessments(as_game(game), source)))
+
+
+def read_assessments(game: Game, source: PathLike) -> tuple[Assessment, ...]:
+    """The profiles, each with whatever the file holds of a certificate."""
     if isinstance(source, str) and _GAMBIT_LINE.search(source):
         return _parse(game, source)
     text = read_text(source)
@@ -51,12 +56,12 @@ def read_profiles(game: Game | Rules, source: PathLike) -> tuple[Profile, ...]:
         raise InputError(f"{source}: {error}") from None
 
 
-def _parse(game: Game, text: str) -> tuple[Profile, ...]:
+def _parse(game: Game, text: str) -> tuple[Assessment, ...]:
     if text.lstrip().startswith(("{", "[")):
-        return tuple(strategy_from_json(game, strategy) for strategy in _strategies(game, text))
+        return tuple(assessment_from_json(game, strategy) for strategy in _strategies(game, text))
     first_line = text.partition("\n")[0].lower()
     if "infoset" not in first_line and (lines := _GAMBIT_LINE.findall(text)):
-        return tuple(_from_gambit_line(game, line) for line in lines)
+        return tuple(Assessment(_from_gambit_line(game, line)) for line in lines)
     return tuple(profiles_from_csv(game, text))
 
 
@@ -148,11 +153,13 @@ def profile_format(path: PathLike) -> str:
     return suffix_of(path, (".json", ".csv"))
 
 
-def write_profiles(profiles: Profile | Iterable[Profile], path: PathLike) -> None:
+def write_profiles(
+    profiles: Profile | Assessment | Iterable[Profile | Assessment], path: PathLike
+) -> None:
     """Write profiles to a file that `read_profiles` reads.
 
     Args:
-        profiles: One profile, or several of one game.
+        profiles: One profile, or several of one game. An `Assessment` keeps its certificate.
         path: A name that ends in .json or .csv.
 
     Returns:
@@ -163,15 +170,15 @@ def write_profiles(profiles: Profile | Iterable[Profile], path: PathLike) -> Non
     >>> efg.read_profiles(uniform.game, "uniform.csv") == (uniform,)
     True
     """
-    listed = [profiles] if isinstance(profiles, Profile) else list(profiles)
-    if not listed or not all(isinstance(profile, Profile) for profile in listed):
+    listed = [profiles] if isinstance(profiles, Profile | Assessment) else list(profiles)
+    if not listed or not all(isinstance(profile, Profile | Assessment) for profile in listed):
         raise InputError("Give a profile or a list of profiles to write, such as solution.profile.")
     if profile_format(path) == ".csv":
         return write_file(path, profiles_to_csv(listed))
     data = {
         "version": PROFILES_VERSION,
-        "players": list(listed[0].game.players),
-        "parameters": settings_text(listed[0].game),
+        "players": list(bare(listed[0]).game.players),
+        "parameters": settings_text(bare(listed[0]).game),
         "profiles": [{"strategy": strategy_to_json(profile)} for profile in listed],
     }
     write_file(path, json.dumps(data, indent=1) + "\n")

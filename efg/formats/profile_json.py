@@ -6,9 +6,12 @@ from fractions import Fraction
 from typing import Any
 
 from efg.errors import InputError
+from efg.formats.profile_certificates import certificate_from_json, certificate_to_json
+from efg.model.assessments import Assessment, bare
 from efg.model.game import Game
 from efg.model.infosets import InfoSet, require_actions
 from efg.model.profiles import Profile, by_infoset
+from efg.model.reach import reached_sets
 from efg.numbers.text import Number, approximate, number_from_json, number_to_json
 
 _DECIMAL = re.compile(r"[+-]?[0-9]*[.eE][0-9eE+-]*")
@@ -17,13 +20,17 @@ _LONGEST_MEANT = 10_000
 _ROUNDING = 0.0015
 
 
-def strategy_to_json(profile: Profile) -> list[dict[str, Any]]:
+def strategy_to_json(shown: Profile | Assessment) -> list[dict[str, Any]]:
     """Every information set in the game's order, with the probability of each action."""
+    profile = bare(shown)
+    reached = reached_sets(profile)
     return [
         {
             "player": infoset.player,
             "infoset": infoset.label,
             "actions": {action: number_to_json(p) for action, p in profile[infoset].items()},
+            "reached": infoset in reached,
+            **(certificate_to_json(shown, infoset) if isinstance(shown, Assessment) else {}),
         }
         for infoset in profile.game.infosets()
     ]
@@ -31,19 +38,28 @@ def strategy_to_json(profile: Profile) -> list[dict[str, Any]]:
 
 def strategy_from_json(game: Game, strategy: object) -> Profile:
     """Read what `strategy_to_json` writes, in any order. Actions left out have probability 0."""
+    return assemble(game, {s: row["actions"] for s, row in _entries(game, strategy).items()})
+
+
+def assessment_from_json(game: Game, strategy: object) -> Assessment:
+    """The same, with whatever the rows hold of a certificate."""
+    return certificate_from_json(strategy_from_json(game, strategy), _entries(game, strategy))
+
+
+def _entries(game: Game, strategy: object) -> dict[InfoSet, dict[str, Any]]:
     if not isinstance(strategy, list):
         raise InputError('A "strategy" must be a list with one entry per information set.')
-    given: dict[InfoSet, dict[str, object]] = {}
+    given: dict[InfoSet, dict[str, Any]] = {}
     for entry in strategy:
         match entry:
-            case {"player": str() | int() as player, "infoset": label, "actions": dict(actions)}:
+            case {"player": str() | int() as player, "infoset": label, "actions": dict()}:
                 infoset = game.infoset(player, label)
             case _:
                 raise InputError(f'{str(entry)[:60]} lacks "player", "infoset" or "actions".')
         if infoset in given:
             raise InputError(f"The profile lists {infoset} twice.")
-        given[infoset] = actions
-    return assemble(game, given)
+        given[infoset] = entry
+    return given
 
 
 def assemble(game: Game, given: Mapping[InfoSet, Mapping[str, object]]) -> Profile:

@@ -38,3 +38,8 @@ class Assessment:
     trembles: Mapping[InfoSet, Mapping[str, Tremble]] | None = field(default=None, hash=False)
     beliefs: Mapping[InfoSet, Mapping[History, Number]] | None = field(default=None, hash=False)
     plans: PerturbedPlans | None = None
+
+
+def bare(shown: Profile | Assessment) -> Profile:
+    """The profile, without any certificate."""
+    return shown.profile if isinstance(shown, Assessment) else shown

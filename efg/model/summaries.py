@@ -1,19 +1,23 @@
 """Games and profiles as short text and tables for people."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
+from efg.errors import listing
+from efg.model.assessments import Assessment, Tremble, bare
 from efg.model.game import Game
 from efg.model.infosets import InfoSet
-from efg.model.profiles import Profile, behaviors_of
+from efg.model.profiles import Profile, by_infoset
+from efg.model.reach import NEGLIGIBLE, Reach, reach_of
 from efg.numbers.text import Number, display, exact_text, rounded_text
 from efg.text.tables import Omitted, Table, cut
 
 # More rows than this do not fit a screen beside the rest of a summary.
 SCREEN_ROWS = 24
-# A float below this is a solver's way to say "never".
-NEGLIGIBLE = 1e-9
 # The longest exact form that `brief` shows, in characters.
 _MAX_BRIEF = 15
+_MAX_BELIEFS = 4
+_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def settings_text(game: Game) -> dict[str, str]:
@@ -37,18 +41,83 @@ def payoff_table(game: Game, payoffs: Sequence[Number], regrets: Sequence[Number
     return Table("Payoffs", ("player", "payoff", "regret"), tuple(rows))
 
 
-def strategy_tables(profile: Profile, *, full: bool = False) -> list[Table]:
+def strategy_tables(shown: Profile | Assessment, *, full: bool = False) -> list[Table]:
     """Every set if there are few or `full` asks; else where players mix, and the game's tables."""
+    profile, reach = bare(shown), reach_of(shown)
+    sets = profile.game.infosets()
+    if not sets:
+        return []
+    title, notes = "Strategies", list[str]()
+    listed: Sequence[InfoSet] = sets
+    if not full and len(sets) > SCREEN_ROWS:
+        on, off = ([s for s in sets if reach[s] is r] for r in (Reach.ON_PATH, Reach.OFF_PATH))
+        mixing = [s for s in (*on, *off) if len(_support(profile, s)) > 1]
+        title = "Where players mix" if mixing else "Nobody mixes"
+        listed, more = cut(mixing or [*on, *off], SCREEN_ROWS // 2)
+        notes = [Omitted("; ".join([*more, f"{len(listed):,} of {len(sets):,} sets are listed"]))]
+        if unreached := len(sets) - len(on):
+            notes.insert(0, f"Play does not reach {unreached:,} of the sets.")
+    rows = tuple((s.player, s.label, _marked(move_text(profile, s), reach[s])) for s in listed)
+    moves = Table(title, ("player", "set", "move"), rows, tuple(notes))
+    return [moves, *customary_tables(profile, reach)]
+
+
+def customary_tables(profile: Profile, reach: Mapping[InfoSet, Reach]) -> list[Table]:
+    """The game's own tables. No filler shows as mixing, and notes name the unreached sets."""
     game = profile.game
-    sets = game.infosets()
-    if full or len(sets) <= SCREEN_ROWS:
-        return [_table("Strategies", profile, sets), *game.tables(profile)] if sets else []
-    reached = _own_reach(profile)
-    mixing = [s for s in reached if len(_support(profile, s)) > 1]
-    title, listed = ("Where players mix", mixing) if mixing else ("Nobody mixes", reached)
-    shown, more = cut(listed, SCREEN_ROWS // 2)
-    notes = (Omitted("; ".join([*more, f"{len(shown):,} of {len(sets):,} sets are listed"])),)
-    return [_table(title, profile, shown, notes), *game.tables(profile)]
+    if not (tables := list(game.tables(profile))):
+        return []
+    if any(reach[s] is Reach.NEVER and len(_support(profile, s)) > 1 for s in reach):
+
+        def row(s: InfoSet) -> Sequence[Number]:
+            first = [int(action == s.actions[0]) for action in s.actions]
+            return first if reach[s] is Reach.NEVER else profile.distributions[s.seat][s.index]
+
+        tables = list(game.tables(Profile.from_distributions(game, by_infoset(game, row))))
+    marks = {Reach.OFF_PATH: "Off the path", Reach.NEVER: "Never reached, so any move will do"}
+    notes = [
+        f"{words} for {player}: {listing(labels, 6)}."
+        for kind, words in marks.items()
+        for player in game.players
+        if (labels := [s.label for s in game.infosets(player) if reach[s] is kind])
+    ]
+    return [*tables[:-1], replace(tables[-1], notes=(*tables[-1].notes, *notes))]
+
+
+def belief_tables(assessment: Assessment, *, full: bool = False) -> Iterator[Table]:
+    """The beliefs at sets of several nodes, and the trembles if any belief rests on them."""
+    most, reach = None if full else SCREEN_ROWS // 2, reach_of(assessment)
+    beliefs = {s: odds for s, odds in (assessment.beliefs or {}).items() if len(odds) > 1}
+    sets = sorted(beliefs, key=lambda s: reach[s] is Reach.ON_PATH)
+    shown, more = cut(sets, most)
+
+    def believed(infoset: InfoSet) -> str:
+        nodes = [f"[{', '.join(path)}] {brief(p)}" for path, p in beliefs[infoset].items() if p]
+        first, rest = cut(nodes, None if full else _MAX_BELIEFS)
+        return _marked("; ".join([*first, *rest]), reach[infoset])
+
+    if rows := tuple((s.player, s.label, believed(s)) for s in shown):
+        yield Table("Beliefs", ("player", "set", "histories and their probabilities"), rows, more)
+    if full or any(reach[s] is not Reach.ON_PATH for s in sets):
+        shaking, more = cut([pair for pair in (assessment.trembles or {}).items() if pair[1]], most)
+        rows = tuple(
+            (s.player, s.label, ", ".join(f"{a} {_tremble_text(t)}" for a, t in own.items()))
+            for s, own in shaking
+        )
+        if rows:
+            title = "Trembles: the beliefs are the limit of Bayes' rule as ε → 0"
+            yield Table(title, ("player", "set", "mistakes"), rows, more)
+
+
+def _tremble_text(tremble: Tremble) -> str:
+    power = "ε" + (str(tremble.order).translate(_SUPERSCRIPTS) if tremble.order != 1 else "")
+    return power if tremble.weight == 1 else f"{brief(tremble.weight)}·{power}"
+
+
+def _marked(text: str, reach: Reach) -> str:
+    if reach is Reach.NEVER:
+        return f"({reach.value})"
+    return f"{text} ({reach.value})" if reach is Reach.OFF_PATH else text
 
 
 def move_text(profile: Profile, infoset: InfoSet) -> str:
@@ -70,39 +139,29 @@ def brief(value: Number) -> str:
     return f"≈ {rounded_text(value, 6)}"
 
 
-def differences(profiles: Sequence[Profile], most: int = 4) -> list[str]:
+def differences(shown: Sequence[Profile | Assessment], most: int = 4) -> list[str]:
     """For each profile, its moves at the first few sets where the profiles disagree."""
-    sets = profiles[0].game.infosets()
-    differing = [s for s in sets if any(p[s] != profiles[0][s] for p in profiles)]
+    profiles = [(bare(each), reach_of(each)) for each in shown]
 
-    def moves(profile: Profile, infoset: InfoSet) -> str:
+    def disagree(s: InfoSet) -> bool:
+        rows = [p[s] for p, reach in profiles if reach[s] is not Reach.NEVER]
+        return any(row != rows[0] for row in rows)
+
+    def moves(profile: Profile, reach: Reach, infoset: InfoSet) -> str:
         support = _support(profile, infoset)
         if len(support) == 2 == len(infoset.actions):
             del support[infoset.base_action]
         text = ", ".join(a if p == 1 else f"{a} {brief(p)}" for a, p in support.items())
-        return f"{infoset.player} {infoset.label}: {text}"
+        return f"{infoset.player} {infoset.label}: {_marked(text, reach)}"
 
+    differing = list(filter(disagree, profiles[0][0].game.infosets()))
     more = ["…"] if len(differing) > most else []
-    return ["; ".join([*(moves(p, s) for s in differing[:most]), *more]) for p in profiles]
+    return [
+        "; ".join([*(moves(p, reach[s], s) for s in differing[:most]), *more])
+        for p, reach in profiles
+    ]
 
 
 def _support(profile: Profile, infoset: InfoSet) -> dict[str, Number]:
     least = 0 if profile.exact else NEGLIGIBLE
     return {action: p for action, p in profile[infoset].items() if p > least}
-
-
-def _own_reach(profile: Profile) -> list[InfoSet]:
-    """The sets that their player's own earlier moves allow."""
-    if not profile.game.perfect_recall:
-        return list(profile.game.infosets())
-    form = profile.game.sequence_form
-    plans = [form.plan(seat, behavior) for seat, behavior in enumerate(behaviors_of(profile))]
-    pairs = zip(form.decision_points, plans, strict=True)
-    return [h.infoset for sets, plan in pairs for h in sets if plan[h.parent]]
-
-
-def _table(
-    title: str, profile: Profile, sets: Sequence[InfoSet], notes: tuple[str, ...] = ()
-) -> Table:
-    rows = tuple((s.player, s.label, move_text(profile, s)) for s in sets)
-    return Table(title, ("player", "set", "move"), rows, notes)

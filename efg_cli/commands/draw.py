@@ -9,7 +9,7 @@ from efg_cli.output import emit
 
 DRAW_VERSION = 1
 
-_PROFILE = ("equilibrium", "profile", "float")
+_PROFILE = ("equilibrium", "profile", "float", "concept")
 _SWEEP = ("over", "sweep", "team", "coordination", "all")
 # The options that each kind takes.
 _KINDS = {
@@ -21,12 +21,13 @@ _KINDS = {
     "payoffs": _SWEEP,
     "gap": ("over", "team"),
     "discontinuities": ("over", "fix"),
-    "triangle": ("equilibrium", "float", "all"),
+    "triangle": ("equilibrium", "float", "all", "concept"),
     "convergence": ("tolerance",),
 }
 _RIVALS = (
     ("profile", "equilibrium"),
-    *(("profile", other) for other in ("float", "team")),
+    *(("profile", other) for other in ("float", "team", "concept")),
+    ("concept", "team"),
     *(("float", other) for other in ("team", "all")),
     *(("sweep", other) for other in ("over", "team", "all")),
 )
@@ -42,6 +43,7 @@ def run(
     ] = None,
     equilibrium: Annotated[bool, switch("Put one on the tree's edges.", "--equilibrium")] = False,
     profile: shared.GivenProfile = None,
+    concept: shared.Concept = None,
     use_floats: shared.UseFloats = False,
     depth: Annotated[int | None, option("N", "Cut the tree after N moves.")] = None,
     history: Annotated[

@@ -14,6 +14,7 @@ def run(
     team: shared.Team = None,
     coordination: shared.Coordination = None,
     every: shared.AllEquilibria = False,
+    concept: shared.Concept = None,
     method: shared.Method = None,
     use_floats: shared.UseFloats = False,
     coalitions: Annotated[bool, switch("Add the characteristic function.", "--coalitions")] = False,
@@ -43,7 +44,8 @@ def run(
         team=team,
         coordination=coordination,
         all_equilibria=every,
-        solution=solvers.solve(shown, method=method, exact=not use_floats)
+        concept=concept,
+        solution=solvers.solve(shown, method=method, exact=not use_floats, concept=concept)
         if picks_a_method
         else None,
         coalitions=solvers.coalitions(shown) if coalitions else None,

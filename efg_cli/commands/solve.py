@@ -26,12 +26,13 @@ def run(
     context: typer.Context,
     game: shared.GameName,
     settings: shared.Settings = None,
+    concept: shared.Concept = None,
     method: shared.Method = None,
     use_floats: shared.UseFloats = False,
     every: shared.AllEquilibria = False,
     pure: Annotated[bool, switch("Every pure equilibrium.", "--pure")] = False,
     subgame_perfect: Annotated[
-        bool, switch("An equilibrium in every subgame.", "--subgame-perfect")
+        bool, switch("The same as --concept subgame-perfect.", "--subgame-perfect")
     ] = False,
     team: shared.Team = None,
     coordination: shared.Coordination = None,
@@ -58,11 +59,16 @@ def run(
     import solvers
     from efg.formats.profile_files import profile_format
     from efg_cli.loading import coordination_of, load, refuse_together
+    from solvers.results.concepts import NASH, concept_named
+    from solvers.results.solution import shown_of
     from solvers.sequence_form.limits import built_for_exact_solving
 
-    given, single, listing = flags_given(context), (*_METHOD, "subgame-perfect"), ("all", "pure")
-    refuse_together(given, listing, single)
-    refuse_together(given, ["team"], [*listing, *single, "output"])
+    given, listing = flags_given(context), ("all", "pure")
+    concept = concept_named(concept, subgame_perfect)
+    refuse_together(given, listing, _METHOD)
+    refuse_together(given, ["team"], [*listing, *_METHOD, "subgame-perfect", "output"])
+    if concept != NASH:
+        refuse_together(given, ["team"], ["concept"])
     coordination = coordination_of(team, coordination)
     if output:
         profile_format(output)
@@ -71,12 +77,12 @@ def run(
     if team is not None:
         return emit(solvers.solve_team(loaded, team, coordination=coordination), as_json, full=full)
     if every or pure:
-        result = solvers.solve_all(loaded, pure=pure)
+        result = solvers.solve_all(loaded, pure=pure, concept=concept)
     else:
         result = solvers.solve(
             loaded,
             exact=not use_floats,
-            subgame_perfect=subgame_perfect,
+            concept=concept,
             method=method,
             rationality=rationality,
             tolerance=tolerance,
@@ -85,6 +91,6 @@ def run(
             checkpoint=checkpoint,
             threads=threads,
         )
-    profiles = [equilibrium.profile for equilibrium in result.equilibria]
+    profiles = [shown_of(result, equilibrium) for equilibrium in result.equilibria]
     save = partial(efg.write_profiles, profiles, output) if output and profiles else None
     emit(result, as_json, full=full, save=save)

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from efg.errors import Error, LimitError
-from efg.formats.profile_json import strategy_to_json
 from efg.progress import overtime, watch
 from solvers.grids.points import GridPoint
 from solvers.grids.result import GridRow
@@ -63,7 +62,7 @@ class Job:
             regrets=solution.equilibria[0].regrets,
             method=solution.method,
             exact=solution.exact,
-            strategy=strategy_to_json(solution.profile) if self.strategies else None,
+            strategy=solution.equilibria[0].to_json()["strategy"] if self.strategies else None,
         )
 
     def recognise(self, point: GridPoint) -> GridRow:

@@ -20,6 +20,7 @@ from solvers.grids.points import GridPoint, points_of, value_text
 from solvers.grids.result import Grid, GridRow
 from solvers.grids.store import Store
 from solvers.methods import solve
+from solvers.results.concepts import NASH, concept_named
 from solvers.sequence_form.fingerprints import digest
 from solvers.workers.pools import Workers, workers_for
 from solvers.workers.shipping import pack
@@ -31,6 +32,7 @@ def grid(
     output: PathLike | None = None,
     *,
     settings: Mapping[str, object] | None = None,
+    concept: str | None = None,
     method: str | None = None,
     exact: bool = True,
     tolerance: object = None,
@@ -49,7 +51,7 @@ def grid(
             Unlike a sweep's interval, "1:3" is START:STOP with a step of 1: three points.
         output: A .csv or .jsonl file. Points already solved in it are skipped.
         settings: Values for other parameters.
-        method, exact, tolerance: As in `solve`.
+        concept, method, exact, tolerance: As in `solve`.
         strategies: Whether each row holds its strategies too.
         executor, workers, scheduler: Where the work goes: to an executor, to this many local
             processes, or to the Dask cluster at this address. By default, one process per core.
@@ -68,6 +70,9 @@ def grid(
     options: dict[str, Any] = {"method": method, "exact": exact}
     if tolerance is not None:
         options["tolerance"] = rational(tolerance)
+    # The options identify a file's grid, and older files name no concept.
+    if concept_named(concept) != NASH:
+        options["concept"] = concept
     job = _job(game, tuple(over), settings or {}, options, strategies, time_per_point)
     with ExitStack() as stack:
         stack.enter_context(watch(time_limit=time_limit))

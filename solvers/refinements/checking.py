@@ -1,17 +1,183 @@
-"""`efg check` for any concept."""
+"""`check` and `check_file`, for every concept.
+
+A certificate is checked as it stands. Without one, a search proposes it and the checker decides.
+"""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import overload
 
-from efg.errors import UnsupportedError
-from efg.model.assessments import Assessment
+from efg.builder.rules import Rules, as_game
+from efg.errors import InputError, LimitError, UnsupportedError, where
+from efg.formats.files import PathLike
+from efg.formats.profile_files import read_assessments
+from efg.model.assessments import Assessment, bare
 from efg.model.game import Game
-from solvers.results.concepts import NASH, concept_named
-from solvers.verify.profile_files import FileCheck, check_profiles
+from efg.model.profiles import Profile, profile_in
+from efg.model.traversal import history_of
+from efg.numbers.rationals import from_flint, to_flint
+from efg.numbers.text import approximate, display
+from efg.progress import watch
+from solvers.refinements.beliefs import find_beliefs
+from solvers.refinements.supporting_plans import find_perturbation
+from solvers.results.concepts import NASH, SEQUENTIAL, SUBGAME_PERFECT, concept_named
+from solvers.results.judgement import Judgement
+from solvers.verify import nash
+from solvers.verify.certificates import compared, judge_plans, judge_trembles
+from solvers.verify.nash import Certificate
+from solvers.verify.profile_files import FileCheck, ProfileCheck, check_profiles
+from solvers.verify.subgames import subgame_failures
+
+
+@overload
+def check(
+    game: Game | Rules,
+    profile: Profile | Assessment,
+    *,
+    concept: None = None,
+    time_limit: float | None = None,
+) -> Certificate: ...
+@overload
+def check(
+    game: Game | Rules,
+    profile: Profile | Assessment,
+    *,
+    concept: str,
+    time_limit: float | None = None,
+) -> Certificate | ProfileCheck: ...
+def check(
+    game: Game | Rules,
+    profile: Profile | Assessment,
+    *,
+    concept: str | None = None,
+    time_limit: float | None = None,
+) -> Certificate | ProfileCheck:
+    """Compute each player's payoff, best response and regret in exact arithmetic.
+
+    Args:
+        game: A game with perfect recall.
+        profile: A profile of that game, or an `Assessment` with its beliefs and trembles.
+        concept: "nash" (the default), "subgame-perfect", "sequential" or "quasi-perfect".
+        time_limit: Seconds after which to raise LimitError.
+
+    Returns:
+        A `Certificate`. For a refinement, a `ProfileCheck`, whose `is_equilibrium` is None if that
+        is undecided.
+
+    >>> game = games.kuhn()
+    >>> solvers.check(game, efg.Profile(game)).regrets
+    (Fraction(3, 8), Fraction(13, 24))
+    >>> solvers.check(game, solvers.solve(game).profile, concept="subgame-perfect").is_equilibrium
+    True
+    """
+    if concept_named(concept) == NASH:
+        return nash.check(game, bare(profile), time_limit=time_limit)
+    with watch(time_limit=time_limit):
+        game = as_game(game)
+        game.require_values()
+        here = profile_in(game, bare(profile))
+        if isinstance(profile, Assessment) and profile.profile.game.infosets() != game.infosets():
+            raise InputError("The assessment is for a game with other information sets.")
+        claim = profile if isinstance(profile, Assessment) else Assessment(here)
+        return check_assessments(game, [replace(claim, profile=here)], None, concept).profiles[0]
+
+
+def check_file(
+    game: Game | Rules,
+    source: PathLike,
+    *,
+    concept: str | None = None,
+    tolerance: object = None,
+    time_limit: float | None = None,
+) -> FileCheck:
+    """Check each profile in a file: may any player gain more than `tolerance`?
+
+    Args:
+        game: A game, or rules to build at their defaults.
+        source: What `efg.read_profiles` reads: a file, or a line "NE,…".
+        concept: "nash" (the default), "subgame-perfect", "sequential" or "quasi-perfect". Beliefs
+            and trembles in the file must be right; if it has none, they are sought.
+        tolerance: The largest regret to accept. By default that is 0 for an exact profile, and a
+            millionth of the payoffs' range for floats.
+        time_limit: Seconds, after which LimitError is raised.
+
+    Returns:
+        Each profile's payoffs, regrets and best deviation, and the verdict on all.
+
+    >>> pennies = efg.from_arrays([[1, -1], [-1, 1]])
+    >>> solvers.check_file(pennies, "NE,1/2,1/2,1/2,1/2").is_equilibrium
+    True
+    """
+    with watch(time_limit=time_limit):
+        game = as_game(game)
+        game.require_values()
+        return check_assessments(game, read_assessments(game, source), tolerance, concept)
 
 
 def check_assessments(
     game: Game, claims: Sequence[Assessment], tolerance: object, concept: str | None
 ) -> FileCheck:
-    if concept_named(concept) != NASH:
-        raise UnsupportedError('Only the concept "nash" can be checked.')
-    return check_profiles(game, [claim.profile for claim in claims], tolerance)
+    concept = concept_named(concept)
+    if concept != NASH and not game.perfect_recall:
+        raise UnsupportedError(
+            f'The concept "{concept}" needs perfect recall. {game.recall_failure} The concept '
+            '"nash" can still look for a simple deviation.'
+        )
+    checked = check_profiles(game, [claim.profile for claim in claims], tolerance)
+    if concept == NASH:
+        return checked
+    refined = []
+    for claim, plain in zip(claims, checked.profiles, strict=True):
+        if plain.is_equilibrium:
+            try:
+                judged = _judge(claim, concept, plain.tolerance)
+            except LimitError as error:
+                judged = Judgement(None, str(error))
+        else:
+            assert plain.best_deviation is not None
+            sets = tuple(infoset for infoset, _ in plain.best_deviation.moves)
+            judged = Judgement(False, "It is not even a Nash equilibrium.", sets)
+        refined.append(replace(plain, concept=concept, judgement=judged))
+    return FileCheck(game, tuple(refined))
+
+
+def _judge(claim: Assessment, concept: str, tolerance: Fraction) -> Judgement:
+    if concept == SUBGAME_PERFECT:
+        return _subgame_perfect(claim.profile, tolerance)
+    if concept == SEQUENTIAL:
+        return _sequential(claim, tolerance)
+    if claim.plans is not None and claim.profile.exact:
+        return judge_plans(claim)
+    if claim.trembles is not None or claim.beliefs is not None or not claim.profile.exact:
+        if not (judged := _sequential(claim, tolerance)).holds:
+            return judged
+        if not claim.profile.exact:
+            return Judgement(
+                None, 'Floats cannot show this; the profile does pass as "sequential".'
+            )
+    return find_perturbation(claim.profile)
+
+
+def _subgame_perfect(profile: Profile, tolerance: Fraction) -> Judgement:
+    failures = list(subgame_failures(profile))
+    if not (failure := next((f for f in failures if f.gain > to_flint(tolerance)), None)):
+        return Judgement(True, approximate=bool(failures))
+    gain = from_flint(failure.gain) if profile.exact else approximate(failure.gain)
+    return Judgement(
+        False,
+        f"In the subgame {where(history_of(profile.game.root, failure.root))}, "
+        f'{failure.infoset.player} gains {display(gain)}, with "{failure.action}" at '
+        f"{failure.infoset}.",
+        (failure.infoset,),
+    )
+
+
+def _sequential(claim: Assessment, tolerance: Fraction) -> Judgement:
+    if claim.trembles is not None:
+        return judge_trembles(claim, tolerance)
+    given = [p for beliefs in (claim.beliefs or {}).values() for p in beliefs.values()]
+    if given and (not claim.profile.exact or any(isinstance(p, float) for p in given)):
+        return Judgement(None, "Beliefs in floats can be checked only against their trembles.")
+    judged = find_beliefs(claim.profile, tolerance, claim.beliefs)
+    return compared(claim, judged.equilibrium, tolerance) if judged.equilibrium else judged

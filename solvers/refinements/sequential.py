@@ -12,10 +12,11 @@ from efg.progress import overtime
 from solvers.refinements.irrational_stages import Solver
 from solvers.refinements.leading_terms import trembles_of, worst_regret
 from solvers.refinements.quasi_perfect import quasi_perfect
-from solvers.refinements.subgame_perfect import BACKWARD_INDUCTION, play_subgames, subgame_roots
+from solvers.refinements.subgame_perfect import BACKWARD_INDUCTION, play_subgames
 from solvers.results.concepts import SEQUENTIAL
 from solvers.results.solution import Solution
 from solvers.verify.sequential import certify_sequential
+from solvers.verify.subgames import subgame_roots
 
 
 def sequential(game: Game, exact: bool = True, method: str | None = None) -> Solution:

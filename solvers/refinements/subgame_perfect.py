@@ -21,6 +21,7 @@ from efg.progress import overtime, tick
 from solvers.refinements.irrational_stages import Solver, in_floats, solve_irrational
 from solvers.results.solution import Solution
 from solvers.verify.nash import certify
+from solvers.verify.subgames import subgame_roots
 
 # The probabilities at each (player, set).
 _Distributions = dict[tuple[str, str], Sequence[Number]]
@@ -50,34 +51,6 @@ def play_subgames(game: Game, roots: set[Node], solve: Solver) -> tuple[Profile,
     fold(game.root, induction.reduce)
     rows = [[induction.moves[p, s.label] for s in game.infosets(p)] for p in game.players]
     return Profile.from_distributions(game, rows), induction.stopped
-
-
-def subgame_roots(game: Game) -> set[Node]:
-    """The nodes, with a decision at or below them, whose subtrees cut no information set."""
-    _ = game.sequence_form  # Without perfect recall, or in a tree too large to walk, this raises.
-    spans: dict[tuple[str, str], tuple[int, int]] = {}
-    stack, position = [game.root], 0
-    while stack:
-        node = stack.pop()
-        if isinstance(node, Decision):
-            key, position = (node.player, node.infoset), position + 1
-            spans[key] = spans.get(key, (position,))[0], position
-        stack += [child for child in node.children if child.decisions]
-    roots = set()
-
-    def span(node: Node, subtrees: list[tuple[int, int]]) -> tuple[int, int]:
-        """The first and last position of any set that has a node in the subtree."""
-        if not node.decisions:
-            return position, 0
-        if isinstance(node, Decision):
-            subtrees = [*subtrees, spans[node.player, node.infoset]]
-        first, last = min(low for low, _ in subtrees), max(high for _, high in subtrees)
-        if last - first + 1 == node.decisions:
-            roots.add(node)
-        return first, last
-
-    fold(game.root, span)
-    return roots
 
 
 class _Induction:

@@ -7,6 +7,7 @@ from efg.drawing.heatmap import grid, strategy_grid
 from efg.drawing.picture import Picture, format_of
 from efg.errors import InputError, listing
 from efg.formats.files import PathLike
+from efg.model.assessments import Assessment
 from efg.model.profiles import Profile
 from efg.progress import watch
 from efg.text.tables import Table
@@ -81,14 +82,14 @@ def _kinds(
             }
         case Solution():
             history = {"convergence": partial(convergence_chart, result)}
-            strategy = {"strategy": lambda: strategy_grid(result.profile)}
+            strategy = {"strategy": lambda: strategy_grid(result.assessment or result.profile)}
             return {**history, **strategy} if result.convergence else {**strategy, **history}
         case Equilibrium():
-            return {"strategy": partial(strategy_grid, result.profile)}
+            return {"strategy": partial(strategy_grid, result.assessment or result.profile)}
         case TeamSolution():
             notes = [_AVERAGE] if result.strategy.lottery or result.opposition.lottery else []
             return {"strategy": partial(strategy_grid, result.profile, notes)}
-        case Profile():
+        case Profile() | Assessment():
             return {"strategy": partial(strategy_grid, result)}
         case Table():
             return {"strategy": partial(grid, "", [result])}

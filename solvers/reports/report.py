@@ -24,7 +24,8 @@ from solvers.reports.figures import coalition_triangle
 from solvers.reports.page import figure, folded, page, sweep_section
 from solvers.reports.tables import tabulate
 from solvers.results.base import Block, Heading, Result, as_html, blocks_of
-from solvers.results.solution import Solution, convergence_chart, equilibrium_blocks
+from solvers.results.concepts import NASH, concept_named
+from solvers.results.solution import Solution, convergence_chart, equilibrium_blocks, remark_blocks
 from solvers.results.team_solution import TeamSolution
 from solvers.teams.characteristic_function import Coalitions
 from solvers.teams.solve import solve_team
@@ -76,6 +77,7 @@ def report(
     team: Team = None,
     coordination: str = "correlated",
     all_equilibria: bool = False,
+    concept: str | None = None,
     solution: Solution | TeamSolution | None = None,
     coalitions: Coalitions | None = None,
     time_limit: float | None = None,
@@ -88,6 +90,7 @@ def report(
         over: A range such as {"theta": (0, "1/2")}, or a finished Sweep; it adds a slider.
         team, coordination: As in `solve_team`, for the solution and the sweep.
         all_equilibria: Whether the solution and the sweep are of every equilibrium.
+        concept: The kind of equilibrium, as in `solve`.
         solution: A solution to show instead of solving.
         coalitions: A result of `coalitions` to add.
         time_limit: Seconds for solving; the page then shows what was found.
@@ -100,6 +103,13 @@ def report(
     """
     if team is not None and all_equilibria:
         raise InputError("A report is of all equilibria or of a team's value, not both.")
+    refined = concept_named(concept) != NASH
+    if refined and team is not None:
+        raise InputError('A team has a value, not a kind of equilibrium; use the concept "nash".')
+    if refined and over is not None and not isinstance(over, Sweep):
+        raise UnsupportedError(
+            f'A report follows a parameter only for the concept "nash", not "{concept}".'
+        )
     if path is not None:
         format_of(path, REPORT_FORMATS)
     with watch(time_limit=time_limit):
@@ -118,7 +128,7 @@ def report(
                 if team is not None:
                     solution = solve_team(game, team, coordination=coordination)
                 else:
-                    solution = solve_all(game) if all_equilibria else solve(game)
+                    solution = (solve_all if all_equilibria else solve)(game, concept=concept)
             except (LimitError, UnsupportedError) as error:
                 obstacle = f"Not solved. {error}"
         if ends:
@@ -158,9 +168,8 @@ def _sections(
         sections["Sweep"] = sweep_section(sweep) if sweep.pieces else [nothing]
     if coalitions:
         sections["Coalitions"] = _coalitions(coalitions, nash)
-    sections["Tree"] = [
-        figure(draw(game, profile=nash.profile if nash and nash.equilibria else None))
-    ]
+    shown = nash.assessment or nash.profile if nash and nash.equilibria else None
+    sections["Tree"] = [figure(draw(game, profile=shown))]
     return sections
 
 
@@ -178,7 +187,7 @@ def _game(game: Game) -> Iterator[str]:
 
 def _solution(solution: Solution) -> Iterator[str]:
     yield as_html([f"Method: {solution.method}. {solution.verdict}", solution.stopped or ""])
-    yield as_html([*solution.notes, *equilibrium_blocks(solution, most=_MAX_EQUILIBRIA)])
+    yield as_html([*remark_blocks(solution), *equilibrium_blocks(solution, most=_MAX_EQUILIBRIA)])
     yield element("p", _CERTIFICATE)
     if solution.equilibria and SCREEN_ROWS < (sets := len(solution.game.infosets())) <= _MAX_SETS:
         yield folded(f"All {sets:,} information sets", tabulate(solution, full=True)[0])

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from efg.drawing.picture import format_of
 from efg.errors import InputError
 from efg.formats.files import PathLike, write_file
+from efg.model.assessments import Assessment
 from efg.model.profiles import Profile
-from efg.model.summaries import strategy_tables
+from efg.model.summaries import belief_tables, strategy_tables
 from efg.text.tables import Table
 from solvers.parametric.output.frames import piece_table
 from solvers.parametric.sweep_result import Sweep
@@ -37,8 +38,10 @@ def tabulate(
     match result:
         case Profile():
             found = strategy_tables(result, full=full)
+        case Assessment():
+            found = [*strategy_tables(result, full=full), *belief_tables(result, full=full)]
         case Solution() | Equilibrium():
-            found = strategy_tables(result.profile, full=full)
+            found = tabulate(result.assessment or result.profile, full=full)
         case TeamSolution() | Coalitions():
             found = result.tables(full=full)
         case Sweep():

@@ -17,6 +17,7 @@ from efg.model.infosets import InfoSet
 from efg.model.profiles import Profile
 from efg.model.summaries import (
     SCREEN_ROWS,
+    belief_tables,
     brief,
     differences,
     heading,
@@ -24,13 +25,19 @@ from efg.model.summaries import (
     settings_text,
     strategy_tables,
 )
-from efg.numbers.text import Number, number_to_json
+from efg.numbers.text import Number, display, number_to_json
 from efg.text.tables import Omitted, Table, cut
 from solvers.results.base import Block, Heading, Heatmaps, PageOnly, Result
-from solvers.results.concepts import NASH
+from solvers.results.components import Component, component_table
+from solvers.results.concepts import NASH, QUASI_PERFECT, SEQUENTIAL, SUBGAME_PERFECT
+from solvers.results.empty_threats import empty_threat
 
 SOLUTION_VERSION = 1
 _EQUILIBRIA_IN_A_NOTEBOOK = 4
+_PROVED = {
+    SEQUENTIAL: "Sequential: at every set the move is best, under beliefs that trembles justify.",
+    QUASI_PERFECT: "Quasi-perfect: at every set the move is best against the others' trembles.",
+}
 
 
 @dataclass(frozen=True)
@@ -56,11 +63,15 @@ class Equilibrium:
         return self.profile.exact and not self.flaw and all(regret == 0 for regret in self.regrets)
 
     def to_json(self) -> dict[str, Any]:
+        rows = strategy_to_json(self.assessment or self.profile)
+        if self.one_step_regrets is not None:
+            for row, infoset in zip(rows, self.profile.game.infosets(), strict=True):
+                row["regret"] = number_to_json(self.one_step_regrets[infoset])
         return {
             "payoffs": [number_to_json(payoff) for payoff in self.payoffs],
             "regrets": [number_to_json(regret) for regret in self.regrets],
             "component": self.component,
-            "strategy": strategy_to_json(self.profile),
+            "strategy": rows,
         }
 
 
@@ -72,6 +83,8 @@ class Solution(Result):
     reader should know. `subsets` are the maximal Nash subsets, as positions in `equilibria`: their
     realization plans mix freely. If only `pure` equilibria were sought, `complete` speaks of those
     alone. An iterative method's `convergence` holds (iteration, least sum of regrets so far).
+    `concept` names the kind of equilibrium. In a list of all Nash equilibria, `components` says
+    which refinements each component holds.
     """
 
     game: Game
@@ -84,6 +97,7 @@ class Solution(Result):
     pure: bool = False
     convergence: tuple[tuple[int, float], ...] = ()
     concept: str = NASH
+    components: tuple[Component, ...] = ()
 
     @property
     def exact(self) -> bool:
@@ -102,12 +116,31 @@ class Solution(Result):
         return self._first.payoffs
 
     @property
+    def assessment(self) -> Assessment | None:
+        """The first equilibrium with its beliefs and trembles; None for the concept "nash"."""
+        shown = shown_of(self, self._first)
+        return shown if isinstance(shown, Assessment) else None
+
+    @property
+    def bounds(self) -> tuple[Number, Number] | None:
+        """For two players with a constant sum, proved bounds on the first player's value.
+
+        Each is what one player's strategy guarantees: the payoff, less or plus the other's regret.
+        """
+        if len(self.game.players) != 2 or not self.game.constant_sum or not self.equilibria:
+            return None
+        lower = max(_outward(e.payoffs[0], e.regrets[1], -1) for e in self.equilibria)
+        upper = min(_outward(e.payoffs[0], e.regrets[0], 1) for e in self.equilibria)
+        return None if math.inf in (-lower, upper) else (lower, upper)
+
+    @property
     def value(self) -> tuple[Number, ...] | None:
         """Nash and Shapley's value: the payoffs, if it is proved that all equilibria share them."""
         shared = len({equilibrium.payoffs for equilibrium in self.equilibria}) == 1
         players = len(self.game.players)
         minimax = self.exact and (players == 1 or (players == 2 and self.game.constant_sum))
-        return self.payoffs if shared and (minimax or (self.complete and not self.pure)) else None
+        every = self.complete and not self.pure
+        return self.payoffs if shared and (minimax or every) else None
 
     @property
     def _first(self) -> Equilibrium:
@@ -122,11 +155,15 @@ class Solution(Result):
         claims = []
         if count and self.exact:
             claims.append("Certificate: every regret is exactly 0, by exact best responses.")
+            claims += [_PROVED[self.concept]] if self.concept in _PROVED else []
         elif count:
             claims.append("Not certified: this is an approximation, with its true regrets.")
+            if steps := [r for e in self.equilibria for r in (e.one_step_regrets or {}).values()]:
+                claims.append(f"The largest one-step regret at any set is {display(max(steps))}.")
         if self.complete or count != 1:
             extent = "proved that none is missing" if self.complete else "others may exist"
-            kind = "Pure equilibria" if self.pure else "Equilibria"
+            words = ["pure"] * self.pure + [self.concept] * (self.concept != NASH)
+            kind = " ".join([*words, "equilibria"]).capitalize()
             claims.append(f"{kind} listed: {count:,}, in {components:,} component(s); {extent}.")
         return "\n".join(claims)
 
@@ -137,19 +174,19 @@ class Solution(Result):
             yield PageOnly(lambda: equilibrium_blocks(self, most=_EQUILIBRIA_IN_A_NOTEBOOK))
         else:
             yield from equilibrium_blocks(self, full=full)
-        yield from self.notes
+        yield from remark_blocks(self, full)
         yield PageOnly(self._pictures)
 
     def _pictures(self) -> Iterator[Picture]:
         if self.convergence:
             yield convergence_chart(self)
         if len(self.equilibria) == 1 and self.game.root.size <= ROWS:
-            yield draw(self.game, profile=self.profile)
+            yield draw(self.game, profile=shown_of(self, self._first))
 
     def _listing(self) -> Table:
         """One row per equilibrium, with the moves that tell them apart."""
         shown, more = cut(self.equilibria, SCREEN_ROWS)
-        moves = differences([equilibrium.profile for equilibrium in shown])
+        moves = differences([shown_of(self, equilibrium) for equilibrium in shown])
         rows = tuple(
             (str(e.component), ", ".join(map(brief, e.payoffs)), text)
             for e, text in zip(shown, moves, strict=True)
@@ -163,6 +200,7 @@ class Solution(Result):
 
     def to_json(self) -> dict[str, Any]:
         """What `efg solve --json` prints."""
+        bounds = self.bounds
         return {
             "version": SOLUTION_VERSION,
             "players": list(self.game.players),
@@ -175,10 +213,40 @@ class Solution(Result):
             "notes": list(self.notes),
             "pure": self.pure,
             "value": self.value and [number_to_json(payoff) for payoff in self.value],
+            "bounds": bounds
+            and dict(zip(("lower", "upper"), map(number_to_json, bounds), strict=True)),
+            "components": [component.to_json() for component in self.components],
             "subsets": [list(subset) for subset in self.subsets],
             "convergence": [list(point) for point in self.convergence],
             "equilibria": [equilibrium.to_json() for equilibrium in self.equilibria],
         }
+
+
+def _outward(payoff: Number, regret: Number, sign: int) -> Number:
+    """payoff + sign·regret. Floats were rounded to nearest, so each step is rounded outward."""
+    if not isinstance(payoff, float):
+        return payoff + sign * regret
+    away = sign * math.inf
+    return math.nextafter(
+        math.nextafter(payoff, away) + sign * math.nextafter(float(regret), math.inf), away
+    )
+
+
+def shown_of(solution: Solution, equilibrium: Equilibrium) -> Profile | Assessment:
+    """What tables, pictures and files take. Only in an assessment does every move count."""
+    if equilibrium.assessment is not None or solution.concept == NASH:
+        return equilibrium.assessment or equilibrium.profile
+    return Assessment(equilibrium.profile)
+
+
+def remark_blocks(solution: Solution, full: bool = False) -> Iterator[Block]:
+    """The components' refinements, the notes, and a line on an empty threat."""
+    if solution.components:
+        yield component_table(solution.components, full)
+    yield from solution.notes
+    lone = len(solution.equilibria) == 1 and not solution.components
+    if lone and solution.concept in (NASH, SUBGAME_PERFECT):
+        yield str(empty_threat(shown_of(solution, solution.equilibria[0])) or "")
 
 
 def equilibrium_blocks(
@@ -190,9 +258,11 @@ def equilibrium_blocks(
         table = payoff_table(solution.game, equilibrium.payoffs, equilibrium.regrets)
         title = f"Equilibrium {number}, in component {equilibrium.component}"
         yield replace(table, title=title) if len(solution.equilibria) > 1 else table
-        if tables := strategy_tables(equilibrium.profile, full=full):
+        if tables := strategy_tables(shown_of(solution, equilibrium), full=full):
             moves, *customary = tables
             yield from (moves, Heatmaps(tuple(customary)))
+        if equilibrium.assessment is not None:
+            yield from belief_tables(equilibrium.assessment, full=full)
     yield from more
 
 

@@ -1,22 +1,24 @@
-"""`check_file`: the verdict on each profile in a file, as `efg check` gives it."""
+"""The verdict on each profile in a file, as `efg check` gives it."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from efg.builder.rules import Rules, as_game
 from efg.errors import InputError
-from efg.formats.files import PathLike
-from efg.formats.profile_files import read_profiles
+from efg.formats.profile_json import strategy_to_json
+from efg.model.assessments import Assessment
 from efg.model.game import Game, payoff_range
+from efg.model.infosets import InfoSet
 from efg.model.profiles import Profile
-from efg.model.summaries import heading, payoff_table
+from efg.model.summaries import belief_tables, heading, payoff_table
 from efg.numbers.rationals import rational
 from efg.numbers.text import Number, approximate, display, number_to_json
-from efg.progress import tick, watch
+from efg.progress import tick
 from efg.text.tables import Table, cut
 from solvers.results.base import Block, Heading, Result
+from solvers.results.concepts import NASH, SUBGAME_PERFECT
+from solvers.results.judgement import Judgement
 from solvers.verify.nash import Deviation, check, deviation_table
 
 CHECK_VERSION = 1
@@ -32,7 +34,9 @@ _SHOWN_PROFILES = 3
 class ProfileCheck(Result):
     """A `profile`'s `payoffs`, `regrets` and `best_deviation`, judged against `tolerance`.
 
-    Without perfect recall the regrets are None, and the deviation changes one move.
+    Without perfect recall the regrets are None, and the deviation changes one move. For a
+    `concept` other than "nash", `reason` says why it fails or is undecided, `failing_sets` where,
+    and `assessment` holds the beliefs and trembles that prove it.
     """
 
     profile: Profile
@@ -40,6 +44,21 @@ class ProfileCheck(Result):
     regrets: tuple[Number, ...] | None
     best_deviation: Deviation | None
     tolerance: Fraction
+    concept: str = NASH
+    judgement: Judgement = field(default=Judgement(True), repr=False)
+
+    @property
+    def reason(self) -> str | None:
+        return self.judgement.reason or None
+
+    @property
+    def failing_sets(self) -> tuple[InfoSet, ...]:
+        return self.judgement.sets
+
+    @property
+    def assessment(self) -> Assessment | None:
+        found = self.judgement.equilibrium
+        return None if found is None else found.assessment
 
     @property
     def is_equilibrium(self) -> bool | None:
@@ -47,16 +66,25 @@ class ProfileCheck(Result):
         deviation = self.best_deviation
         if deviation is not None and (not self.tolerance or deviation.gain > self.tolerance):
             return False
-        return None if self.regrets is None else True
+        return None if self.regrets is None else self.judgement.holds
 
     @property
     def exact(self) -> bool:
         """Whether the profile is exact and proved to have no regret at all."""
-        return self.profile.exact and self.regrets is not None and self.best_deviation is None
+        judged, found = self.judgement, self.judgement.equilibrium
+        refined = bool(judged.holds) and not judged.approximate and (found is None or found.exact)
+        return (
+            refined
+            and self.profile.exact
+            and self.regrets is not None
+            and self.best_deviation is None
+        )
 
     @property
     def verdict(self) -> str:
         within = f"the tolerance {approximate(self.tolerance):.3g}"
+        if self.concept != NASH:
+            return self._refined_verdict(within)
         if self.exact:
             return "An equilibrium: every regret is exactly 0."
         if self.is_equilibrium:
@@ -64,6 +92,16 @@ class ProfileCheck(Result):
         if self.is_equilibrium is None:
             return "Undecided: regrets need perfect recall, and no simple deviation was found."
         return f"Not an equilibrium within {within}." if self.tolerance else "Not an equilibrium."
+
+    def _refined_verdict(self, within: str) -> str:
+        place = "in any subgame" if self.concept == SUBGAME_PERFECT else "at any set"
+        if self.exact:
+            return f"A {self.concept} equilibrium: nobody gains {place}."
+        if self.is_equilibrium:
+            return f"An approximate {self.concept} equilibrium: no gain {place} is above {within}."
+        if self.is_equilibrium is None:
+            return f"Undecided whether it is {self.concept}. {self.reason}"
+        return f"Not accepted as a {self.concept} equilibrium. {self.reason}"
 
     def _blocks(self, full: bool) -> Iterator[Block]:
         yield self.verdict
@@ -76,7 +114,9 @@ class ProfileCheck(Result):
             yield Table("Payoffs", ("player", "payoff"), rows, (str(game.recall_failure),))
         else:
             yield payoff_table(game, self.payoffs, self.regrets)
-        if deviation and not self.is_equilibrium:
+        if self.assessment is not None:
+            yield from belief_tables(self.assessment, full=full)
+        if deviation and (not self.tolerance or deviation.gain > self.tolerance):
             kind = "A deviation" if self.regrets is None else "Best deviation"
             yield deviation_table(deviation, full, kind)
 
@@ -88,6 +128,10 @@ class ProfileCheck(Result):
             "payoffs": [number_to_json(payoff) for payoff in self.payoffs],
             "regrets": self.regrets and [number_to_json(regret) for regret in self.regrets],
             "best_deviation": self.best_deviation and self.best_deviation.to_json(),
+            "concept": self.concept,
+            "reason": self.reason,
+            "failing_sets": [{"player": s.player, "infoset": s.label} for s in self.failing_sets],
+            **({"strategy": strategy_to_json(self.assessment)} if self.assessment else {}),
         }
 
 
@@ -129,35 +173,6 @@ class FileCheck(Result):
             "exact": all(checked.exact for checked in self.profiles),
             "profiles": [checked.to_json() for checked in self.profiles],
         }
-
-
-def check_file(
-    game: Game | Rules,
-    source: PathLike,
-    *,
-    tolerance: object = None,
-    time_limit: float | None = None,
-) -> FileCheck:
-    """Check each profile in a file: may any player gain more than `tolerance`?
-
-    Args:
-        game: A game, or rules to build at their defaults.
-        source: What `efg.read_profiles` reads: a file, or a line "NE,…".
-        tolerance: The largest regret to accept. By default that is 0 for an exact profile, and a
-            millionth of the payoffs' range for floats.
-        time_limit: Seconds, after which LimitError is raised.
-
-    Returns:
-        Each profile's payoffs, regrets and best deviation, and the verdict on all.
-
-    >>> pennies = efg.from_arrays([[1, -1], [-1, 1]])
-    >>> solvers.check_file(pennies, "NE,1/2,1/2,1/2,1/2").is_equilibrium
-    True
-    """
-    with watch(time_limit=time_limit):
-        game = as_game(game)
-        game.require_values()
-        return check_profiles(game, read_profiles(game, source), tolerance)
 
 
 def check_profiles(game: Game, profiles: Sequence[Profile], tolerance: object) -> FileCheck:

@@ -86,7 +86,7 @@ def slacks(
             reach: Polynomial = {0: fmpq(1)}
             for other, s in enumerate(last):
                 if other != seat:
-                    reach = _product(reach, plans[other][s])
+                    reach = product(reach, plans[other][s])
             terms[last[seat]].append((payoffs[seat], reach))
         for h in reversed(form.decision_points[seat]):
             values = [combination(terms[s]) for s in h.sequences]
@@ -110,5 +110,5 @@ def combination(terms: Iterable[tuple[Scalar, Polynomial]]) -> Polynomial:
     return {order: coefficient for order, coefficient in total.items() if coefficient}
 
 
-def _product(first: Polynomial, second: Polynomial) -> Polynomial:
+def product(first: Polynomial, second: Polynomial) -> Polynomial:
     return combination((c, {m + n: d for n, d in second.items()}) for m, c in first.items())

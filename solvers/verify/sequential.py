@@ -163,6 +163,12 @@ def certify_sequential(profile: Profile, trembles: Trembles, component: int = 0)
     )
 
 
+def within(found: Equilibrium, tolerance: Fraction) -> bool:
+    """Whether no set's one-step regret is above the tolerance."""
+    regrets = (found.one_step_regrets or {}).values()
+    return not found.flaw or (tolerance > 0 and all(regret <= tolerance for regret in regrets))
+
+
 def _valid(game: Game, behaviors: Sequence[Vector], trembles: Trembles) -> Trembles:
     """The trembles of just the actions of probability 0, exactly; an error if one is unfit."""
     valid: list[dict[int, Monomial]] = [{} for _ in behaviors]

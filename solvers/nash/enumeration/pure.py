@@ -37,19 +37,24 @@ def pure_equilibria(game: Game) -> Solution:
     """
     form, found = game.sequence_form, list[Equilibrium]()
     with budget() as spent:
-        search = _PureSearch(form)
-        if search.combinations > _MAX_COMBINATIONS and not has_time_limit():
-            raise LimitError(
-                f"After dominance more than {_MAX_COMBINATIONS:,} combinations of pure strategies "
-                "are left: too many to try. With a time limit, the search tries anyway."
-            )
-        for plans in search.equilibria():
+        for plans in equilibrium_plans(form):
             if len(found) == MAX_EQUILIBRIA:
                 raise LimitError(f"There are more than {len(found):,} pure equilibria: too many.")
             behaviors = [_behavior(form, seat, plan) for seat, plan in enumerate(plans)]
             found.append(certify(profile_of(game, behaviors), len(found)))
     stopped = spent.stopped
     return Solution(game, "pure", tuple(found), complete=not stopped, stopped=stopped, pure=True)
+
+
+def equilibrium_plans(form: SequenceForm) -> Iterator[list[_Plan]]:
+    """Each pure equilibrium, as the sequences that each player plays."""
+    search = _PureSearch(form)
+    if search.combinations > _MAX_COMBINATIONS and not has_time_limit():
+        raise LimitError(
+            f"After dominance more than {_MAX_COMBINATIONS:,} combinations of pure strategies "
+            "are left: too many to try. With a time limit, the search tries anyway."
+        )
+    return search.equilibria()
 
 
 class _PureSearch:

@@ -7,7 +7,8 @@ import solvers
 from efg.model.game import with_payoffs
 from efg.model.nodes import Decision
 from efg.numbers.algebraic import Algebraic
-from solvers.refinements.subgame_perfect import solve_by_subgames, subgame_roots
+from solvers.refinements.subgame_perfect import solve_by_subgames
+from solvers.verify.subgames import subgame_roots
 from tests.support import INPUTS, catalogue, random_game
 
 

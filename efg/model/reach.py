@@ -1,0 +1,77 @@
+"""Which information sets play gets to, and whether the move at the others means anything."""
+
+from enum import Enum
+
+from efg.model.assessments import Assessment, bare
+from efg.model.infosets import InfoSet
+from efg.model.nodes import Decision, Node
+from efg.model.profiles import Profile, branch_probabilities
+
+# A float below this is a solver's way to say "never".
+NEGLIGIBLE = 1e-9
+
+
+class Reach(Enum):
+    """The values are the words that mark a set."""
+
+    ON_PATH = ""
+    # Play does not get there, but the move may deter somebody.
+    OFF_PATH = "off the path"
+    # The move is filler: any other would do as well.
+    NEVER = "never reached"
+
+
+def reached_sets(profile: Profile) -> set[InfoSet]:
+    """The sets that play gets to with positive probability."""
+    return _explore(profile, [profile.game.root], set(), (), 0)[0]
+
+
+def reach_of(shown: Profile | Assessment) -> dict[InfoSet, Reach]:
+    """How each set stands to the path of play.
+
+    In a Nash equilibrium a move off the path matters only if one other player, deviating alone, can
+    lead play to it. In an assessment it matters wherever chance allows.
+    """
+    profile = bare(shown)
+    game, path = profile.game, set[Node]()
+    least = 0 if profile.exact else NEGLIGIBLE
+    reached, exits = _explore(profile, [game.root], path, (), least)
+    reach = {s: Reach.ON_PATH if s in reached else Reach.NEVER for s in game.infosets()}
+    if len(reached) == len(reach):
+        return reach
+    refined = isinstance(shown, Assessment)
+    for deviators in [game.players] if refined else [(player,) for player in game.players]:
+        starts = [node for player, node in exits if player in deviators]
+        for infoset in _explore(profile, starts, set(path), deviators, least)[0] - reached:
+            if refined or infoset.player not in deviators:
+                reach[infoset] = Reach.OFF_PATH
+    return reach
+
+
+def _explore(
+    profile: Profile, stack: list[Node], seen: set[Node], deviators: tuple[str, ...], least: float
+) -> tuple[set[InfoSet], list[tuple[str, Node]]]:
+    """The sets met when only `deviators` leave the profile, and the others' branches not taken."""
+    taken: dict[tuple[str, str], list[bool]] = {}
+    exits = []
+    while stack:
+        node = stack.pop()
+        if not node.decisions or node in seen:
+            continue
+        seen.add(node)
+        if not isinstance(node, Decision):
+            odds = branch_probabilities(profile, node)
+            stack += [c for c, p in zip(node.children, odds, strict=True) if c.decisions and p]
+            continue
+        if (key := (node.player, node.infoset)) not in taken:
+            taken[key] = [
+                node.player in deviators or (p > least if isinstance(p, float) else p != 0)
+                for p in branch_probabilities(profile, node)
+            ]
+        for child, follow in zip(node.children, taken[key], strict=True):
+            if child.decisions:
+                if follow:
+                    stack.append(child)
+                else:
+                    exits.append((node.player, child))
+    return {profile.game.infoset(*key) for key in taken}, exits

@@ -1,0 +1,138 @@
+"""Subgames, and the checker of subgame perfection (Selten, 1975). It walks the tree.
+
+A *stage* is a subgame whose smaller subgames are replaced by their payoffs. Claim: a profile is
+subgame perfect just if it is a Nash equilibrium of every stage. As for sequential equilibria, a
+chance branch of probability 0 is no part of the game, and nothing is asked of what lies behind it.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from flint import fmpq
+
+from efg.model.game import Game
+from efg.model.infosets import InfoSet
+from efg.model.nodes import Chance, Decision, Node
+from efg.model.profiles import Profile, exact_behaviors_of
+from efg.model.sequence_form import DecisionPoint
+from efg.model.traversal import fold
+from efg.numbers.rationals import Scalar, to_flint, total_of
+from efg.progress import tick
+from solvers.verify.sequential import continuation_payoffs, points_by_label
+
+
+@dataclass(frozen=True)
+class End:
+    """Where a play leaves a stage: chance's share in it, and each seat's moves in the stage."""
+
+    node: Node
+    chance: Scalar
+    moves: tuple[tuple[int, ...], ...]
+
+    def last(self, seat: int) -> int:
+        return self.moves[seat][-1] if self.moves[seat] else 0
+
+
+@dataclass(frozen=True)
+class Stage:
+    """`sets` gives each set, parents first, its player's last move in the stage, or else 0."""
+
+    root: Node
+    sets: dict[DecisionPoint, int]
+    ends: list[End]
+
+
+@dataclass(frozen=True)
+class SubgameFailure:
+    """In the subgame at `root`, a player gains by a change that includes this move."""
+
+    root: Node
+    infoset: InfoSet
+    action: str
+    gain: Scalar
+
+
+def subgame_roots(game: Game) -> set[Node]:
+    """The nodes, with a decision at or below them, whose subtrees cut no information set."""
+    _ = game.sequence_form  # Without perfect recall, or in a tree too large to walk, this raises.
+    spans: dict[tuple[str, str], tuple[int, int]] = {}
+    stack, position = [game.root], 0
+    while stack:
+        node = stack.pop()
+        if isinstance(node, Decision):
+            key, position = (node.player, node.infoset), position + 1
+            spans[key] = spans.get(key, (position,))[0], position
+        stack += [child for child in node.children if child.decisions]
+    roots = set()
+
+    def span(node: Node, subtrees: list[tuple[int, int]]) -> tuple[int, int]:
+        """The first and last position of any set that has a node in the subtree."""
+        if not node.decisions:
+            return position, 0
+        if isinstance(node, Decision):
+            subtrees = [*subtrees, spans[node.player, node.infoset]]
+        first, last = min(low for low, _ in subtrees), max(high for _, high in subtrees)
+        if last - first + 1 == node.decisions:
+            roots.add(node)
+        return first, last
+
+    fold(game.root, span)
+    return roots
+
+
+def stages_of(game: Game) -> list[Stage]:
+    """The stages that chance allows; the whole game's is first, and each precedes those below."""
+    roots, points = subgame_roots(game), points_by_label(game)
+    stages, waiting = list[Stage](), [game.root] if game.root.decisions else []
+    for root in waiting:
+        stages.append(stage := Stage(root, {}, []))
+        stack = [End(root, fmpq(1), ((),) * len(game.players))]
+        while stack:
+            at = stack.pop()
+            node = at.node
+            if not node.decisions or (node is not root and node in roots):
+                if not len(stage.ends) % 4096:
+                    tick("finding the subgames")
+                stage.ends.append(at)
+                waiting += [node] if node.decisions else []
+            elif isinstance(node, Chance):
+                branches = zip(node.children, node.probabilities, strict=True)
+                stack += [End(c, at.chance * to_flint(p), at.moves) for c, p in branches if p][::-1]
+            elif isinstance(node, Decision):
+                h = points[node.player, node.infoset]
+                seat = h.infoset.seat
+                stage.sets.setdefault(h, at.last(seat))
+                for s, child in zip(h.sequences[::-1], node.children[::-1], strict=True):
+                    moves = (*at.moves[:seat], (*at.moves[seat], s), *at.moves[seat + 1 :])
+                    stack.append(End(child, at.chance, moves))
+    return stages
+
+
+def subgame_failures(profile: Profile) -> Iterator[SubgameFailure]:
+    """Each player's gain from a best response in each stage, where there is one."""
+    behaviors = exact_behaviors_of(profile)
+    payoffs = continuation_payoffs(profile.game, behaviors)
+    for stage in reversed(stages_of(profile.game)):
+        tick("checking the subgames")
+        for seat in sorted({h.infoset.seat for h in stage.sets}):
+            sets = [h for h in stage.sets if h.infoset.seat == seat]
+            values: dict[int, Scalar] = {s: fmpq(0) for h in sets for s in (0, *h.sequences)}
+            for end in stage.ends:
+                term = end.chance * payoffs[end.node][seat]
+                for other, moves in enumerate(end.moves):
+                    for s in moves if other != seat else ():
+                        term *= behaviors[other][s]
+                values[end.last(seat)] += term
+            for h in reversed(sets):
+                values[stage.sets[h]] += max(values[s] for s in h.sequences)
+            if (gain := values[0] - payoffs[stage.root][seat]) > 0:
+                # The gain is the sum of these losses, each weighted by the player's own reach.
+                reach: dict[int, Scalar] = {0: fmpq(1)}
+                losses = []
+                for h in sets:
+                    reach |= {s: reach[stage.sets[h]] * behaviors[seat][s] for s in h.sequences}
+                    best = max(h.sequences, key=values.__getitem__)
+                    loss = total_of(reach[s] * (values[best] - values[s]) for s in h.sequences)
+                    losses.append((loss, h.infoset, h.actions[best - h.sequences.start]))
+                _, infoset, action = max(losses, key=lambda entry: entry[0])
+                yield SubgameFailure(stage.root, infoset, action, gain)
