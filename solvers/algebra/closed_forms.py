@@ -16,6 +16,7 @@ from efg.numbers.rationals import Scalar, from_flint, rational, to_flint
 from efg.numbers.text import exact_text, number
 from solvers.algebra import notation
 from solvers.algebra.curves import AlgebraicCurve
+from solvers.algebra.number_fields import common_roots
 from solvers.algebra.polynomials import (
     Polynomial,
     Quotient,
@@ -76,7 +77,7 @@ class ClosedForm:
         elif len(rationals) == len(point) and curve.is_regular(rationals):
             top, bottom = (curve.value(p, rationals) for p in quotient)
         elif curve.degree == 2 and evaluate(self.denominator, [0, *point]):
-            z = square_root(from_flint(-evaluate(curve.modulus, [0, *point])))
+            z = _square_root(from_flint(-evaluate(curve.modulus, [0, *point])))
             top, bottom = (evaluate(p, [z, *point]) for p in quotient)
         else:
             top = bottom = 0
@@ -162,6 +163,15 @@ class ClosedForm:
 
 # A function of the parameters: a ClosedForm, or a number where it is constant.
 Function: TypeAlias = ClosedForm | Exact
+
+
+def _square_root(radicand: Exact) -> Exact:
+    """It is sought over the radicand's own field, since joining two fields is slow."""
+    if not isinstance(radicand, Algebraic) or radicand < 0:
+        return square_root(radicand)
+    z, r = curve_ring().gens()
+    root: Exact = from_flint(max(common_roots([z**2 - r], 0, {1: to_flint(radicand)}) or []))
+    return root
 
 
 def same_branch(first: AlgebraicCurve, second: AlgebraicCurve) -> bool:

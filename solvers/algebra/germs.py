@@ -6,13 +6,16 @@ nearest root of anything that it compared or divided by.
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from fractions import Fraction
+from functools import lru_cache
 from typing import TypeAlias
 
 from flint import fmpq, fmpq_poly
 
+from efg.numbers.algebraic import Exact, real_roots
 from efg.numbers.rationals import Scalar, to_flint
-from solvers.algebra.real_roots import Span, roots_between, widest_interval
+from solvers.algebra.real_roots import Span
 
 _Element: TypeAlias = "Germ | fmpq"
 _ONE = fmpq_poly([1])
@@ -39,10 +42,19 @@ class SamplePoint:
 
     def span(self, polynomials: list[fmpq_poly], span: Span) -> Span:
         """The widest open interval around the sample, within the span, that has no root."""
-        for polynomial in polynomials:
-            self.sign(polynomial)
-            span = widest_interval(self.value, span, roots_between(polynomial, *span))
+        # The same few factors come up again and again.
+        for coefficients in dict.fromkeys(tuple(map(int, p.numer().coeffs())) for p in polynomials):
+            if self.value in (roots := _roots(coefficients)):
+                raise CoincidenceError
+            place = bisect_left(roots, self.value)
+            low = max([span[0], *roots[:place][-1:]])
+            span = low, min([span[1], *roots[place : place + 1]])
         return span
+
+
+@lru_cache(maxsize=16384)
+def _roots(coefficients: tuple[int, ...]) -> list[Exact]:
+    return real_roots(coefficients)
 
 
 class Germ:

@@ -4,7 +4,7 @@ Common roots are those of the gcd. Each is also a root of the gcd's norm, which 
 coefficients; a gcd with each irreducible factor of the norm tells which (Trager, 1976).
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from flint import fmpq, fmpq_mat, fmpq_poly
 
@@ -26,6 +26,17 @@ from solvers.algebra.polynomials import (
 _MAX_FIELD_COST = 30_000_000
 _MAX_NORM_DEGREE = 48
 _LARGE_DEGREE = 5
+# The same for a number's minimal polynomial, which hashing and printing need.
+_MAX_NUMBER_COST = 30_000_000
+
+
+def require_short(numbers: Iterable[Scalar]) -> None:
+    """Raise if work on one of these would take long, in steps that cannot be interrupted."""
+    for number in numbers:
+        if isinstance(number, Algebraic):
+            degree, bits = number.field.degree, number.polynomial.numer().height_bits()
+            if degree**3 * bits > _MAX_NUMBER_COST:
+                raise TooLargeError(f"The solution needs a number field of degree {degree}.")
 
 
 def common_roots(
@@ -34,7 +45,7 @@ def common_roots(
     """The real values of one variable that make all vanish, given the others; None if any does."""
     divisor: list[Scalar] = []
     for polynomial in polynomials:
-        divisor = _gcd(divisor, [value(c, values) for c in by_powers(polynomial, variable)])
+        divisor = gcd(divisor, [value(c, values) for c in by_powers(polynomial, variable)])
         if len(divisor) == 1:
             return []
     if len(divisor) <= 2:
@@ -44,7 +55,7 @@ def common_roots(
     roots = []
     for factor, _ in fmpq_poly(_norm(divisor)).factor()[1]:
         # A linear part gives a root in the coefficients' own field, which saves joining two.
-        if len(part := _gcd(factor.coeffs(), list(divisor))) == 2:
+        if len(part := gcd(factor.coeffs(), list(divisor))) == 2:
             roots.append(_quotient(-part[0], part[1]))
         else:
             roots += _extension_roots(part, factor.coeffs())
@@ -67,7 +78,9 @@ def _extension_roots(polynomial: list[Scalar], norm: list[fmpq]) -> list[Scalar]
         power = [a - power[-1] * c for a, c in shifted]
     image = _combination(rows, [int(k == 1) for k in range(len(rows))])
     candidates = (root for root in _roots(norm) if isinstance(root, Algebraic))
-    roots = [root for root in candidates if root.field.element(image) == field.generator]
+    # The image is a conjugate of the generator, and this interval holds no other.
+    low, high = map(to_flint, field.generator.interval())
+    roots = [root for root in candidates if low <= root.field.element(image) <= high]
     for root in roots:
         root.field.subfields[field] = image
     return [*roots]
@@ -104,7 +117,7 @@ def _quotient(numerator: Scalar, denominator: Scalar) -> Scalar:
     return to_flint(field.element(_combination(rows, _coordinates(numerator, field))))
 
 
-def _gcd(first: list[Scalar], second: list[Scalar]) -> list[Scalar]:
+def gcd(first: list[Scalar], second: list[Scalar]) -> list[Scalar]:
     """Euclid's algorithm without division, on lists of coefficients, from the constant one up."""
     while second and not second[-1]:
         second.pop()

@@ -10,7 +10,7 @@ from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly, fmpz
 
 from efg.errors import LimitError
 from efg.numbers.algebraic import Algebraic, Exact
-from efg.numbers.rationals import Scalar, to_flint, total_of
+from efg.numbers.rationals import Extension, Scalar, to_flint, total_of
 from efg.progress import tick
 
 # An fmpq_mpoly.
@@ -118,7 +118,7 @@ def _height(polynomial: Polynomial) -> int:
 def value(polynomial: Polynomial, values: Values) -> Scalar:
     """The exact value, given every variable that occurs."""
     used = variables(polynomial)
-    if rationals := {i: values[i] for i in used if not isinstance(values[i], Algebraic)}:
+    if rationals := {i: values[i] for i in used if not isinstance(values[i], Extension)}:
         polynomial = polynomial.subs(rationals)
     if polynomial.is_constant():
         return total_of(polynomial.coeffs())

@@ -133,11 +133,11 @@ def _method(
     if all_equilibria and len(game.players) > 2:
         from solvers.parametric.all_equilibria import many_players
 
-        return partial(many_players.all_pieces, game)
+        return partial(many_players.all_pieces, work)
     if all_equilibria:
         from solvers.parametric.all_equilibria import two_players
 
-        return partial(two_players.all_pieces, game)
+        return partial(two_players.all_pieces, work)
     if team is not None and coordination != COORDINATIONS[0]:
         from solvers.parametric.independent_team.solve import independent_pieces
 

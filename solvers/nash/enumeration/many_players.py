@@ -85,7 +85,7 @@ def all_equilibria(game: Game) -> Solution:
         replace(checked[p], component=c) for p, c in zip(order, components, strict=True)
     )
     stopped = spent.stopped or (_flag(unsettled) if unsettled else None)
-    notes = [f"Not described: {_mixers(form, played)}." for played in unsettled[:_MAX_DESCRIBED]]
+    notes = [f"Not described: {mixers(form, played)}." for played in unsettled[:_MAX_DESCRIBED]]
     if found.inner:
         notes.append(
             "Payoffs vary inside a family whose vertices pay alike, so a point there is listed."
@@ -101,7 +101,8 @@ def _flag(unsettled: Sequence[SupportSets]) -> str:
     )
 
 
-def _mixers(form: SequenceForm, played: SupportSets) -> str:
+def mixers(form: SequenceForm, played: SupportSets) -> str:
+    """A support, in words."""
     mixing = []
     for support, sets in zip(played, form.decision_points, strict=True):
         for h in sets:

@@ -1,21 +1,24 @@
 """The equilibria of one support as a parameter moves: arcs in closed form, and special values.
 
 The parameter is eliminated last. A case of the support's equations then confines it to a few
-values, or gives each weight as a function of it, or leaves some weights of one player free. In the
-last event the equilibria form a polytope, whose vertices have more equations or a smaller support.
+values, or gives each weight as a function of it, or leaves some weights free. In the last event
+the method for one value runs on functions of the parameter (moving.py), and so shows how far the
+equilibria form polytopes with fixed formulas for their vertices. What is left is a gap.
 """
 
 import itertools
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, reduce
+from math import prod
+
+from flint import fmpq_poly
 
 from efg.errors import LimitError
 from efg.model.sequence_form import Plans, SequenceForm
 from efg.numbers.algebraic import Exact
 from efg.numbers.rationals import to_flint
-from efg.numbers.text import display
 from efg.progress import tick
 from solvers.algebra.closed_forms import (
     ClosedForm,
@@ -28,25 +31,38 @@ from solvers.algebra.closed_forms import (
     substitute,
 )
 from solvers.algebra.curves import AlgebraicCurve
+from solvers.algebra.germs import CoincidenceError
+from solvers.algebra.number_fields import gcd, require_short
 from solvers.algebra.polynomials import (
     Polynomial,
     by_powers,
     curve_ring,
     factors,
     horner,
+    in_parameter,
     univariate,
     variables,
 )
 from solvers.algebra.real_roots import Span, between, roots_between
 from solvers.algebra.triangular import TriangularSystem
 from solvers.nash.enumeration.components import SolutionSet
+from solvers.nash.enumeration.many_players import mixers
 from solvers.nash.enumeration.support_equilibria import Assignment, PlanSupport
-from solvers.nash.enumeration.support_sets import SupportSets
+from solvers.parametric.all_equilibria.moving import Observer, function_of, zeros_of
 from solvers.parametric.families.polynomial_form import map_payoffs
+from solvers.parametric.resistance import attempt
+from solvers.results.pieces import Gap
 
+# The share of the work for one support.
+MAX_SUPPORT_STEPS = 100_000
 
-class UnprovedError(LimitError):
-    """The equilibria of a support are of a kind that cannot be listed with proof."""
+_MAX_CORNERS = 256
+
+# A function of the parameter for some of the variables, by their positions.
+_Functions = dict[int, Function]
+
+_CURVED = "The {} may form a curved family."
+_NESTED = "The {} may need a root within a root."
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,14 +88,19 @@ class _SolvedCase:
     chain: TriangularSystem
     arcs: list[Arc] = field(default_factory=list)
     suspects: set[Exact] = field(default_factory=set)
-    # Whether it leaves weights free. All vertices of such a family may have smaller supports.
-    family: bool = False
+    # Where the case is solved at single values only.
+    gaps: list[Gap] = field(default_factory=list)
 
 
 class MovingCell(PlanSupport):
-    """A cell of a form with polynomial payoffs. Its equilibria lie in the closed `span`."""
+    """A cell of a form with polynomial payoffs. Its equilibria lie in the closed `span`.
 
-    def __init__(self, form: SequenceForm, played: SupportSets, name: str, span: Span) -> None:
+    Outside its `gaps` and special values, they are polytopes whose vertices lie on the `arcs`.
+    """
+
+    def __init__(
+        self, form: SequenceForm, played: Sequence[Collection[int]], name: str, span: Span
+    ) -> None:
         super().__init__(form, list(map(set, played)), extra=1)
         self.names, self.span, self.parameter = (name,), span, len(self.unknowns)
         images = self.ring.constant(0), self.ring.gen(self.parameter)
@@ -90,17 +111,31 @@ class MovingCell(PlanSupport):
         }
         form = replace(form, rows=rows)
         self.form = map_payoffs(form, lambda payoff: payoff.compose(*images, ctx=self.ring))
-        self._cases = [_SolvedCase(chain) for chain in self.cases()]
-        for case in self._cases:
-            self._trace(case, case.chain, ())
+        with attempt(MAX_SUPPORT_STEPS) as resistance:
+            self._cases = [_SolvedCase(chain) for chain in self.cases()]
+            for case in self._cases:
+                self._trace(case)
+        self._failure = resistance.reason and f"The {self._name} resist: {resistance.reason}"
+        if self._failure:
+            self._cases = [case := _SolvedCase(())]
+            self._give_up(case, span, self._failure)
         self.arcs = [arc for case in self._cases for arc in case.arcs]
-        self.has_family = any(case.family for case in self._cases)
+        self.gaps = [gap for case in self._cases for gap in case.gaps]
+
+    @cached_property
+    def _name(self) -> str:
+        return mixers(self.form, tuple(map(frozenset, self.played)))
 
     def special_values(self, excluded: Collection[Exact]) -> Iterator[Exact]:
-        """The ends of the arcs, and every other value at which there may be more than they show."""
-        yield from (ends := {end for arc in self.arcs for end in (arc.low, arc.high)})
-        suspects = set().union(*(case.suspects for case in self._cases)) - ends
-        yield from (x for x in suspects if x not in excluded and self.at_value(x).polytopes)
+        """The ends of arcs and gaps, and every other value at which there may be more."""
+        spans = [*((a.low, a.high) for a in self.arcs), *((g.low, g.high) for g in self.gaps)]
+        yield from (ends := {end for span in spans for end in span})
+        for point in sorted(set().union(*(case.suspects for case in self._cases)) - ends):
+            empty = point in excluded
+            with attempt(MAX_SUPPORT_STEPS):
+                empty = empty or not self.at_value(point).polytopes
+            if not empty:
+                yield point
 
     def _roots(self, polynomial: Polynomial) -> list[Exact]:
         in_one = univariate(polynomial)
@@ -113,14 +148,20 @@ class MovingCell(PlanSupport):
         return super().can_vanish(polynomial)
 
     def at_value(self, point: Exact) -> SolutionSet:
-        """All equilibria with this support at one value."""
+        """All equilibria with this support at one value; LimitError if they resist."""
         findings = SolutionSet()
         for case in self._cases:
-            spans = [self.span] if case.family else [(arc.low, arc.high) for arc in case.arcs]
+            spans = [*((a.low, a.high) for a in case.arcs), *((g.low, g.high) for g in case.gaps)]
             if point in case.suspects or any(low <= point <= high for low, high in spans):
+                if self._failure:
+                    raise LimitError(self._failure)
+                if not isinstance(point, Fraction) and not self._may_hold(point):
+                    break
                 self.solve(case.chain, {self.parameter: to_flint(point)}, findings)
         if findings.undescribed:
-            raise self._unproved(point)
+            raise LimitError(_CURVED.format(self._name))
+        for plans in itertools.chain(*findings.polytopes):
+            require_short(itertools.chain(*plans))
         return findings
 
     def _samples(self, corners: list[Assignment]) -> Iterator[Assignment]:
@@ -128,56 +169,113 @@ class MovingCell(PlanSupport):
 
     _uneven = _samples
 
-    def _unproved(self, point: Exact) -> UnprovedError:
-        return UnprovedError(
-            f"Near {self.names[0]} = {display(point)} the equilibria may form a curved family, or "
-            "need nested roots, so the list cannot be proved complete."
-        )
+    @cached_property
+    def _corner_values(self) -> list[tuple[list[fmpq_poly], bool]]:
+        """Each condition at the pure plans, in the parameter, and whether it is an equation."""
+        found = []
+        for k, condition in enumerate([*self.equations, *self.slacks]):
+            blocks = self._blocks([i for i in variables(condition) if i != self.parameter])
+            corners = [self._pure_plans(block) for block in blocks]
+            if prod(map(len, corners)) <= _MAX_CORNERS:
+                picks = (sum(pick, ()) for pick in itertools.product(*corners))
+                points = (dict(zip(itertools.chain(*blocks), pick, strict=True)) for pick in picks)
+                values = [univariate(condition.subs(point)) for point in points]
+                found.append((values, k < len(self.equations)))
+        return found
 
-    def _trace(self, case: _SolvedCase, chain: TriangularSystem, tight: tuple[int, ...]) -> None:
+    def _may_hold(self, point: Exact) -> bool:
+        """False if a condition fails on the whole support, by its signs at the pure plans."""
+        for polynomials, is_equation in self._corner_values:
+            heights = (horner(p.coeffs(), to_flint(point)) for p in polynomials)
+            signs = {height > 0 for height in heights if height}
+            if signs == {False} or (is_equation and signs == {True}):
+                return False
+        return True
+
+    def _give_up(self, case: _SolvedCase, span: Span, reason: str) -> None:
+        """Add gaps for the parts of a closed interval on which the support may have equilibria."""
+        corners = {str(p): p for polynomials, _ in self._corner_values for p in polynomials}
+        stops = sorted({*span, *(r for p in corners.values() for r in roots_between(p, *span))})
+        case.suspects.update(filter(self._may_hold, stops))
+        parts = (part for part in itertools.pairwise(stops) if self._may_hold(between(*part)))
+        case.gaps += [Gap(*part, reason) for part in parts]
+
+    def _trace(self, case: _SolvedCase) -> None:
+        chain = case.chain
         if chain and chain[0].variable == self.parameter:
             case.suspects.update(self._roots(chain[0].equations[0]))
             return
-        loose = set(range(self.parameter))
+        known, levels = {self.parameter}, []
         for level in chain:
-            if loose.isdisjoint(set(variables(level.equations[0])) - {level.variable}):
-                loose.remove(level.variable)
-        if len(self._blocks(sorted(loose))) > 1:
-            raise self._unproved(self.span[0])
-        if not loose:
-            t = ratio(
-                AlgebraicCurve.flat(self.names), curve_ring().gen(1), curve_ring().constant(1)
-            )
-            unsolved: list[Function] = [Fraction(0)] * self.parameter
-            for part, functions in self._solved(case, chain, self.span, [*unsolved, t]):
-                self._keep_feasible(case, part, functions)
-            return
-        case.family = True
-        for k in range(tight[-1] + 1 if tight else 0, len(self.slacks)):
-            if len(tight) < self.parameter and not loose.isdisjoint(variables(self.slacks[k])):
-                for smaller in self.cases(*(self.slacks[i] for i in (*tight, k))):
-                    self._trace(case, smaller, (*tight, k))
+            if set(variables(level.equations[0])) <= {*known, level.variable}:
+                known.add(level.variable)
+                levels.append(level)
+        t = ratio(AlgebraicCurve.flat(self.names), curve_ring().gen(1), curve_ring().constant(1))
+        for span, functions in self._solved(case, tuple(levels), self.span, {self.parameter: t}):
+            for part in self._feasible(case, span, functions):
+                if len(functions) > self.parameter:
+                    case.arcs.append(Arc(self, *part, tuple(self._listed(functions))))
+                else:
+                    self._follow_family(case, part, functions)
+
+    def _listed(self, functions: _Functions) -> list[Function]:
+        return [functions.get(i, Fraction(0)) for i in range(self.parameter + 1)]
+
+    def _follow_family(self, case: _SolvedCase, span: Span, functions: _Functions) -> None:
+        """Add the vertices of the polytopes that the other weights fill, or else gaps."""
+        implied = [equation for level in case.chain for equation in level.equations]
+        waiting, parts = [span], dict[tuple[Function, ...], list[Span]]()
+        while waiting:
+            low, high = waiting.pop()
+            observer, findings = Observer(between(low, high)), SolutionSet()
+            try:
+                values = {i: observer.number(function) for i, function in functions.items()}
+                if points := self._linear_part(implied, values):
+                    self._decompose(points, findings)
+                left, right = observer.span(low, high)
+            except CoincidenceError:
+                left = right = observer.sample
+            case.suspects.update((left, right))
+            waiting += [(a, b) for a, b in ((low, left), (right, high)) if a < b]
+            if left < right and findings.undescribed:
+                case.gaps.append(Gap(left, right, _CURVED.format(self._name)))
+            elif left < right:
+                for plans in itertools.chain(*findings.polytopes):
+                    weights = (function_of(plans[seat][s]) for seat, s in self.unknowns)
+                    vertex = *weights, functions[self.parameter]
+                    parts.setdefault(vertex, []).append((left, right))
+        for vertex, spans in parts.items():
+            case.arcs += [Arc(self, *joined, vertex) for joined in union(spans)]
 
     def _solved(
-        self, case: _SolvedCase, chain: TriangularSystem, span: Span, functions: list[Function]
-    ) -> Iterator[tuple[Span, list[Function]]]:
+        self, case: _SolvedCase, chain: TriangularSystem, span: Span, functions: _Functions
+    ) -> Iterator[tuple[Span, _Functions]]:
         """Each real solution of a triangular system, on each interval where it is smooth."""
         if not chain:
             yield span, functions
             return
-        variable = chain[0].variable
-        terms = [substitute(c, functions) for c in by_powers(chain[0].equations[0], variable)]
+        variable, listed = chain[0].variable, self._listed(functions)
+        ready = (e for e in chain[0].equations if set(variables(e)) <= {variable, *functions})
+        terms, *others = ([substitute(c, listed) for c in by_powers(e, variable)] for e in ready)
         if terms[-1] == 0:
             return
-        if len(terms) == 2:
-            roots = [(span, -terms[0] / terms[1])]
-        elif not irrational_curves(functions):
+        if others:
+            # A common root is one of the last remainder, where that does not vanish altogether.
+            terms = reduce(gcd, others, terms)
+            if isinstance(terms[-1], ClosedForm):
+                zeros = in_parameter(zeros_of(terms[-1]).coeffs())
+                case.suspects.update(x for x in self._roots(zeros) if span[0] <= x <= span[1])
+        roots: list[tuple[Span, Function | None]] = [(span, None)]
+        if len(terms) < 3:
+            roots = [(span, -terms[0] / terms[1])] if len(terms) == 2 else []
+        elif not irrational_curves(terms):
             roots = list(self._irrational(case, terms, span))
-        else:
-            raise self._unproved(span[0])
         for part, root in roots:
-            extended = [*functions[:variable], root, *functions[variable + 1 :]]
-            yield from self._solved(case, chain[1:], part, extended)
+            if root is not None and _share_a_root([*listed, root]):
+                yield from self._solved(case, chain[1:], part, functions | {variable: root})
+            else:
+                for stretch in self._feasible(case, part, functions):
+                    self._give_up(case, stretch, _NESTED.format(self._name))
 
     def _irrational(
         self, case: _SolvedCase, terms: list[Function], span: Span
@@ -195,21 +293,30 @@ class MovingCell(PlanSupport):
                     root = root_of(self.names, factor, [inside], near)
                     yield part, followed([root], inside, part)[0]
 
-    def _keep_feasible(self, case: _SolvedCase, span: Span, functions: list[Function]) -> None:
-        """Keep the intervals on which a solution has this support and no better reply."""
-        weights = [substitute(weight, functions) for weight in self.weights]
+    def _feasible(self, case: _SolvedCase, span: Span, functions: _Functions) -> list[Span]:
+        """The intervals on which these weights meet all the conditions that hold no others."""
+        listed = self._listed(functions)
+
+        def known(polynomials: Iterable[Polynomial]) -> Iterator[Function]:
+            return (
+                substitute(p, listed) for p in polynomials if functions.keys() >= {*variables(p)}
+            )
+
+        weights = [*known(self.weights)]
         if any(weight == 0 for weight in weights):
-            return
+            return []
         # The closed intervals and single values that no condition has ruled out so far.
         spans, touches = [span], set(span)
-        others = [*self.slacks, *self.equations, *(-e for e in self.equations)]
-        for slack in itertools.chain(weights, (substitute(other, functions) for other in others)):
+        partial = len(functions) <= self.parameter
+        others = [1 - self.ring.gen(i) for i in functions if partial and i != self.parameter]
+        others += [*self.slacks, *self.equations, *(-e for e in self.equations)]
+        for slack in itertools.chain(weights, known(others)):
             tick("following a branch of equilibria")
             if not isinstance(slack, ClosedForm):
                 if slack < 0:
-                    return
+                    return []
                 continue
-            zeros = univariate(slack.curve.norm(slack.numerator * slack.denominator))
+            zeros = zeros_of(slack)
             roots = roots_between(zeros, *span)
             touches.update(x for x in roots if any(a <= x <= b for a, b in spans))
             for low, high in itertools.pairwise([span[0], *roots, span[1]]):
@@ -219,6 +326,26 @@ class MovingCell(PlanSupport):
                     parts = (p for a, b in spans for p in ((a, min(b, low)), (max(a, high), b)))
                     spans = [(a, b) for a, b in parts if a < b]
             if not spans and not touches:
-                return
+                return []
         case.suspects |= touches
-        case.arcs += [Arc(self, low, high, tuple(functions)) for low, high in spans]
+        return spans
+
+
+def _share_a_root(functions: Sequence[Function]) -> bool:
+    """Whether all are rational in the parameter and one and the same root."""
+    first, *others = irrational_curves(functions) or [None]
+    return all(
+        curve is first or (first and curve.degree == 2 and curve.modulus == first.modulus)
+        for curve in others
+    )
+
+
+def union(spans: Iterable[Span]) -> list[Span]:
+    """Closed intervals, ascending, with those that meet joined."""
+    joined: list[Span] = []
+    for low, high in sorted(spans):
+        if joined and low <= joined[-1][1]:
+            joined[-1] = joined[-1][0], max(joined[-1][1], high)
+        else:
+            joined.append((low, high))
+    return joined

@@ -1,34 +1,53 @@
-"""From the equilibria at and between finitely many stops to the pieces of a sweep.
+"""The equilibria at one stop, or between two, as a piece of a sweep.
 
 Between two stops the extreme equilibria, and the polytopes that they span, have fixed formulas.
-Neighbours with the same formulas are one piece. A stop at which the equilibria are not just the
-limits from each side is a piece of its own. The checker confirms every equilibrium at one point.
+A stop at which the equilibria are not just the limits from each side is a piece of its own. The
+checker confirms every equilibrium at one point.
 
 A weight in these plans is a solver's number or a ClosedForm.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from itertools import zip_longest
+from functools import cache, cached_property
+from math import inf
+from typing import Any
 
 from efg.errors import LimitError
 from efg.model.game import Game
 from efg.model.profiles import profile_of
 from efg.model.sequence_form import Plans, SequenceForm, Vector
 from efg.numbers.algebraic import Exact
-from efg.numbers.rationals import from_flint, to_flint
+from efg.numbers.rationals import Scalar, from_flint, to_flint
 from efg.numbers.text import display
 from efg.progress import tick
 from solvers.algebra.closed_forms import ClosedForm, Function, irrational_curves
 from solvers.algebra.curves import AlgebraicCurve
+from solvers.algebra.number_fields import require_short
 from solvers.algebra.polynomials import evaluate
 from solvers.algebra.real_roots import between
 from solvers.parametric.all_equilibria.arcs import Arc
+from solvers.parametric.all_equilibria.stops import INTERVAL, LATER, SEARCH, Findings, Source, Task
 from solvers.parametric.families.polynomial_form import game_at, polynomial_form
-from solvers.results.pieces import Branch, Piece, strategy_of
+from solvers.parametric.resistance import attempt
+from solvers.results.pieces import Branch, Gap, Piece, strategy_of
 from solvers.sequence_form.restriction import strict_restriction
 from solvers.verify.nash import check
+
+# The share of the work for one stop: at its first try, and once all else is done.
+_QUICK_STEPS, MAX_STOP_STEPS = 5_000, 300_000
+
+
+class Plan(tuple[Scalar, ...]):
+    """A realization plan that keeps its hash, because one plan is in many equilibria."""
+
+    @cached_property
+    def _hash(self) -> int:
+        return super().__hash__()
+
+    def __hash__(self) -> int:
+        return self._hash
 
 
 @dataclass(frozen=True)
@@ -43,8 +62,20 @@ class EquilibriumSet:
     components: dict[Plans, int] = field(default_factory=dict, compare=False)
     arcs: dict[Plans, Arc] = field(default_factory=dict, compare=False)
 
+    def values_at(self, point: Exact) -> dict[Plans, Plans]:
+        """Each of the points, with the numbers that its formulas give."""
+
+        @cache
+        def weight(function: ClosedForm) -> Scalar:
+            tick("taking the limits of the equilibria")
+            require_short([number := to_flint(function(point))])
+            return number
+
+        at = cache(lambda plan: Plan(weight(x) if isinstance(x, ClosedForm) else x for x in plan))
+        return {plans: tuple(map(at, plans)) for plans in self.points}
+
     def subsets_at(self, point: Exact) -> set[frozenset[Plans]]:
-        values = {plans: plans_at(plans, point) for plans in self.points}
+        values = self.values_at(point)
         return {frozenset(values[plans] for plans in subset) for subset in self.subsets}
 
     def tends_to(self, here: "EquilibriumSet", point: Exact) -> bool:
@@ -54,9 +85,16 @@ class EquilibriumSet:
         # A limit of equilibria is one, so if there is only one it need not be computed.
         return len(here.points) == 1 or self.subsets_at(point) == here.subsets
 
-    def ends_at(self, point: Exact) -> bool:
-        """A root is followed only as far as its own arc goes."""
-        return any(a.high == point and irrational_curves(a.values) for a in self.arcs.values())
+    def continues_as(self, other: "EquilibriumSet") -> bool:
+        """Whether these formulas serve for the next interval too, where `other` holds."""
+        if self != other:
+            return False
+        # A root is followed only so far.
+        mine, theirs = (
+            [curve.cuts[-1] for arc in s.arcs.values() for curve in irrational_curves(arc.values)]
+            for s in (self, other)
+        )
+        return not mine or (bool(theirs) and min(mine) >= min(theirs))
 
 
 def plans_at(plans: Plans, point: Exact) -> Plans:
@@ -67,13 +105,14 @@ def plans_at(plans: Plans, point: Exact) -> Plans:
 
 
 class Assembler(ABC):
-    """`whole` is the game's polynomial form: its payoffs times `scale`."""
+    """Does the tasks of stops.py. `whole` is the polynomial form: the payoffs times `scale`."""
 
     def __init__(self, game: Game, low: Exact, high: Exact) -> None:
         self.game, self.low, self.high, self.flat = game, low, high, AlgebraicCurve.flat(game.unset)
         inside = [between(low, high)]
         self.whole, self.scale = polynomial_form(game.sequence_form, game.unset, inside)
         self.poles = [end for end in (low, high) if not evaluate(self.scale, [0, end])]
+        self._recent: dict[Exact, EquilibriumSet | str] = {}
 
     def restrict(self, form: SequenceForm, kept: Sequence[set[int]]) -> None:
         """Work on `form` with only the `kept` sequences, which must hold every equilibrium."""
@@ -81,11 +120,15 @@ class Assembler(ABC):
         self.form = self.reduction.form
 
     @abstractmethod
-    def on_interval(self, low: Exact, high: Exact) -> EquilibriumSet:
+    def search(self, details: Any) -> Findings:
+        """One part of the search; the first has None for its details."""
+
+    @abstractmethod
+    def on_interval(self, low: Exact, high: Exact, sources: Sequence[Source]) -> EquilibriumSet:
         """The equilibria between two neighbouring stops, in formulas."""
 
     @abstractmethod
-    def at_stop(self, point: Exact) -> EquilibriumSet | None:
+    def at_stop(self, point: Exact, sources: Sequence[Source]) -> EquilibriumSet | None:
         """The equilibria at a stop; None if nothing is claimed there."""
 
     def components(self, found: EquilibriumSet, sample: Exact) -> dict[Plans, int]:
@@ -96,36 +139,80 @@ class Assembler(ABC):
     def payoffs(self, found: EquilibriumSet, plans: Plans) -> Iterable[Function]:
         """The players' payoffs in one of the equilibria of an interval."""
 
-    def assemble(self, stops: Collection[Exact], pieces: list[Piece]) -> None:
-        """Add the pieces from the first stop to the last, ascending."""
-        start, before, ordered = self.low, None, sorted(stops)
-        for stop, following in zip_longest(ordered, ordered[1:]):
-            after = None if following is None else self.on_interval(stop, following)
-            here = self.at_stop(stop)
-            special = here and not all(s.tends_to(here, stop) for s in (before, after) if s)
-            if before and (special or before.ends_at(stop) or before != after):
-                pieces.append(self._piece(start, stop, before))
-                start = stop
-            if here and special:
-                pieces.append(self._piece(stop, stop, here))
-            before = after
+    def __call__(self, task: Task) -> Findings | Piece | Gap | str | None:
+        kind, place, *details = task
+        if kind == SEARCH:
+            return self.search(*details)
+        return self._interval(place, *details) if kind == INTERVAL else self._stop(place, *details)
+
+    def _between(self, low: Exact, high: Exact, sources: Sequence[Source]) -> EquilibriumSet | str:
+        """The equilibria between neighbouring stops, or why they resist."""
+        if low not in self._recent:
+            if len(self._recent) > 3:
+                del self._recent[next(iter(self._recent))]
+            covering = [source for source in sources if source[0] <= low and high <= source[1]]
+            with attempt(inf) as resistance:
+                self._recent[low] = self.on_interval(low, high, covering)
+            if resistance.reason:
+                self._recent[low] = resistance.reason
+        return self._recent[low]
+
+    def _interval(
+        self, low: Exact, before: Exact | None, high: Exact, sources: Sequence[Source]
+    ) -> Piece | Gap | None:
+        if isinstance(found := self._between(low, high, sources), str):
+            return Gap(low, high, found)
+        previous = None if before is None else self._between(before, low, sources)
+        if isinstance(previous, EquilibriumSet) and previous.continues_as(found):
+            return None
+        with attempt(inf) as resistance:
+            return self._piece(low, high, found)
+        return Gap(low, high, resistance.reason)
+
+    def _stop(
+        self,
+        stop: Exact,
+        before: Exact | None,
+        after: Exact | None,
+        sources: Sequence[Source],
+        last_try: bool,
+    ) -> Piece | Gap | str | None:
+        spans = [
+            (a, b) for a, b in ((before, stop), (stop, after)) if a is not None and b is not None
+        ]
+        beside = [self._between(*span, sources) for span in spans]
+        if not (sides := [side for side in beside if isinstance(side, EquilibriumSet)]):
+            return None
+        with attempt(MAX_STOP_STEPS if last_try else _QUICK_STEPS) as resistance:
+            tick(f"listing the equilibria at {display(stop, longest=0)}")
+            here = self.at_stop(stop, sources)
+        if resistance.out_of_steps and not last_try:
+            return LATER
+        if not resistance.reason:
+            with attempt(inf) as resistance:
+                if here is None or all(side.tends_to(here, stop) for side in sides):
+                    return None
+                return self._piece(stop, stop, here)
+        return Gap(stop, stop, resistance.reason)
 
     def _piece(self, low: Exact, high: Exact, found: EquilibriumSet) -> Piece:
-        start = max([low, *(arc.low for arc in found.arcs.values())])
-        point = low if low == high else between(start, high)
+        point = low if low == high else between(low, high)
+        numbers = found.values_at(point)
+        behavior = cache(self.form.behavior)
+
+        def behaviors(plans: Plans) -> list[Vector]:
+            own = [behavior(seat, plan) for seat, plan in enumerate(plans)]
+            return self.reduction.lift(own)[: len(self.game.players)]
+
         stand_in, branches = game_at(self.game, self.whole, [point]), []
         scale = from_flint(evaluate(self.scale, [0, point]))
         for plans, component in self.components(found, point).items():
             tick(f"certifying the equilibria at {display(point, longest=0)}")
-            profile = profile_of(stand_in, self._behaviors(plans_at(plans, point)))
+            profile = profile_of(stand_in, behaviors(numbers[plans]))
             if not (certificate := check(stand_in, profile)).is_equilibrium:
                 raise LimitError(f"The checker rejects an equilibrium at {display(point)}.")
             unscaled = (payoff / scale for payoff in certificate.payoffs)
             payoffs = tuple(unscaled if low == high else self.payoffs(found, plans))
-            strategy = strategy_of(self.whole.decision_points, self._behaviors(plans))
+            strategy = strategy_of(self.whole.decision_points, behaviors(plans))
             branches.append(Branch(strategy, payoffs, component=component, game=self.game))
         return Piece(low, high, tuple(branches))
-
-    def _behaviors(self, plans: Plans) -> list[Vector]:
-        behaviors = [self.form.behavior(seat, plan) for seat, plan in enumerate(plans)]
-        return self.reduction.lift(behaviors)[: len(self.game.players)]

@@ -2,10 +2,10 @@
 
 Every equilibrium has one support. Dominance or a subdivision rules most supports out, and arcs.py
 solves each of the others for all values at once. The ends of its arcs, and the values at which it
-has further equilibria, are the stops.
+has further equilibria, are the stops. Where a support resists, the sweep has a gap.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cache
 from math import inf
@@ -21,39 +21,59 @@ from solvers.algebra.real_roots import Span, between, bounds
 from solvers.nash.enumeration.components import SolutionSet, components_of_polytopes
 from solvers.nash.enumeration.subdivision import Subdivision, can_subdivide
 from solvers.nash.enumeration.support_sets import (
+    MAX_SUPPORTS,
     SupportFamily,
     SupportSets,
     supports_in,
     too_many_supports,
 )
-from solvers.parametric.all_equilibria.arcs import MovingCell, UnprovedError
+from solvers.parametric.all_equilibria.arcs import MovingCell
 from solvers.parametric.all_equilibria.assembly import Assembler, EquilibriumSet, plans_at
+from solvers.parametric.all_equilibria.stops import Findings, Source, sweep_by_stops
+from solvers.parametric.cover.work import Work
 from solvers.parametric.families.polynomial_form import (
     form_at,
     payoff_degree,
     undominated_throughout,
 )
-from solvers.results.pieces import Piece
+from solvers.parametric.resistance import attempt
+from solvers.results.pieces import Gap, Piece
 from solvers.sequence_form.limits import DEFAULT_SECONDS
 from solvers.sequence_form.restriction import Restriction
 
 _FEW_SUPPORTS = 400
 # A box is halved until it has this few supports, or until there are too many boxes.
 _SUPPORTS_PER_BOX, _MAX_BOXES = 27, 20_000
+# Boxes are cheaper than supports, but each is halved many times.
+_SUPPORTS_WORTH_A_BOX = 20
+_SUPPORTS_PER_TASK = 32
 _MAX_SAMPLES = 8
+# The share of the work for the quick test of a support.
+_QUICK_STEPS = 5_000
+
+# `SupportSets` as plain data.
+_Played = tuple[tuple[int, ...], ...]
+# An interval outside which a support has no equilibria, the support, and any actions around it.
+_Candidate = tuple[Span, _Played, _Played]
 
 
-def all_pieces(game: Game, low: Exact, high: Exact, pieces: list[Piece]) -> None:
-    """Add the pieces for a game with one symbolic parameter, ascending."""
+def all_pieces(work: Work, low: Exact, high: Exact, pieces: list[Piece]) -> None:
+    """Add the pieces for a game with one symbolic parameter; at a limit, those that are done."""
     with default_limit(DEFAULT_SECONDS["sweep of all equilibria, more players"]):
-        assembler = _ManyPlayers(game, low, high)
-        assembler.assemble(assembler.stops, pieces)
+        sweep_by_stops(work, _ManyPlayers, (low, high), has_time_limit(), pieces)
+
+
+def _plain(played: SupportSets) -> _Played:
+    return tuple(tuple(sorted(own)) for own in played)
 
 
 class _ManyPlayers(Assembler):
-    def __init__(self, game: Game, low: Exact, high: Exact) -> None:
+    """A source is a support that has equilibria, with the interval on which it was solved."""
+
+    def __init__(self, game: Game, low: Exact, high: Exact, ignore_size: bool) -> None:
         super().__init__(game, low, high)
         (name,) = game.unset
+        self.name, self.ignore_size = name, ignore_size
         open_bounds = game.parameters[name].above, game.parameters[name].below
         self.excluded = [x for x in (low, high) if x in open_bounds or x in self.poles]
         self.ends = bounds(low)[0], bounds(high)[1]
@@ -63,13 +83,29 @@ class _ManyPlayers(Assembler):
         else:
             kept = undominated_throughout(self.whole, low, high, strict=True)
         self.restrict(self.whole, kept)
-        self.cells: list[MovingCell] = []
-        self.stops = {low, high}
-        for played, span in self._supports():
-            cell = MovingCell(self.form, played, name, span)
-            if (values := set(cell.special_values(self.excluded))) or cell.has_family:
-                self.cells.append(cell)
-                self.stops |= values
+        self._cells: dict[tuple[Span, _Played], MovingCell] = {}
+        self._restricted = cache(lambda allowed: Restriction(self.form, list(map(set, allowed))))
+
+    def search(self, details: Sequence[_Candidate] | None) -> Findings:
+        if details is None:
+            every = sorted(self._candidates())
+            starts = range(0, len(every), _SUPPORTS_PER_TASK)
+            batches = (tuple(every[k : k + _SUPPORTS_PER_TASK]) for k in starts)
+            return tuple((batch[0][0][0], batch) for batch in batches), (), (), ()
+        sources: list[Source] = []
+        stops: set[Exact] = set()
+        gaps: list[Gap] = []
+        for span, played, allowed in details:
+            tick(f"solving the supports from {self.name} = {display(span[0], longest=0)} on")
+            if allowed and not self._is_possible(self._restricted(allowed), played, span):
+                continue
+            cell = MovingCell(self.form, played, self.name, span)
+            if values := set(cell.special_values(self.excluded)):
+                self._cells[span, played] = cell
+                sources.append((min(values), max(values), (span, played)))
+                stops |= values
+                gaps += cell.gaps
+        return (), tuple(sources), tuple(sorted(stops)), tuple(gaps)
 
     def _subdivision(self, form: SequenceForm) -> Subdivision | None:
         if not can_subdivide(form) or payoff_degree(form) > 1:
@@ -77,70 +113,73 @@ class _ManyPlayers(Assembler):
         open_ends = [k for k, end in enumerate(self.ends) if end in self.excluded]
         return Subdivision([form_at(form, [end]) for end in self.ends], open_ends)
 
-    def _supports(self) -> Iterator[tuple[SupportSets, Span]]:
-        """Each support that may have equilibria, with an interval outside which it has none."""
+    def _candidates(self) -> Iterator[_Candidate]:
+        """Each support that may have equilibria."""
         whole = SupportFamily.whole(self.form)
-        many = whole.count(self.form) > _FEW_SUPPORTS
-        if not many or not (boxes := self._subdivision(self.form)):
-            if many and not has_time_limit():
-                raise too_many_supports(_FEW_SUPPORTS)
-            yield from ((played, (self.low, self.high)) for played in whole.supports(self.form))
+        count = whole.count(self.form)
+        if count <= _FEW_SUPPORTS or not (boxes := self._subdivision(self.form)):
+            if count > MAX_SUPPORTS and not self.ignore_size:
+                raise too_many_supports()
+            for played in supports_in([whole], self.form, self.ignore_size):
+                yield (self.low, self.high), _plain(played), ()
             return
-        regions, (left, right) = boxes.regions(_SUPPORTS_PER_BOX, _MAX_BOXES), self.ends
+        most = min(_MAX_BOXES, count // _SUPPORTS_WORTH_A_BOX)
+        regions, (left, right) = boxes.regions(_SUPPORTS_PER_BOX, most), self.ends
         shares = {r: [x for box in group for x in box[-1]] for r, group in regions.items()}
-        supports = supports_in(regions, self.form, has_time_limit())
-        restricted = cache(lambda allowed: Restriction(self.form, list(map(set, allowed))))
-        for count, (played, holders) in enumerate(supports.items(), 1):
-            tick(f"solving support {count:,} of {len(supports):,}")
+        for played, holders in supports_in(regions, self.form, self.ignore_size).items():
+            tick("listing supports")
             low, high = (
                 left + (right - left) * Fraction(pick(pick(shares[r]) for r in holders))
                 for pick in (min, max)
             )
             if (span := (max(low, self.low), min(high, self.high)))[0] < span[1]:
                 allowed = tuple(map(frozenset.union, *(r.allowed for r in holders)))
-                if self._is_possible(restricted(allowed), played, span):
-                    yield played, span
+                yield span, _plain(played), _plain(allowed)
 
-    def _is_possible(self, small: Restriction, played: SupportSets, span: Span) -> bool:
+    def _is_possible(self, small: Restriction, played: _Played, span: Span) -> bool:
         """A quick test: an equilibrium stays one when actions that it does not play are removed."""
         kept = tuple(
-            frozenset(k for k, s in enumerate(origins) if s in own)
+            tuple(k for k, s in enumerate(origins) if s in own)
             for origins, own in zip(small.origins, played, strict=True)
         )
-        try:
-            cell = MovingCell(small.form, kept, self.game.unset[0], span)
-            return cell.has_family or next(cell.special_values(self.excluded), None) is not None
-        except UnprovedError:
-            return True
+        with attempt(_QUICK_STEPS):
+            cell = MovingCell(small.form, kept, self.name, span)
+            return next(cell.special_values(self.excluded), None) is not None
+        return True
 
-    def _at(self, point: Exact) -> EquilibriumSet:
-        tick(f"listing the equilibria at {display(point, longest=0)}")
+    def _cells_of(self, sources: Sequence[Source]) -> list[MovingCell]:
+        for _, _, (span, played) in sources:
+            if (span, played) not in self._cells:
+                self._cells[span, played] = MovingCell(self.form, played, self.name, span)
+        return [self._cells[key] for _, _, key in sources]
+
+    def _at(self, point: Exact, cells: Sequence[MovingCell]) -> EquilibriumSet:
         findings = SolutionSet()
-        for cell in self.cells:
+        for cell in cells:
             findings.add(cell.at_value(point))
         points, components, subsets = components_of_polytopes(findings)
         spanned = frozenset(frozenset(points[k] for k in subset) for subset in subsets)
         ordered = dict(zip(points, components, strict=True))
         return EquilibriumSet(frozenset(points), spanned, ordered)
 
-    def at_stop(self, point: Exact) -> EquilibriumSet | None:
-        return None if point in self.excluded else self._at(point)
+    def at_stop(self, point: Exact, sources: Sequence[Source]) -> EquilibriumSet | None:
+        return None if point in self.excluded else self._at(point, self._cells_of(sources))
 
-    def on_interval(self, low: Exact, high: Exact) -> EquilibriumSet:
+    def on_interval(self, low: Exact, high: Exact, sources: Sequence[Source]) -> EquilibriumSet:
         """Each equilibrium at a sample lies on an arc, which gives its formulas."""
-        inside = between(low, high)
-        crossing = [arc for cell in self.cells for arc in cell.arcs if arc.low < inside < arc.high]
+        inside, cells = between(low, high), self._cells_of(sources)
+        crossing = [arc for cell in cells for arc in cell.arcs if arc.low < inside < arc.high]
         for _ in range(_MAX_SAMPLES):
             through = {plans_at(arc.plans, inside): arc for arc in crossing}
             if len(through) == len({arc.plans for arc in crossing}):
-                here = self._at(inside)
+                here = self._at(inside, cells)
                 if through.keys() >= here.points:
                     ordered = {through[p].plans: k for p, k in here.components.items()}
                     subsets = (frozenset(through[p].plans for p in s) for s in here.subsets)
                     arcs = {through[p].plans: through[p] for p in here.points}
                     return EquilibriumSet(frozenset(arcs), frozenset(subsets), ordered, arcs)
             inside = between(low, inside)
-        raise LimitError(f"The equilibria near {display(inside)} have no proved closed form.")
+        raise LimitError("No closed form was proved for some of the equilibria.")
 
     def payoffs(self, found: EquilibriumSet, plans: Plans) -> list[Function]:
         arc, unit = found.arcs[plans], ratio(self.flat, self.scale**0, self.scale)
