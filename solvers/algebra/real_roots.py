@@ -4,7 +4,7 @@ Values of a parameter (ends, samples, roots) are users' numbers, `Exact`, everyw
 results as they are. They cross into FLINT only where a polynomial is evaluated at them.
 """
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from fractions import Fraction
 from itertools import pairwise
 from typing import TypeAlias
@@ -109,3 +109,14 @@ def may_vanish(polynomial: fmpq_poly, left: Fraction, right: Fraction, depth: in
             lower = fmpz_poly([c << (len(coefficients) - n) for n, c in enumerate(coefficients)])
             waiting += [(lower, levels - 1), (lower(_ONE_UP), levels - 1)]
     return False
+
+
+def union(spans: Iterable[Span]) -> list[Span]:
+    """Closed intervals, ascending, with those that meet joined."""
+    joined: list[Span] = []
+    for low, high in sorted(spans):
+        if joined and low <= joined[-1][1]:
+            joined[-1] = joined[-1][0], max(joined[-1][1], high)
+        else:
+            joined.append((low, high))
+    return joined

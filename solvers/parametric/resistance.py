@@ -27,9 +27,14 @@ def attempt(steps: float) -> Iterator[Resistance]:
     """Work that ends quietly at any limit but the time's. Its share is counted in ticks, and not
     in seconds, so that a sweep is repeatable."""
     resistance, outer, taken = Resistance(), copy_context(), count()
+    from_outside: list[LimitError] = []
 
     def step(activity: str) -> None:
-        outer.run(tick, activity)
+        try:
+            outer.run(tick, activity)
+        except LimitError as error:
+            from_outside.append(error)
+            raise
         if next(taken) > steps:
             raise _ShareUsedError(f"A share of {steps:,} steps of work did not suffice.")
 
@@ -37,7 +42,7 @@ def attempt(steps: float) -> Iterator[Resistance]:
         with watch(progress=step):
             yield resistance
     except LimitError as error:
-        if not seconds_left():
+        if from_outside or not seconds_left():
             raise
         resistance.reason = str(error)
         resistance.out_of_steps = isinstance(error, _ShareUsedError)

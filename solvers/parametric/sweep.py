@@ -141,5 +141,5 @@ def _method(
     if team is not None and coordination != COORDINATIONS[0]:
         from solvers.parametric.independent_team.solve import independent_pieces
 
-        return partial(independent_pieces, game, team, partial(proved_pieces, work, team))
+        return partial(independent_pieces, work, team, partial(proved_pieces, work, team))
     return partial(proved_pieces, work, team)

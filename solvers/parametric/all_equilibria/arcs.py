@@ -43,7 +43,7 @@ from solvers.algebra.polynomials import (
     univariate,
     variables,
 )
-from solvers.algebra.real_roots import Span, between, roots_between
+from solvers.algebra.real_roots import Span, between, roots_between, union
 from solvers.algebra.triangular import TriangularSystem
 from solvers.nash.enumeration.components import SolutionSet
 from solvers.nash.enumeration.many_players import mixers
@@ -338,14 +338,3 @@ def _share_a_root(functions: Sequence[Function]) -> bool:
         curve is first or (first and curve.degree == 2 and curve.modulus == first.modulus)
         for curve in others
     )
-
-
-def union(spans: Iterable[Span]) -> list[Span]:
-    """Closed intervals, ascending, with those that meet joined."""
-    joined: list[Span] = []
-    for low, high in sorted(spans):
-        if joined and low <= joined[-1][1]:
-            joined[-1] = joined[-1][0], max(joined[-1][1], high)
-        else:
-            joined.append((low, high))
-    return joined

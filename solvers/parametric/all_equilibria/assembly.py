@@ -121,7 +121,7 @@ class Assembler(ABC):
 
     @abstractmethod
     def search(self, details: Any) -> Findings:
-        """One part of the search; the first has None for its details."""
+        """One part of the search; the first is told whether to try a game of any size."""
 
     @abstractmethod
     def on_interval(self, low: Exact, high: Exact, sources: Sequence[Source]) -> EquilibriumSet:

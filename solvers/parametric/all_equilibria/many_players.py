@@ -15,7 +15,7 @@ from efg.model.game import Game
 from efg.model.sequence_form import Plans, SequenceForm
 from efg.numbers.algebraic import Exact
 from efg.numbers.text import display
-from efg.progress import default_limit, has_time_limit, tick
+from efg.progress import default_limit, tick
 from solvers.algebra.closed_forms import Function, ratio, substitute
 from solvers.algebra.real_roots import Span, between, bounds
 from solvers.nash.enumeration.components import SolutionSet, components_of_polytopes
@@ -60,7 +60,7 @@ _Candidate = tuple[Span, _Played, _Played]
 def all_pieces(work: Work, low: Exact, high: Exact, pieces: list[Piece]) -> None:
     """Add the pieces for a game with one symbolic parameter; at a limit, those that are done."""
     with default_limit(DEFAULT_SECONDS["sweep of all equilibria, more players"]):
-        sweep_by_stops(work, _ManyPlayers, (low, high), has_time_limit(), pieces)
+        sweep_by_stops(work, _ManyPlayers, (low, high), pieces)
 
 
 def _plain(played: SupportSets) -> _Played:
@@ -70,10 +70,10 @@ def _plain(played: SupportSets) -> _Played:
 class _ManyPlayers(Assembler):
     """A source is a support that has equilibria, with the interval on which it was solved."""
 
-    def __init__(self, game: Game, low: Exact, high: Exact, ignore_size: bool) -> None:
+    def __init__(self, game: Game, low: Exact, high: Exact) -> None:
         super().__init__(game, low, high)
         (name,) = game.unset
-        self.name, self.ignore_size = name, ignore_size
+        self.name = name
         open_bounds = game.parameters[name].above, game.parameters[name].below
         self.excluded = [x for x in (low, high) if x in open_bounds or x in self.poles]
         self.ends = bounds(low)[0], bounds(high)[1]
@@ -86,9 +86,9 @@ class _ManyPlayers(Assembler):
         self._cells: dict[tuple[Span, _Played], MovingCell] = {}
         self._restricted = cache(lambda allowed: Restriction(self.form, list(map(set, allowed))))
 
-    def search(self, details: Sequence[_Candidate] | None) -> Findings:
-        if details is None:
-            every = sorted(self._candidates())
+    def search(self, details: Sequence[_Candidate] | bool) -> Findings:
+        if isinstance(details, bool):
+            every = sorted(self._candidates(ignore_size=details))
             starts = range(0, len(every), _SUPPORTS_PER_TASK)
             batches = (tuple(every[k : k + _SUPPORTS_PER_TASK]) for k in starts)
             return tuple((batch[0][0][0], batch) for batch in batches), (), (), ()
@@ -113,20 +113,20 @@ class _ManyPlayers(Assembler):
         open_ends = [k for k, end in enumerate(self.ends) if end in self.excluded]
         return Subdivision([form_at(form, [end]) for end in self.ends], open_ends)
 
-    def _candidates(self) -> Iterator[_Candidate]:
+    def _candidates(self, ignore_size: bool) -> Iterator[_Candidate]:
         """Each support that may have equilibria."""
         whole = SupportFamily.whole(self.form)
         count = whole.count(self.form)
         if count <= _FEW_SUPPORTS or not (boxes := self._subdivision(self.form)):
-            if count > MAX_SUPPORTS and not self.ignore_size:
+            if count > MAX_SUPPORTS and not ignore_size:
                 raise too_many_supports()
-            for played in supports_in([whole], self.form, self.ignore_size):
+            for played in supports_in([whole], self.form, ignore_size):
                 yield (self.low, self.high), _plain(played), ()
             return
         most = min(_MAX_BOXES, count // _SUPPORTS_WORTH_A_BOX)
         regions, (left, right) = boxes.regions(_SUPPORTS_PER_BOX, most), self.ends
         shares = {r: [x for box in group for x in box[-1]] for r, group in regions.items()}
-        for played, holders in supports_in(regions, self.form, self.ignore_size).items():
+        for played, holders in supports_in(regions, self.form, ignore_size).items():
             tick("listing supports")
             low, high = (
                 left + (right - left) * Fraction(pick(pick(shares[r]) for r in holders))

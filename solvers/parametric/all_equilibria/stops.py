@@ -14,6 +14,7 @@ from dataclasses import replace
 from typing import Any, TypeAlias
 
 from efg.numbers.algebraic import Exact
+from efg.progress import has_time_limit
 from solvers.algebra.real_roots import Span
 from solvers.parametric.cover.work import Work
 from solvers.results.pieces import Gap, Piece
@@ -34,17 +35,20 @@ _UNSETTLED = "The sweep stopped before it had listed the equilibria at this valu
 
 
 def sweep_by_stops(
-    work: Work,
-    build: Callable[..., Callable[[Task], Any]],
-    span: Span,
-    ignore_size: bool,
-    pieces: list[Piece],
+    work: Work, build: Callable[..., Callable[[Task], Any]], span: Span, pieces: list[Piece]
 ) -> None:
     """Add the pieces, and give up the gaps. At a limit, add all that is settled."""
     schedule = _Schedule(span)
+    # Only a few tasks are out at a time, so that new ones further left can go first.
+    tasks, out = deque([schedule.tasks.popleft()]), 1
     try:
-        for task, answer in work.run(build, (*span, ignore_size), schedule.tasks):
+        for task, answer in work.run(build, span, tasks):
             schedule.receive(task, answer)
+            out -= 1
+            busy = work.pool.window if work.pool else work.helpers.ready if work.helpers else 0
+            while schedule.tasks and out < 2 + 2 * busy:
+                tasks.append(schedule.tasks.popleft())
+                out += 1
     finally:
         for part in schedule.parts():
             if isinstance(part, Piece):
@@ -55,7 +59,7 @@ def sweep_by_stops(
 
 class _Schedule:
     def __init__(self, span: Span) -> None:
-        self.tasks: deque[Task] = deque([(SEARCH, span[0], None)])
+        self.tasks: deque[Task] = deque([(SEARCH, span[0], has_time_limit())])
         # Where each unanswered search starts, and the stops; both ascending.
         self.searching, self.stops = [span[0]], [*span]
         self.starting: dict[Exact, set[Source]] = {stop: set() for stop in span}

@@ -16,7 +16,7 @@ from efg.model.game import Game
 from efg.model.sequence_form import Plans
 from efg.numbers.algebraic import Exact
 from efg.numbers.rationals import Scalar, from_flint, to_flint
-from efg.progress import default_limit, has_time_limit
+from efg.progress import default_limit
 from solvers.algebra.closed_forms import Function, ratio
 from solvers.algebra.germs import Germ, parts
 from solvers.algebra.polynomials import in_parameter
@@ -37,23 +37,25 @@ _MAX_BRANCHES = 2000
 def all_pieces(work: Work, low: Exact, high: Exact, pieces: list[Piece]) -> None:
     """Add the pieces for a game with one symbolic parameter; at a limit, those that are done."""
     with default_limit(DEFAULT_SECONDS["sweep of all equilibria, two players"]):
-        sweep_by_stops(work, _TwoPlayers, (low, high), has_time_limit(), pieces)
+        sweep_by_stops(work, _TwoPlayers, (low, high), pieces)
 
 
 class _TwoPlayers(Assembler):
-    def __init__(self, game: Game, low: Exact, high: Exact, ignore_size: bool) -> None:
+    def __init__(self, game: Game, low: Exact, high: Exact) -> None:
         super().__init__(game, low, high)
         form = with_two_players(self.whole)
         self.restrict(form, undominated_throughout(form, low, high, strict=True))
-        if not ignore_size:
-            require_small(self.form)
         self.covering = Covering(self.form)
         self._formulas = cache(self._subset_formulas)
         self._payoffs: dict[tuple[int, tuple[Scalar, ...]], Function] = {}
 
     def search(self, details: Any) -> Findings:
+        if not isinstance(details, bool):
+            return self.covering.search(*details)
+        if not details:
+            require_small(self.form)
         closed = tuple(end for end in (self.low, self.high) if end not in self.poles)
-        return self.covering.search(*(details or (self.low, self.high, closed, ((),))))
+        return ((self.low, (self.low, self.high, closed, ((),))),), (), (), ()
 
     def _subset_formulas(self, key: Any) -> list[list[Plan]]:
         sides = self.covering.extreme_plans(*key)

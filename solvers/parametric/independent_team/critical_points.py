@@ -7,6 +7,7 @@ two indifference curves or sides of the square cross, or where the payoff is sta
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from itertools import combinations, pairwise, product
 
 from flint import fmpq
@@ -15,8 +16,8 @@ from efg.numbers.algebraic import Exact, real_roots
 from efg.numbers.rationals import from_flint, to_flint
 from efg.progress import tick
 from solvers.algebra.bernstein import bernstein
-from solvers.algebra.polynomials import Polynomial, by_powers, evaluate, factors, univariate
-from solvers.algebra.real_roots import Span, between, roots_between
+from solvers.algebra.polynomials import Polynomial, by_powers, factors, horner, univariate
+from solvers.algebra.real_roots import Span, between, bounds, roots_between
 from solvers.parametric.independent_team.guarantee import AT_P, AT_Q, AT_T, AT_V, P, Q, V
 from solvers.parametric.independent_team.subdivision import MaximumBox
 
@@ -47,8 +48,10 @@ class CriticalPoint:
 
     def points(self, t: Fraction) -> Iterator[list[Exact]]:
         """The values of the ring's variables at each real root, where t is not singular."""
-        for p in real_roots(univariate(self.modulus.subs({AT_T: to_flint(t)}), AT_P).coeffs()):
-            n, d = (evaluate(x, [0, 0, p, t]) for x in (self.numerator, self.denominator))
+        at_t = {AT_T: to_flint(t)}
+        for p in real_roots(univariate(self.modulus.subs(at_t), AT_P).coeffs()):
+            parts = (univariate(x.subs(at_t), AT_P) for x in (self.numerator, self.denominator))
+            n, d = (horner(part.coeffs(), to_flint(p)) for part in parts)
             yield [Fraction(0), from_flint(n / d), p, t]
 
     def relations(self, payoff: Polynomial) -> list[Polynomial]:
@@ -68,6 +71,11 @@ class CriticalInterval:
     box: MaximumBox
     relations: list[Polynomial]
 
+    @cached_property
+    def hull(self) -> tuple[fmpq, fmpq]:
+        """Rationals just outside the ends, which are quicker to compare."""
+        return to_flint(bounds(self.low)[0]), to_flint(bounds(self.high)[1])
+
 
 def critical_intervals(boxes: Iterable[MaximumBox]) -> Iterator[CriticalInterval]:
     known: dict[tuple[str, str], list[CriticalPoint]] = {}
@@ -83,9 +91,10 @@ def critical_intervals(boxes: Iterable[MaximumBox]) -> Iterator[CriticalInterval
         curves |= {str(side): side for k, side in enumerate(SIDES) if ends[k] == k % 2}
         systems = [(a, b, box.regimes) for a, b in combinations(curves.values(), 2)]
         systems += [(c, _tangency(c, r), [r]) for c in curves.values() for r in box.regimes]
+        nets: dict[tuple[str, int], list[list[fmpq]]] = {}
         for first, second, regimes in systems:
             tick("listing the places where a maximum can be")
-            if _apart(first, second, box):
+            if _apart(first, second, box, nets):
                 continue
             if (key := (str(first), str(second))) not in known:
                 known[key] = [*_crossings(first, second)]
@@ -105,10 +114,19 @@ def _tangency(curve: Polynomial, payoff: Polynomial) -> Polynomial:
     return payoff.derivative(AT_P) * along_p + payoff.derivative(AT_Q) * along_q
 
 
-def _apart(first: Polynomial, second: Polynomial, box: MaximumBox) -> bool:
+def _apart(
+    first: Polynomial,
+    second: Polynomial,
+    box: MaximumBox,
+    known: dict[tuple[str, int], list[list[fmpq]]],
+) -> bool:
     """Whether some w·first ± second is positive in the box, so that they have no common zero."""
     degree = int(max(first.degrees()[AT_T], second.degrees()[AT_T], 0))
-    ours, theirs = _controls(first, box, degree), _controls(second, box, degree)
+    keys = [(str(polynomial), degree) for polynomial in (first, second)]
+    for key, polynomial in zip(keys, (first, second), strict=True):
+        if key not in known:
+            known[key] = _controls(polynomial, box, degree)
+    ours, theirs = (known[key] for key in keys)
     pairs = [pair for a, b in zip(ours, theirs, strict=True) for pair in zip(a, b, strict=True)]
     for sign in (1, -1):
         floors = [-sign * b / a for a, b in pairs if a > 0]

@@ -8,15 +8,16 @@ where the winner leaves the square or crosses an indifference curve.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
+from functools import partial, reduce
+from itertools import product
 
-from flint import fmpq_poly
+from flint import arb, arb_poly, fmpq, fmpq_poly
 
 from efg.numbers.algebraic import Exact
 from efg.numbers.rationals import Scalar, to_flint
 from efg.progress import tick
 from solvers.algebra.polynomials import Polynomial, evaluate, factors, univariate
-from solvers.algebra.real_roots import Claim, between, roots_between, widest_interval
+from solvers.algebra.real_roots import Claim, Span, between, bounds, roots_between, widest_interval
 from solvers.parametric.independent_team.critical_points import (
     SIDES,
     CriticalInterval,
@@ -55,7 +56,12 @@ class Envelope:
         return found
 
     def _present(self, t: Fraction) -> list[CriticalInterval]:
-        return [rival for rival in self.rivals if rival.low <= t <= rival.high]
+        return [rival for rival in self._near(t, t) if rival.low <= t <= rival.high]
+
+    def _near(self, low: Exact, high: Exact) -> list[CriticalInterval]:
+        """The rivals that are present somewhere in an interval, and perhaps a few more."""
+        left, right = to_flint(bounds(low)[0]), to_flint(bounds(high)[1])
+        return [rival for rival in self.rivals if rival.hull[0] <= right and left <= rival.hull[1]]
 
     def _ordinary(self, low: Exact, high: Exact) -> Fraction:
         """A rational in between at which no critical point is singular."""
@@ -71,7 +77,8 @@ class Envelope:
         for rival in self._present(t):
             for branch, point in enumerate(rival.critical.points(t)):
                 if inside(point, box := rival.box):
-                    payoff = sum((_least(group, point) for group in box.groups), box.settled)
+                    place = _Place(point)
+                    payoff = sum(map(place.least, box.groups), box.settled)
                     heights.append((evaluate(payoff, point), rival.critical, branch))
         return max(heights, key=lambda height: height[0])
 
@@ -82,19 +89,21 @@ class Envelope:
             return list(critical.points(at))[branch]
 
         here, replies, slacks = point(t), [], [*SIDES]
+        place = _Place(here)
         for group in self.groups:
-            least = _least([reply.payoff for reply in group], here)
+            least = place.least([reply.payoff for reply in group])
             replies += [reply for reply in group if reply.payoff is least]
             slacks += [reply.payoff - least for reply in group if reply.payoff is not least]
         payoff = sum((reply.payoff for reply in replies), RING.constant(0))
 
         def is_kept(slack: Polynomial, a: Exact, b: Exact) -> bool:
-            return bool(evaluate(slack, point(between(a, b))) >= 0)
+            return not _Place(point(between(a, b))).is_negative(slack)
 
         window = _Window(t, low, high)
         window.narrow(window.roots(critical.singular), lambda a, b: False)
         curves: set[str] = set()
-        for slack in slacks:
+        # The nearest curves come first: once the window is small, the rest are soon ruled out.
+        for slack in sorted(slacks, key=place.distance):
             if norm := critical.norm(slack):
                 window.narrow(window.roots(univariate(norm)), partial(is_kept, slack))
             else:
@@ -106,10 +115,13 @@ class Envelope:
 
         (relation,) = critical.relations(payoff)
         meetings = window.roots(univariate(relation.resultant(relation.derivative(AT_V), AT_V)))
-        for rival in self.rivals:
+        shared_roots: dict[str, list[Exact]] = {}
+        for rival in self._near(*window.span):
             if rival.low < window.span[1] and window.span[0] < rival.high:
                 for other in rival.relations:
-                    roots = window.roots(univariate(relation.resultant(other, AT_V)))
+                    if (roots := shared_roots.get(name := str(other))) is None:
+                        roots = window.roots(univariate(relation.resultant(other, AT_V)))
+                        shared_roots[name] = roots
                     meetings += [root for root in roots if rival.low <= root <= rival.high]
         window.narrow(meetings, is_best)
         if window.tied:
@@ -119,8 +131,28 @@ class Envelope:
         )
 
 
-def _least(payoffs: Sequence[Polynomial], point: list[Exact]) -> Polynomial:
-    return min(payoffs, key=lambda payoff: evaluate(payoff, point))
+class _Place:
+    """A point (p, q) at a rational t, for polynomials that are affine in p and in q.
+
+    Such a one lies between its values at the corners of a box, which nearly always give its sign.
+    """
+
+    def __init__(self, point: list[Exact]) -> None:
+        self.point = point
+        self.corners = [*product(*([*map(to_flint, dict.fromkeys(bounds(x)))] for x in point))]
+
+    def is_negative(self, polynomial: Polynomial) -> bool:
+        signs = {polynomial(*corner) < 0 for corner in self.corners}
+        return bool(signs.pop() if len(signs) == 1 else evaluate(polynomial, self.point) < 0)
+
+    def least(self, payoffs: Sequence[Polynomial]) -> Polynomial:
+        """The first of those that are least here."""
+        return reduce(lambda a, b: b if self.is_negative(b - a) else a, payoffs)
+
+    def distance(self, polynomial: Polynomial) -> float:
+        """Roughly, how far it is to a zero."""
+        size = sum(map(abs, polynomial.coeffs())) or 1
+        return float(abs(polynomial(*self.corners[0])) / size)
 
 
 class _Window:
@@ -128,11 +160,26 @@ class _Window:
 
     def __init__(self, t: Fraction, low: Exact, high: Exact) -> None:
         self.t, self.span, self.tied = t, (low, high), False
+        self._ball = _ball_around(self.span)
 
     def roots(self, polynomial: fmpq_poly) -> list[Exact]:
+        # In the distance from the middle, an enclosure of the values is tight.
+        middle, offset = self._ball
+        if not arb_poly(polynomial(fmpq_poly([middle, 1])).coeffs())(offset).contains(0):
+            return []
         return roots_between(polynomial, *self.span)
 
     def narrow(self, stops: Sequence[Exact], holds: Claim) -> None:
         """Shrink to where a claim holds, given that it can change only at the stops."""
+        if not stops:
+            return
         self.tied |= self.t in stops
         self.span = widest_interval(self.t, self.span, set(stops) - {self.t}, holds)
+        self._ball = _ball_around(self.span)
+
+
+def _ball_around(span: Span) -> tuple[fmpq, arb]:
+    """A short rational near the middle of an interval, and an enclosure of the interval less it."""
+    middle = to_flint(between(*span))
+    left, right = to_flint(bounds(span[0])[0]), to_flint(bounds(span[1])[1])
+    return middle, arb(left - middle).union(arb(right - middle))

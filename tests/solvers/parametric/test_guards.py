@@ -8,9 +8,9 @@ import pytest
 import games
 import solvers
 from solvers.parametric import continua
-from solvers.parametric.all_equilibria.assembly import Assembler
 from solvers.parametric.continuation.problems import NashProblem, TeamProblem
-from solvers.parametric.independent_team import solve
+from solvers.parametric.independent_team.stretches import IndependentTeam
+from solvers.sequence_form.restriction import Restriction
 from tests.release.rules import bluff, coins, hats
 
 
@@ -42,7 +42,7 @@ def test_a_wrong_equilibrium_or_payoff(monkeypatch, change):
 
 @pytest.mark.parametrize(
     ("owner", "name", "coordination"),
-    [(TeamProblem, "branch", "correlated"), (solve._Problem, "solution", "independent")],
+    [(TeamProblem, "branch", "correlated"), (IndependentTeam, "_solution", "independent")],
 )
 def test_a_wrong_value_of_a_team(monkeypatch, owner, name, coordination):
     corrupt(monkeypatch, owner, name, lambda branch: replace(branch, value=branch.value + 1))
@@ -56,9 +56,10 @@ def test_a_wrong_one_among_all_equilibria(monkeypatch, rules, name):
         third = behaviors[0][0] / 3
         return [[own[0], *[third / 9, 26 * third / 9] * (len(own) // 2)] for own in behaviors]
 
-    corrupt(monkeypatch, Assembler, "_behaviors", skewed)
+    corrupt(monkeypatch, Restriction, "lift", skewed)
     sweep = solvers.sweep(rules, name, 1, 3, all_equilibria=True)
-    assert not sweep.pieces and "checker rejects an equilibrium" in sweep.stopped
+    (gap,) = sweep.named_gaps
+    assert not sweep.pieces and "checker rejects an equilibrium" in gap.reason
 
 
 def test_a_wrong_family(monkeypatch):

@@ -1,0 +1,139 @@
+"""The team-maxmin solution on one stretch of a sweep: the task that a process is given."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
+from math import inf
+from typing import TypeAlias
+
+from efg.errors import UnsupportedError
+from efg.model.game import Game
+from efg.model.sequence_form import SequenceForm
+from efg.numbers.algebraic import Exact
+from efg.numbers.rationals import from_flint, to_flint
+from solvers.algebra.closed_forms import Function, followed, ratio, root_of, substitute
+from solvers.algebra.curves import AlgebraicCurve
+from solvers.algebra.polynomials import curve_ring, evaluate
+from solvers.algebra.real_roots import Span, between, bounds
+from solvers.parametric.continuation.problems import NashProblem
+from solvers.parametric.families.polynomial_form import game_at
+from solvers.parametric.independent_team.critical_points import critical_intervals
+from solvers.parametric.independent_team.envelope import Envelope, EnvelopePiece
+from solvers.parametric.independent_team.guarantee import AT_P, Reply, reply_groups
+from solvers.parametric.independent_team.subdivision import surviving_boxes
+from solvers.parametric.resistance import attempt
+from solvers.results.pieces import Branch, Gap, Piece, profile_following
+from solvers.results.team_strategy import TeamStrategy
+from solvers.sequence_form.dominance import playable
+from solvers.teams.team_game import TeamGame
+from solvers.verify.team import guarantee
+
+# The share of the work for listing the places of the maximum on one stretch.
+MAX_STRETCH_STEPS = 100_000
+
+# A piece, with whether its maximum lies along a single indifference curve; or a gap.
+Part: TypeAlias = tuple[Piece | Gap, bool]
+
+
+class IndependentTeam(NashProblem):
+    def __init__(self, game: Game, team: Sequence[int], low: Exact, high: Exact) -> None:
+        super().__init__(game, team, [between(low, high)], (low, high))
+        self.span = low, high
+        self.team_game = TeamGame(self.form, self.sides[0])
+        self._played_forms: dict[tuple[frozenset[int], ...], SequenceForm] = {}
+
+    def __call__(self, stretch: Span | None) -> tuple[Part, ...] | str | int:
+        """The ascending parts of a stretch, or why all of it resists.
+
+        For None, the number of the others' groups of decisions; 0 if at most one member chooses.
+        """
+        if stretch is None:
+            return len(self.groups) if len(self.team_game.sides[0]) > 1 else 0
+        low, high = stretch
+        with attempt(MAX_STRETCH_STEPS) as resistance:
+            ends = to_flint(bounds(low)[0]), to_flint(bounds(high)[1])
+            rivals = list(critical_intervals(surviving_boxes(self.groups, *ends)))
+        return resistance.reason or self._parts(Envelope(self.groups, rivals), stretch)
+
+    @cached_property
+    def groups(self) -> list[list[Reply]]:
+        movers, form = self.team_game.sides[0], self.form
+        if [form.sizes[seat] for seat in movers] != [3, 3]:
+            free = sum(len(h.actions) - 1 for s in movers for h in form.decision_points[s])
+            raise UnsupportedError(
+                "An independent team can be swept only if dominance leaves two members one free "
+                f"coefficient each; this team has {free}. Use efg solve at single values."
+            )
+        return reply_groups(self.team_game)
+
+    def _parts(self, envelope: Envelope, stretch: Span) -> tuple[Part, ...]:
+        parts: list[Part] = []
+        # From left to right; an entry is an interval still to be solved, or a solved part of one.
+        waiting: list[EnvelopePiece | Span] = [stretch]
+        while waiting:
+            if isinstance(item := waiting.pop(), EnvelopePiece):
+                with attempt(inf) as resistance:
+                    piece = Piece(item.low, item.high, (self._solution(item),))
+                    if not extend(parts, piece):
+                        self._confirm(piece.branches[0], item.sample)
+                        parts.append((piece, item.curves == 1))
+                if resistance.reason:
+                    parts.append((Gap(item.low, item.high, resistance.reason), False))
+            elif item[0] < item[1]:
+                best = envelope.piece(*item)
+                waiting += [(best.high, item[1]), best, (item[0], best.low)]
+        return tuple(parts)
+
+    def _solution(self, best: EnvelopePiece) -> Branch:
+        """The closed forms of a piece of the envelope."""
+        names, (z, t), sample = self.game.unset, curve_ring().gens(), best.sample
+        modulus = best.critical.modulus.compose(0 * z, 0 * z, z, t, ctx=curve_ring())
+        p, flat = root_of(names, modulus, [sample], best.point[AT_P]), AlgebraicCurve.flat(names)
+        (p,) = followed([p], sample, self.span)
+        values: list[Function] = [Fraction(0), Fraction(0), p, ratio(flat, t, t**0)]
+        parts = best.critical.numerator, best.critical.denominator
+        values[1] = q = substitute(parts[0], values) / substitute(parts[1], values)
+        behaviors: list[list[Function]] = [[Fraction(1)] for _ in self.form.players]
+        for seat, odds in zip(self.team_game.sides[0], (p, q), strict=True):
+            behaviors[seat] += [1 - odds, odds]
+        for k, seat in enumerate(self.team_game.sides[1]):
+            wanted = {s for reply in best.replies for s in reply.plan[k]}
+            for h in self.form.decision_points[seat]:
+                move = next((s for s in h.sequences if s in wanted), h.sequences[0])
+                behaviors[seat] += [Fraction(s == move) for s in h.sequences]
+        value = substitute(best.payoff, values) * ratio(flat, t**0, self.scale)
+        return Branch(self._strategy(behaviors), value=value, game=self.game)
+
+    def _confirm(self, branch: Branch, sample: Fraction) -> None:
+        """Put the branch at one point through the checker, against all the others' actions."""
+        numbers, seats, played = branch.at(sample), self.sides[0], []
+        for seat in seats:
+            sets = self.whole.decision_points[seat]
+            odds = (zip(h.sequences, numbers.strategy[h.infoset], strict=True) for h in sets)
+            played.append(frozenset(playable(sets, {s for row in odds for s, p in row if p})))
+        # Most plays hold a move that the team never makes, and add nothing to any payoff.
+        if (key := tuple(played)) not in self._played_forms:
+            rows = {
+                last: payoffs
+                for last, payoffs in self.whole.rows.items()
+                if all(last[seat] in own for seat, own in zip(seats, played, strict=True))
+            }
+            self._played_forms[key] = replace(self.whole, rows=rows)
+        game = game_at(self.game, self._played_forms[key], [sample])
+        team = tuple(game.players[seat] for seat in seats)
+        strategy = TeamStrategy(team, profile_following(game, numbers.strategy))
+        scale = from_flint(evaluate(self.scale, [0, sample]))
+        if guarantee(game, team, strategy) / scale != numbers.value:
+            raise AssertionError(f"The checker rejects a proved formula at {sample}.")
+
+
+def extend(parts: list[Part], piece: Piece | Gap) -> bool:
+    """Let the last part cover the piece too, if it ends there and has the same formulas."""
+    last = parts[-1][0] if parts else None
+    if not (isinstance(last, Piece) and isinstance(piece, Piece)):
+        return False
+    if last.high != piece.low or last.branches != piece.branches:
+        return False
+    parts[-1] = replace(last, high=piece.high), parts[-1][1]
+    return True
