@@ -18,7 +18,7 @@ from flint import fmpq_poly
 from efg.errors import LimitError
 from efg.model.sequence_form import Plans, SequenceForm
 from efg.numbers.algebraic import Exact
-from efg.numbers.rationals import to_flint
+from efg.numbers.rationals import from_flint, to_flint
 from efg.progress import tick
 from solvers.algebra.closed_forms import (
     ClosedForm,
@@ -261,7 +261,8 @@ class MovingCell(PlanSupport):
             return
         if others:
             # A common root is one of the last remainder, where that does not vanish altogether.
-            terms = reduce(gcd, others, terms)
+            divisor = reduce(gcd, ([*map(to_flint, own)] for own in (terms, *others)))
+            terms = [*map(from_flint, divisor)]
             if isinstance(terms[-1], ClosedForm):
                 zeros = in_parameter(zeros_of(terms[-1]).coeffs())
                 case.suspects.update(x for x in self._roots(zeros) if span[0] <= x <= span[1])
@@ -333,8 +334,7 @@ class MovingCell(PlanSupport):
 
 def _share_a_root(functions: Sequence[Function]) -> bool:
     """Whether all are rational in the parameter and one and the same root."""
-    first, *others = irrational_curves(functions) or [None]
+    curves = irrational_curves(functions)
     return all(
-        curve is first or (first and curve.degree == 2 and curve.modulus == first.modulus)
-        for curve in others
+        a is b or (a.degree == 2 and a.modulus == b.modulus) for a, b in itertools.pairwise(curves)
     )

@@ -44,7 +44,7 @@ class Plan(tuple[Scalar, ...]):
 
     @cached_property
     def _hash(self) -> int:
-        return super().__hash__()
+        return hash((*self,))
 
     def __hash__(self) -> int:
         return self._hash
@@ -71,8 +71,11 @@ class EquilibriumSet:
             require_short([number := to_flint(function(point))])
             return number
 
-        at = cache(lambda plan: Plan(weight(x) if isinstance(x, ClosedForm) else x for x in plan))
-        return {plans: tuple(map(at, plans)) for plans in self.points}
+        at = {
+            plan: Plan(weight(x) if isinstance(x, ClosedForm) else x for x in plan)
+            for plan in {plan for plans in self.points for plan in plans}
+        }
+        return {plans: tuple(at[plan] for plan in plans) for plans in self.points}
 
     def subsets_at(self, point: Exact) -> set[frozenset[Plans]]:
         values = self.values_at(point)
@@ -198,10 +201,11 @@ class Assembler(ABC):
     def _piece(self, low: Exact, high: Exact, found: EquilibriumSet) -> Piece:
         point = low if low == high else between(low, high)
         numbers = found.values_at(point)
-        behavior = cache(self.form.behavior)
+        used = {pair for both in numbers.items() for plans in both for pair in enumerate(plans)}
+        behavior = {pair: self.form.behavior(*pair) for pair in used}
 
         def behaviors(plans: Plans) -> list[Vector]:
-            own = [behavior(seat, plan) for seat, plan in enumerate(plans)]
+            own = [behavior[pair] for pair in enumerate(plans)]
             return self.reduction.lift(own)[: len(self.game.players)]
 
         stand_in, branches = game_at(self.game, self.whole, [point]), []

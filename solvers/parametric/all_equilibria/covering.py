@@ -85,7 +85,9 @@ class Covering:
             try:
                 if case is not None:
                     reason = self._subset(_pattern(case), sample, span, sources, gaps)
-                elif not (reason := _first_within(proofs, set(path))):
+                elif known := _first_within(proofs, set(path)):
+                    reason = known
+                else:
                     used, reason = self._stays_empty(path, sample, span)
                     proofs[used] = reason
             except CoincidenceError:

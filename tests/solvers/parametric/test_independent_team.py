@@ -3,10 +3,13 @@ from fractions import Fraction
 from itertools import product
 
 import pytest
+from flint import fmpq
 
 import efg
+from efg.errors import LimitError
 from games.papers.banque import breakpoints
 from solvers import solve_team, sweep
+from solvers.parametric.independent_team import solve, stretches
 from tests.solvers.teams.samples import simultaneous
 from tests.support import catalogue
 
@@ -55,6 +58,36 @@ def test_a_jump_between_local_maxima():
     assert [piece["P1", "pick"]["1"] for piece in found.pieces] == [0, 1]
     assert found.notes[-2].endswith("on no piece.")
     assert found.notes[-1].endswith("just for t from 0 to 1.")
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+def test_stretches_leave_no_seams(seed, monkeypatch):
+    rng = random.Random(seed)
+    cells = {c: rng.randint(-1, 1) + rng.randint(-1, 1) * T for c in product((0, 1), repeat=3)}
+    # With the same payoffs for heads as for tails, every maximum has a twin.
+    game = simultaneous(
+        [2, 2, 2], lambda a, b, c: (cells[a, b, c] + cells[1 - a, 1 - b, c] + 3 * (a == b), 0, 0)
+    )
+    whole = swept(game)
+    monkeypatch.setattr(solve, "_FEW_GROUPS", 0)
+    assert swept(game).breakpoints == whole.breakpoints
+
+
+def test_a_stretch_that_resists_is_a_gap_between_proved_pieces(monkeypatch):
+    boxes, third = stretches.surviving_boxes, fmpq(3, 10)
+
+    def too_hard_near_a_point(groups, low, high):
+        if low < third < high:
+            raise LimitError("Too hard.")
+        return boxes(groups, low, high)
+
+    monkeypatch.setattr(stretches, "surviving_boxes", too_hard_near_a_point)
+    game = simultaneous([2, 2, 2], lambda a, b, c: ((a == b == c) * (T if c else 1), 0, 0))
+    found = sweep(game, "t", 0, 4, team="1,2", coordination="independent")
+    (gap,) = found.named_gaps
+    assert gap.low < Fraction(3, 10) < gap.high < 1 and gap.reason == "Too hard."
+    assert [(p.low, p.high) for p in found.pieces] == [(0, gap.low), (gap.high, 4)]
+    assert found.at(4).value == Fraction(4, 9)
 
 
 def test_a_team_of_one_has_its_correlated_value():

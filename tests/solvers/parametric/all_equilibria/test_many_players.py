@@ -2,8 +2,10 @@
 
 import copy
 import random
+import runpy
 from fractions import Fraction
 from itertools import product
+from pathlib import Path
 
 import pytest
 from flint import fmpq
@@ -11,12 +13,15 @@ from flint import fmpq
 import efg
 import games
 import solvers
+from efg.progress import tick
+from solvers.algebra import number_fields
 from solvers.algebra.real_roots import between
 from solvers.nash.enumeration.many_players import all_equilibria
 from solvers.nash.enumeration.subdivision import conflicts
-from solvers.parametric.all_equilibria import many_players
+from solvers.parametric.all_equilibria import arcs, many_players
 from solvers.results.pieces import profile_following, sample_of
 from tests.solvers.nash.samples import inspection
+from tests.solvers.parametric.all_equilibria.samples import tied_tree
 
 
 def three_coins(payoffs):
@@ -38,6 +43,10 @@ def random_coins(seed):
 
 def assert_agrees_with_points(game, sweep):
     assert sweep.complete
+    assert_pieces_agree_with_points(game, sweep)
+
+
+def assert_pieces_agree_with_points(game, sweep):
     for piece in sweep.pieces:
         point = piece.low if piece.low == piece.high else between(piece.low, sample_of(piece))
         found = [branch.at(point) for branch in piece.branches]
@@ -91,10 +100,87 @@ def test_a_family_throughout_and_one_at_a_single_value():
     assert_agrees_with_points(game, sweep)
 
 
-def test_a_curved_family_stops_the_sweep():
-    game = three_coins(lambda t, x, y, z: [0, 0, z * (4 * x * y - 1 - t)])
-    sweep = solvers.sweep(game, "t", 0, 1, all_equilibria=True)
-    assert not sweep.complete and "curved" in sweep.stopped
+def sweep_all(game):
+    return solvers.sweep(game, "t", 0, 1, all_equilibria=True)
+
+
+def spans(parts):
+    return [(part.low, part.high) for part in parts]
+
+
+def test_a_curved_family_throughout_is_one_gap():
+    sweep = sweep_all(three_coins(lambda t, x, y, z: [0, 0, z * (4 * x * y - 1 - t)]))
+    (gap,) = sweep.named_gaps
+    assert not sweep.complete and (gap.low, gap.high) == (0, 1) and "curved" in gap.reason
+
+
+def test_both_sides_of_a_curved_family_are_proved():
+    # C is indifferent where xy = 4t - 1, which has solutions for t from 1/4 to 1/2.
+    game = three_coins(lambda t, x, y, z: [0, 0, z * (x * y + 1 - 4 * t)])
+    sweep, ends = sweep_all(game), (Fraction(1, 4), Fraction(1, 2))
+    assert spans(sweep.named_gaps) == [ends] and not sweep.complete
+    assert {(0, ends[0]), (ends[1], 1)} <= set(spans(sweep.pieces))
+    assert_pieces_agree_with_points(game, sweep)
+
+
+def test_a_curved_family_at_one_value_is_a_gap_of_one_point():
+    game = three_coins(lambda t, x, y, z: [x * (2 * t - 1), y * (2 * t - 1), z * (4 * x * y - 1)])
+    sweep, half = sweep_all(game), Fraction(1, 2)
+    assert spans(sweep.pieces) == [(0, half), (half, 1)] and not sweep.gaps
+    assert spans(sweep.named_gaps) == [(half, half)] and not sweep.complete
+    assert_pieces_agree_with_points(game, sweep)
+
+
+def test_a_polytope_in_which_two_players_are_free():
+    game = three_coins(lambda t, x, y, z: [0, 0, z * (x + y - 2 * t * t - Fraction(1, 2))])
+    sweep = sweep_all(game)
+    assert sweep.breakpoints == (Fraction(1, 2), efg.number("sqrt(3/4)"))
+    assert_agrees_with_points(game, sweep)
+
+
+def test_a_support_past_its_share_is_a_gap_only_where_it_may_be_played(monkeypatch):
+    # A mixes only if B does so with 2t, so no support in which both mix is possible past 1/2.
+    game = three_coins(lambda t, x, y, z: [x * (y - 2 * t), y * (1 - 2 * x), z])
+    trace = arcs.MovingCell._trace
+
+    def endless(cell, case):
+        while len(cell.unknowns) == 2:
+            tick("eliminating")
+        trace(cell, case)
+
+    monkeypatch.setattr(arcs, "MAX_SUPPORT_STEPS", 500)
+    monkeypatch.setattr(arcs.MovingCell, "_trace", endless)
+    sweep = sweep_all(game)
+    (gap,) = sweep.named_gaps
+    assert (gap.low, gap.high) == (0, Fraction(1, 2)) and "500 steps" in gap.reason
+    assert sweep.pieces[-1].high == 1
+    assert_pieces_agree_with_points(game, sweep)
+
+
+def test_a_stop_with_too_large_numbers_is_a_gap_of_one_point(monkeypatch):
+    monkeypatch.setattr(number_fields, "_MAX_NUMBER_COST", 0)
+    game = three_coins(lambda t, x, y, z: [x * (2 * t * t - 1), y * (x - t), z])
+    sweep, root = sweep_all(game), efg.number("sqrt(1/2)")
+    assert spans(sweep.named_gaps) == [(root, root)] and not sweep.gaps
+    assert "number field" in sweep.named_gaps[0].reason
+
+
+@pytest.mark.parametrize("seeds", [(2, 8), pytest.param((0, 3, 6, 10, 15), marks=pytest.mark.slow)])
+def test_trees_with_ties_have_gaps_just_where_single_values_do(seeds):
+    for game in (tied_tree(seed, players=3, depth=3) for seed in seeds):
+        sweep = sweep_all(game)
+        assert_pieces_agree_with_points(game, sweep)
+        for gap in sweep.named_gaps:
+            assert not solvers.solve_all(game.at(t=sample_of(gap))).complete
+
+
+@pytest.mark.slow
+def test_third_street_is_proved_on_both_sides_of_its_curved_family():
+    rules = runpy.run_path(str(Path(__file__).parents[4] / "benchmarks/rules/third_street.py"))
+    sweep = solvers.sweep(rules["third_street"], "P", 3, 12, all_equilibria=True)
+    assert spans(sweep.pieces) == [(3, 5), (5, 12)] and spans(sweep.named_gaps) == [(5, 5)]
+    assert [len(piece.branches) for piece in sweep.pieces] == [2, 1]
+    assert sweep.at(6).payoffs == (Fraction(-1, 18), Fraction(-5, 126), Fraction(2, 21))
 
 
 def test_a_game_of_banques_shape(monkeypatch):

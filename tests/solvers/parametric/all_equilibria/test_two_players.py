@@ -6,11 +6,12 @@ import pytest
 import efg
 import games
 import solvers
-from efg.model.game import with_payoffs
 from efg.progress import watch
 from games.papers.chemin_de_fer import BREAKPOINTS
 from solvers.algebra.closed_forms import function_at
-from tests.support import matrix_game, random_game
+from solvers.parametric.all_equilibria import assembly, two_players
+from tests.solvers.parametric.all_equilibria.samples import tied_tree
+from tests.support import matrix_game
 
 t = efg.Parameter("t")
 
@@ -65,11 +66,30 @@ def test_random_matrices_agree_with_single_points(seeds):
 
 @pytest.mark.parametrize("players", [1, 2])
 def test_random_trees_agree_with_single_points(players):
-    payoffs = [0, 1, 2 * t, 1 - t, t * t + Fraction(1, 2)]
     for seed in range(5):
-        game = random_game(seed, players, depth=3, payoffs=range(5), branches=(2,))
-        root = with_payoffs(game.root, lambda row: [efg.number(payoffs[int(n)]) for n in row])
-        assert_agrees_with_single_points(efg.Game(game.players, root))
+        assert_agrees_with_single_points(tied_tree(seed, players, depth=3))
+
+
+def test_too_many_equilibria_make_a_gap_and_both_sides_are_proved(monkeypatch):
+    monkeypatch.setattr(two_players, "_MAX_BRANCHES", 1)
+    # Ann is indifferent at 1/2 alone.
+    result = sweep_all(matrix_game([[(t, 0)], [(1 - t, 0)]]))
+    half = Fraction(1, 2)
+    assert [(p.low, p.high) for p in result.pieces] == [(0, half), (half, 1)]
+    assert [(g.low, g.high) for g in result.named_gaps] == [(half, half)] and not result.complete
+    # Her two middle rows are the best from 1/3 to 2/3.
+    result = sweep_all(matrix_game([[(2 - 3 * t, 0)], [(1, 0)], [(1, 0)], [(3 * t - 1, 0)]]))
+    ends = Fraction(1, 3), Fraction(2, 3)
+    assert [(p.low, p.high) for p in result.pieces] == [(0, ends[0]), (ends[1], 1)]
+    (gap,) = result.named_gaps
+    assert (gap.low, gap.high) == ends and "too many" in gap.reason
+
+
+def test_stops_that_wait_for_a_second_try_change_nothing(monkeypatch):
+    whole = sweep_all(game := random_family(5))
+    monkeypatch.setattr(assembly, "_QUICK_STEPS", 0)
+    again = sweep_all(game)
+    assert again.complete and again.pieces == whole.pieces
 
 
 def test_an_equilibrium_that_exists_at_one_irrational_point():
