@@ -12,6 +12,6 @@ run(
         Target(f"solve banque {INDEPENDENT}", 15),
         Target(f"solve banque -p model=full {INDEPENDENT}", 15),
         Target("solve kuhn -p players=3 --team 1,2", 5),
-        Target(f"sweep banque --over theta=0:1/2 {INDEPENDENT}", 60, repeats=1),
+        Target(f"sweep banque --over theta=0:1/2 {INDEPENDENT}", 60, megabytes=1024, repeats=1),
     ]
 )

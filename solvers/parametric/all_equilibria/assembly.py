@@ -8,7 +8,7 @@ A weight in these plans is a solver's number or a ClosedForm.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from math import inf
@@ -22,7 +22,7 @@ from efg.numbers.algebraic import Exact
 from efg.numbers.rationals import Scalar, from_flint, to_flint
 from efg.numbers.text import display
 from efg.progress import tick
-from solvers.algebra.closed_forms import ClosedForm, Function, irrational_curves
+from solvers.algebra.closed_forms import ClosedForm, Function, function_at, irrational_curves
 from solvers.algebra.curves import AlgebraicCurve
 from solvers.algebra.number_fields import require_short
 from solvers.algebra.polynomials import evaluate
@@ -139,8 +139,8 @@ class Assembler(ABC):
         return found.components
 
     @abstractmethod
-    def payoffs(self, found: EquilibriumSet, plans: Plans) -> Iterable[Function]:
-        """The players' payoffs in one of the equilibria of an interval."""
+    def payoffs(self, found: EquilibriumSet) -> dict[Plans, tuple[Function, ...]]:
+        """The players' payoffs in each of the equilibria of an interval."""
 
     def __call__(self, task: Task) -> Findings | Piece | Gap | str | None:
         kind, place, *details = task
@@ -210,13 +210,17 @@ class Assembler(ABC):
 
         stand_in, branches = game_at(self.game, self.whole, [point]), []
         scale = from_flint(evaluate(self.scale, [0, point]))
+        formulas = {} if low == high else self.payoffs(found)
         for plans, component in self.components(found, point).items():
             tick(f"certifying the equilibria at {display(point, longest=0)}")
             profile = profile_of(stand_in, behaviors(numbers[plans]))
-            if not (certificate := check(stand_in, profile)).is_equilibrium:
+            certificate = check(stand_in, profile)
+            paid = tuple(payoff / scale for payoff in certificate.payoffs)
+            payoffs = formulas.get(plans, paid)
+            if not certificate.is_equilibrium or paid != (
+                *(function_at(p, point) for p in payoffs),
+            ):
                 raise LimitError(f"The checker rejects an equilibrium at {display(point)}.")
-            unscaled = (payoff / scale for payoff in certificate.payoffs)
-            payoffs = tuple(unscaled if low == high else self.payoffs(found, plans))
             strategy = strategy_of(self.whole.decision_points, behaviors(plans))
             branches.append(Branch(strategy, payoffs, component=component, game=self.game))
         return Piece(low, high, tuple(branches))

@@ -181,6 +181,9 @@ class _ManyPlayers(Assembler):
             inside = between(low, inside)
         raise LimitError("No closed form was proved for some of the equilibria.")
 
-    def payoffs(self, found: EquilibriumSet, plans: Plans) -> list[Function]:
-        arc, unit = found.arcs[plans], ratio(self.flat, self.scale**0, self.scale)
-        return [substitute(total, arc.values) * unit for total in arc.cell.payoffs]
+    def payoffs(self, found: EquilibriumSet) -> dict[Plans, tuple[Function, ...]]:
+        unit = ratio(self.flat, self.scale**0, self.scale)
+        return {
+            plans: tuple(substitute(total, arc.values) * unit for total in arc.cell.payoffs)
+            for plans, arc in found.arcs.items()
+        }

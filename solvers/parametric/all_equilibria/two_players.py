@@ -47,7 +47,6 @@ class _TwoPlayers(Assembler):
         self.restrict(form, undominated_throughout(form, low, high, strict=True))
         self.covering = Covering(self.form)
         self._formulas = cache(self._subset_formulas)
-        self._payoffs: dict[tuple[int, tuple[Scalar, ...]], Function] = {}
 
     def search(self, details: Any) -> Findings:
         if not isinstance(details, bool):
@@ -82,13 +81,12 @@ class _TwoPlayers(Assembler):
         order, components, _ = components_of_subsets(found.subsets_at(sample))
         return {formulas[plans]: k for plans, k in zip(order, components, strict=True)}
 
-    def payoffs(self, found: EquilibriumSet, plans: Plans) -> list[Function]:
+    def payoffs(self, found: EquilibriumSet) -> dict[Plans, tuple[Function, ...]]:
         # At an equilibrium a player gets the best that there is against the other's plan.
-        keys = [(seat, plans[1 - seat]) for seat in range(len(self.game.players))]
-        for seat, key in enumerate(keys):
-            if key not in self._payoffs:
-                self._payoffs[key] = self._payoff(seat, plans)
-        return [self._payoffs[key] for key in keys]
+        seats = range(len(self.game.players))
+        examples = {(seat, plans[1 - seat]): plans for plans in found.points for seat in seats}
+        best = {key: self._payoff(key[0], plans) for key, plans in examples.items()}
+        return {plans: tuple(best[s, plans[1 - s]] for s in seats) for plans in found.points}
 
     def _payoff(self, seat: int, plans: Plans) -> Function:
         total: Function = Fraction(0)

@@ -41,6 +41,12 @@ def random_coins(seed):
     return three_coins(lambda t, *cell: [a + b * t for a, b in table[cell]])
 
 
+def described(equilibrium):
+    profile = equilibrium.profile
+    plans = (tuple(profile.realization_plan(p).values()) for p in profile.game.players)
+    return *plans, equilibrium.payoffs, equilibrium.component
+
+
 def assert_agrees_with_points(game, sweep):
     assert sweep.complete
     assert_pieces_agree_with_points(game, sweep)
@@ -52,9 +58,7 @@ def assert_pieces_agree_with_points(game, sweep):
         found = [branch.at(point) for branch in piece.branches]
         if isinstance(point, Fraction):
             expected = solvers.solve_all(game.at(t=point)).equilibria
-            assert {(b.profile, b.payoffs, b.component) for b in found} == {
-                (e.profile, e.payoffs, e.component) for e in expected
-            }
+            assert set(map(described, found)) == set(map(described, expected))
         else:
             assert_right_at_an_irrational_point(sweep, point, found)
 
