@@ -129,8 +129,7 @@ def _method(
     work: Work, team: Sequence[int] | None, coordination: str, all_equilibria: bool
 ) -> Callable[[Exact, Exact, list[Piece]], Iterable[str] | None]:
     """A function of the ends that adds pieces to a list as it proves them, and may return notes."""
-    game = work.game
-    if all_equilibria and len(game.players) > 2:
+    if all_equilibria and len(work.game.players) > 2:
         from solvers.parametric.all_equilibria import many_players
 
         return partial(many_players.all_pieces, work)
