@@ -46,7 +46,7 @@ _FEW_SUPPORTS = 400
 _SUPPORTS_PER_BOX, _MAX_BOXES = 27, 20_000
 # Boxes are cheaper than supports, but each is halved many times.
 _SUPPORTS_WORTH_A_BOX = 20
-_SUPPORTS_PER_TASK = 32
+_SUPPORTS_PER_TASK = 8
 _MAX_SAMPLES = 8
 # The share of the work for the quick test of a support.
 _QUICK_STEPS = 5_000

@@ -86,7 +86,7 @@ def test_too_many_equilibria_make_a_gap_and_both_sides_are_proved(monkeypatch):
 
 
 def test_stops_that_wait_for_a_second_try_change_nothing(monkeypatch):
-    whole = sweep_all(game := random_family(5))
+    whole = sweep_all(game := tied_tree(1, players=2, depth=3))
     monkeypatch.setattr(assembly, "_QUICK_STEPS", 0)
     again = sweep_all(game)
     assert again.complete and again.pieces == whole.pieces
@@ -112,21 +112,16 @@ def test_a_pole_at_an_end():
 
 
 def test_an_interruption_keeps_the_part_that_is_done():
-    game, steps = random_family(5), []
-    with watch(progress=steps.append):
-        whole = sweep_all(game)
-    rounds = [step for step in steps if step.startswith("proving")]
+    game = matrix_game([[(2 - 3 * t, 0)], [(1, 0)], [(3 * t - 1, 0)]])
 
     def interrupt(activity):
-        if activity.startswith("proving") and len(rounds) < 3:
+        if "listing the equilibria at 2/3" in activity:
             raise KeyboardInterrupt
-        del rounds[: activity.startswith("proving")]
 
     with watch(progress=interrupt):
         part = sweep_all(game)
-    assert not part.complete
-    assert 0 < part.pieces[-1].high < 1
-    assert part.pieces[:-1] == whole.pieces[: len(part.pieces) - 1]
+    assert part.pieces == sweep_all(game).pieces[: len(part.pieces)] and len(part.pieces) > 2
+    assert part.stopped and part.named_gaps[0].low == Fraction(2, 3)
 
 
 @pytest.mark.parametrize(

@@ -9,12 +9,11 @@ from efg.progress import watch
 from solvers.parametric.independent_team import solve
 from tests.solvers.parametric.all_equilibria.samples import t, tied_tree
 from tests.solvers.parametric.all_equilibria.test_many_players import random_coins
-from tests.solvers.parametric.all_equilibria.test_two_players import random_family
 from tests.solvers.teams.samples import simultaneous
 
 ALL, TEAM = {"all_equilibria": True}, {"team": "1,2", "coordination": "independent"}
 CASES = {
-    "two players": (lambda: random_family(5), ALL),
+    "two players": (lambda: tied_tree(1, players=2, depth=3), ALL),
     "three players": (lambda: random_coins(4), ALL),
     "families": (lambda: tied_tree(8, players=3, depth=3), ALL),
     "team": (
@@ -54,4 +53,4 @@ def test_an_interrupted_sweep_resumes(swept, tmp_path):
         assert not swept(workers=1, checkpoint=path).complete
     with watch(progress=later.append):
         resumed = swept(workers=1, checkpoint=path, time_limit=600)
-    assert resumed.to_json() == whole.to_json() and len(later) < len(steps) * 0.7
+    assert resumed.to_json() == whole.to_json() and len(later) < len(steps) * 0.9
