@@ -115,7 +115,7 @@ def test_an_interruption_keeps_the_part_that_is_done():
     game = matrix_game([[(2 - 3 * t, 0)], [(1, 0)], [(3 * t - 1, 0)]])
 
     def interrupt(activity):
-        if "listing the equilibria at 2/3" in activity:
+        if "listing the equilibria at ≈ 0.666" in activity:
             raise KeyboardInterrupt
 
     with watch(progress=interrupt):
