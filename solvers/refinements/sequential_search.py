@@ -49,16 +49,16 @@ def search_sequential(game: Game, exact: bool, method: str) -> Solution:
                 return Solution(game, method, (found,), concept=SEQUENTIAL)
             if not found.profile.exact:
                 tried.append(found)
-    tried += [_certified(game, behaviors, None) for behaviors in search.last_resorts()]
+    with overtime():
+        tried += [_certified(game, behaviors, None) for behaviors in search.last_resorts()]
     stopped = shortfall(spent.stopped, search.too_large > 0)
     best = min(tried, key=worst_regret)
     return Solution(game, method, (best,), stopped=stopped, concept=SEQUENTIAL)
 
 
 def _certified(game: Game, behaviors: list[Vector], trembles: Trembles | None) -> Equilibrium:
-    with overtime():
-        profile = profile_of(game, behaviors)
-        return certify_sequential(profile, trembles or trembles_of(profile))
+    profile = profile_of(game, behaviors)
+    return certify_sequential(profile, trembles or trembles_of(profile))
 
 
 class _Search:
@@ -110,9 +110,7 @@ class _Search:
     def last_resorts(self) -> Iterator[list[Vector]]:
         """Floats from wherever the work ended."""
         if self._nash is not None:
-            with overtime():
-                closest = completed(self.form, self._nash.closest)
-            yield closest
+            yield completed(self.form, self._nash.closest)
         if self._reader is not None and (point := self._reader.last) is not None:
             agents = self._reader.agents
             shares, _ = agents.shares(point[:-1], agents.first)
