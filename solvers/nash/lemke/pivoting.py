@@ -6,7 +6,7 @@ follow it first, and their last basis counts only if it is feasible in exact ari
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import chain, count
+from itertools import count
 from typing import TypeVar
 
 from flint import fmpq
@@ -16,6 +16,7 @@ from efg.model.sequence_form import SequenceForm, Vector
 from efg.progress import tick
 from solvers.linear.basis import Basis
 from solvers.linear.program import LinearProgram
+from solvers.linear.sparse_lu import SparseLU
 from solvers.nash.lemke.lcp import TracingLCP
 from solvers.sequence_form.restriction import without_dominated
 
@@ -55,30 +56,34 @@ def last_bases(
 
 def exact_path(problem: TracingLCP) -> list[int]:
     """Pivot from t = 0 to t = 1, and return the last basis."""
-    # The perturbations are columns that never enter, so that the basis can solve for them.
-    shifts = [{i: x for i, x in enumerate(shift) if x} for shift in problem.perturbations]
-    program = LinearProgram(columns=[*problem.columns, *shifts], bounds=problem.right)
+    program = LinearProgram(columns=problem.columns, bounds=problem.right)
     program.costs = [fmpq(0)] * len(program.columns)
     basis, entering = Basis(program, problem.start), problem.time
+    # What each perturbation adds to the basic variables.
+    start = SparseLU([problem.columns[j] for j in problem.start])
+    shifts = [start.solve(perturbation) for perturbation in problem.perturbations]
     for step in count(1):
         tick(f"following Lemke's path exactly (step {step:,})")
         rates = basis.pivot_column(entering)
-        position = _leaving(problem, basis, rates)
+        position = _leaving(problem, basis, shifts, rates)
         leaving = basis.members[position]
         basis.exchange(position, entering, rates)
         if leaving == problem.remaining:
             break
         entering = problem.complement(leaving)
+        moving = [(k, rate) for k, rate in enumerate(rates) if rate]
+        for shift in shifts:
+            if amount := shift[position] / rates[position]:
+                for k, rate in moving:
+                    shift[k] -= rate * amount
+                shift[position] = amount
     return basis.members
 
 
-def _leaving(problem: TracingLCP, basis: Basis, rates: list[fmpq]) -> int:
+def _leaving(problem: TracingLCP, basis: Basis, shifts: list[list[fmpq]], rates: list[fmpq]) -> int:
     """The lexicographic ratio test."""
     tied = [k for k, j in enumerate(basis.members) if j < problem.time and rates[k] > 0]
-    shifts = (
-        basis.pivot_column(len(problem.columns) + n) for n in range(len(problem.perturbations))
-    )
-    for order, values in enumerate(chain([basis.values], shifts)):
+    for order, values in enumerate([basis.values, *shifts]):
         least = min(values[k] / rates[k] for k in tied)
         tied = [k for k in tied if values[k] == least * rates[k]]
         # 1 - t keeps the first position until it leaves, which ends the path.
