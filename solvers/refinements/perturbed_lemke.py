@@ -21,7 +21,7 @@ _PENALTY = 1024
 
 def perturbed_lemke(game: PerturbedGame) -> PolynomialPlans:
     """An equilibrium for all small ε."""
-    ends = last_bases(partial(_PerturbedLCP, game), sum(game.form.sizes))
+    ends = last_bases(partial(_PerturbedLCP, game), game.form)
     return next(filter(game.is_equilibrium, (lcp.polynomial_plans(basis) for lcp, basis in ends)))
 
 

@@ -20,8 +20,8 @@ from solvers.linear.sparse_lu import SparseLU
 from solvers.nash.lemke.lcp import TracingLCP
 from solvers.sequence_form.restriction import without_dominated
 
-# With fewer sequences, exact pivots take less time than loading SciPy.
-_FLOATS_FROM = 120
+# With fewer sequences and fewer rows, exact pivots take less time than loading SciPy.
+_FLOATS_FROM, _FLOATS_FROM_ROWS = 120, 600
 _FLOAT_ATTEMPTS = 3
 
 _Problem = TypeVar("_Problem", bound=TracingLCP)
@@ -35,16 +35,16 @@ def two_player_obstacle(game: Game) -> str | None:
 def lemke(form: SequenceForm) -> list[Vector]:
     """The behaviors of one exact equilibrium of a two-player game."""
     restriction = without_dominated(form)
-    ends = last_bases(partial(TracingLCP, restriction.form), sum(restriction.form.sizes))
+    ends = last_bases(partial(TracingLCP, restriction.form), restriction.form)
     plans = next(filter(None, (problem.plans(basis) for problem, basis in ends)))
     return restriction.lift_plans(plans)
 
 
 def last_bases(
-    seeded: Callable[[int], _Problem], sequences: int
+    seeded: Callable[[int], _Problem], form: SequenceForm
 ) -> Iterator[tuple[_Problem, list[int]]]:
     """Problems with their paths' last bases: first any that floats propose, and then a true one."""
-    if sequences >= _FLOATS_FROM:
+    if sum(form.sizes) >= _FLOATS_FROM or len(form.rows) >= _FLOATS_FROM_ROWS:
         from solvers.nash.lemke.float_path import float_path
 
         for problem in map(seeded, range(_FLOAT_ATTEMPTS)):

@@ -35,3 +35,11 @@ def hidden_game(seed, players=3, depth=5, payoffs=range(-3, 4), zero_sum=True):
         return gains
 
     return rules()
+
+
+def centipede(length, last):
+    """Ann and Bob take turns to stop the game, which else goes on to the node `last`."""
+    for turn in reversed(range(length)):
+        take = efg.leaf(turn + 2 * (1 - turn % 2), turn + 2 * (turn % 2))
+        last = efg.decision(["Ann", "Bob"][turn % 2], turn, {"take": take, "pass": last})
+    return efg.Game(["Ann", "Bob"], last)
