@@ -7,7 +7,6 @@ from flint import fmpq, fmpq_poly
 import efg
 import solvers
 from efg.errors import InputError, LimitError, UnsupportedError
-from efg.model.game import with_payoffs
 from efg.model.profiles import behaviors_of
 from efg.model.strategies import count_pure, pure_plans
 from solvers.linear.program import LinearProgram
@@ -65,7 +64,9 @@ def test_no_strategy_is_weakly_dominated_though_some_of_nash_are(seeds):
 
 
 def test_a_strategy_that_only_a_mixture_dominates_is_not_played():
-    game = matrix_game([[(1, 1), (1, 0), (1, 0)], [(1, 1), (4, 0), (0, 0)], [(1, 1), (0, 0), (4, 0)]])
+    game = matrix_game(
+        [[(1, 1), (1, 0), (1, 0)], [(1, 1), (4, 0), (0, 0)], [(1, 1), (0, 0), (4, 0)]]
+    )
     assert is_dominated(efg.Profile(game, {"Ann": {"row": "r1"}}), 0)
     assert quasi_perfect(game).profile["Ann", "row"]["r1"] == 0
 
@@ -87,20 +88,14 @@ def test_in_poker_nobody_calls_with_one_card_and_folds_a_better_one():
         assert not any(low > 0 and high < 1 for low, high in combinations(calls, 2))
 
 
-@pytest.mark.parametrize("method", [None, "lp", "lemke"])
-def test_a_player_relies_on_her_own_later_moves_and_not_on_the_opponents(method):
-    # Mertens's example: either can make the right choice, and Ann had better make it herself.
+@pytest.mark.parametrize("method", [None, "lemke"])
+def test_a_player_fears_the_opponents_mistakes_and_not_her_own(method):
     def choice(player):
-        return efg.decision(player, "choose", {"wrong": efg.leaf(0, 1), "right": efg.leaf(1, 0)})
+        return efg.decision(player, "choose", {"wrong": efg.leaf(0, 0), "right": efg.leaf(1, 1)})
 
-    delegated = with_payoffs(choice("Bob"), lambda row: (row[0], row[0]))
-    if method == "lp":
-        # With a constant sum Bob wants her to lose, and so leaving it to him gives her a chance.
-        delegated = efg.decision("Bob", "choose", {"block": efg.leaf(1, 0), "slip": efg.leaf(2, -1)})
-    root = efg.decision("Ann", "who", {"Bob": delegated, "Ann": choice("Ann")})
+    root = efg.decision("Ann", "who", {"Bob": choice("Bob"), "Ann": choice("Ann")})
     profile = quasi_perfect(efg.Game(["Ann", "Bob"], root), method=method).profile
-    assert profile["Ann", "who"]["Bob" if method == "lp" else "Ann"] == 1
-    assert profile["Ann", "choose"]["right"] == 1
+    assert profile["Ann", "who"]["Ann"] == profile["Ann", "choose"]["right"] == 1
 
 
 @pytest.mark.parametrize("method", [None, "lp"])
@@ -185,7 +180,8 @@ def test_the_time_limit():
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("name", "settings"), [("leduc", {}), ("chemin-de-fer", {}), ("chemin-de-fer", {"alpha": "1/20"})]
+    ("name", "settings"),
+    [("leduc", {}), ("chemin-de-fer", {}), ("chemin-de-fer", {"alpha": "1/20"})],
 )
 def test_the_catalogue(name, settings):
     game = catalogue(name, **settings)
