@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 import numpy as np
+from flint import ctx
 
 from efg.model.game import Game, payoff_range
 from efg.model.profiles import profile_of
@@ -16,9 +17,10 @@ from efg.model.sequence_form import Vector
 from efg.progress import budget, overtime
 from solvers.algebra.polynomials import TooLargeError
 from solvers.nash.homotopy.agent_barrier import AgentBarrierPath
-from solvers.nash.homotopy.agent_form import AgentPath
+from solvers.nash.homotopy.agent_form import AgentForm, AgentPath
 from solvers.nash.homotopy.exact_limit import LimitSearch
 from solvers.nash.homotopy.logit import LogitPath
+from solvers.nash.homotopy.predictor_corrector import LONG_BITS
 from solvers.nash.homotopy.solve import shortfall
 from solvers.refinements.leading_terms import completed, trembles_of, worst_regret
 from solvers.refinements.sequential_support import SequentialSupport
@@ -30,6 +32,8 @@ from solvers.sequence_form.limits import DEFAULT_SECONDS
 from solvers.verify.sequential import Trembles, certify_sequential
 
 _PATHS = 16
+# Payoffs of very different sizes need longer numbers: after these paths, up to so many sequences.
+_LONG_SEEDS, _MAX_LONG = (2, 6), 150
 # Other paths may end at equilibria of lower degree, but after this many the search gives up.
 _MAX_TOO_LARGE = 4
 # Floats will do if no one-step regret is more than this share of the payoffs' range.
@@ -82,8 +86,12 @@ class _Search:
             if behaviors := next(nash, None):
                 yield completed(self.form, behaviors), None
             yield from self._limit(AgentBarrierPath(self.reader.agents, seed))
-            if self.too_large == _MAX_TOO_LARGE:
+            if self.too_large >= _MAX_TOO_LARGE:
                 return
+            if seed in _LONG_SEEDS and not self.too_large and sum(self.form.sizes) <= _MAX_LONG:
+                with ctx.workprec(LONG_BITS):
+                    long = AgentForm(self.game, long=True)
+                yield from self._limit(AgentBarrierPath(long, seed - _LONG_SEEDS[0]))
 
     def _nash_equilibria(self) -> Iterator[list[Vector] | None]:
         try:
@@ -113,7 +121,7 @@ class _Search:
             yield completed(self.form, self._nash.closest)
         if self._reader is not None and (point := self._reader.last) is not None:
             agents = self._reader.agents
-            shares, _ = agents.shares(point[:-1], agents.first)
+            shares = agents.shares(point[:-1], agents.first)
             yield [part.tolist() for part in np.split(shares, agents.offsets[1:])]
         else:
             yield [float_behavior(self.form, i, [1.0] * n) for i, n in enumerate(self.form.sizes)]

@@ -23,7 +23,7 @@ from solvers.refinements.sequential_support import TrembleGuess
 from solvers.verify.sequential import points_by_label
 
 # A guess is made each time that the path has gone so much deeper, from and to these depths.
-_STRIDE, _FIRST_DEPTH, _LAST_DEPTH = 2.5, 9.0, 29.0
+_STRIDE, _FIRST_DEPTH, _LAST_DEPTH, _LAST_LONG_DEPTH = 2.5, 9.0, 29.0, 130.0
 # What falls faster than exp(-depth) to this power is taken to vanish.
 _VANISHING_RATE = 0.1
 
@@ -49,7 +49,7 @@ class LimitReader:
             elif depth >= path.depth(before) + _STRIDE:
                 if guess := self._guess(path, before, point):
                     yield guess
-                if depth > _LAST_DEPTH:
+                if depth > (_LAST_LONG_DEPTH if path.agents.long else _LAST_DEPTH):
                     return
                 before = point
 

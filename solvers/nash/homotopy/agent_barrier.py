@@ -9,10 +9,11 @@ import random
 from collections.abc import Iterator
 
 import numpy as np
+from flint import arb
 
 from solvers.linear.arrays import Array
 from solvers.nash.homotopy.agent_form import AgentForm, AgentPath
-from solvers.nash.homotopy.predictor_corrector import floats, follow
+from solvers.nash.homotopy.predictor_corrector import floats, follow, in_long_numbers
 
 _FIRST_T = 300.0
 
@@ -28,18 +29,21 @@ class AgentBarrierPath(AgentPath):
 
     def equations(self, point: Array) -> tuple[Array, Array]:
         agents, logs, bonus = self.agents, point[:-1], np.exp(self.log_regrets(point))
-        (gains, slopes), more = agents.gains(logs), agents.gaps @ bonus
-        slopes = slopes - agents.gaps @ agents.diagonal(bonus)
+        (gains, slopes), more = agents.gains(logs), agents.less_first(bonus)
+        slopes = slopes - agents.less_first(agents.diagonal(bonus))
         return agents.system(logs, gains + more, slopes, -more)
 
     def points(self) -> Iterator[Array]:
-        shares, _ = self.agents.shares(self._draws, self.agents.first)
-        start = np.append(np.log(shares), -np.log(_FIRST_T))
+        totals = np.bincount(self.agents.first, np.exp(self._draws))[self.agents.first]
+        start = np.append(self._draws - np.log(totals), -np.log(_FIRST_T))
+        if self.agents.long:
+            start = np.array([*map(arb, start)])
         steps = follow(self.equations, start, 1 / 16, "following the agents' barrier path")
-        return (point for point, _ in steps)
+        return (floats(point) for point, _ in in_long_numbers(steps))
 
     def depth(self, point: Array) -> float:
         return float(point[-1])
 
     def log_regrets(self, point: Array) -> Array:
-        return floats(self._log_weights - point[-1] - point[:-1])
+        logs: Array = self._log_weights - (point[:-1] + point[-1])
+        return logs

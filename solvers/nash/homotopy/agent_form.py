@@ -10,11 +10,12 @@ from fractions import Fraction
 from itertools import accumulate
 
 import numpy as np
-from flint import arb, fmpq
+from flint import arb, arb_mat, fmpq
 
 from efg.model.game import Game, with_payoffs
 from efg.model.sequence_form import Rows, Vector, build_sequence_form
 from solvers.linear.arrays import Array
+from solvers.nash.homotopy.predictor_corrector import floats
 from solvers.sequence_form.floats import float_behavior
 
 # Matrices are sparse with more sequences than this, or with more entries in rows times sequences.
@@ -22,12 +23,17 @@ _MAX_DENSE, _MAX_DENSE_ENTRIES = 200, 200_000
 
 
 class AgentForm:
-    """Payoffs are divided by `scale`. `gaps` subtracts from each entry that of its set's first."""
+    """Payoffs are divided by `scale`. `gaps` subtracts from each entry that of its set's first.
 
-    def __init__(self, game: Game) -> None:
+    With `long`, numbers are arb at the working precision, and not floats.
+    """
+
+    def __init__(self, game: Game, *, long: bool = False) -> None:
+        self.long, kind = long, arb if long else float
         self.form = form = game.sequence_form
         *self.offsets, self.size = accumulate(form.sizes, initial=0)
-        self._dense = self.size <= _MAX_DENSE and self.size * len(form.rows) <= _MAX_DENSE_ENTRIES
+        entries = self.size * len(form.rows)
+        self._dense = long or (self.size <= _MAX_DENSE and entries <= _MAX_DENSE_ENTRIES)
         players = range(len(form.players))
         odds = {last: row[0] for last, row in _chance_rows(game).items()}
         columns = [[form.rows[last][i] / p for last, p in odds.items()] for i in players]
@@ -36,9 +42,9 @@ class AgentForm:
         # For each sequence, the range of its player's scaled payoffs.
         self.ranges = np.repeat([float((b - a) / self.scale) for a, b in ends], form.sizes)
         payoffs = np.array(
-            [[float((u - ends[i][0]) / self.scale) for u in columns[i]] for i in players]
+            [[kind((u - ends[i][0]) / self.scale) for u in columns[i]] for i in players]
         )
-        self.log_odds = np.array([float(arb(p).log()) for p in odds.values()])
+        self.log_odds = np.array([kind(arb(p).log()) for p in odds.values()])
         # For each sequence, the first one of its set; and its line of descent.
         self.first, self.lines = np.arange(self.size), [list[int]() for _ in range(self.size)]
         for offset, sets in zip(self.offsets, form.decision_points, strict=True):
@@ -61,7 +67,7 @@ class AgentForm:
 
     def _matrix(self, entries: Array, rows: Array, columns: Array, height: int) -> Array:
         if self._dense:
-            matrix = np.zeros((height, self.size))
+            matrix = np.zeros((height, self.size), dtype=entries.dtype)
             matrix[rows, columns] = entries
             return matrix
         from scipy.sparse import csr_array
@@ -69,32 +75,51 @@ class AgentForm:
         sparse: Array = csr_array((entries, (rows, columns)), shape=(height, self.size))
         return sparse
 
+    def _product(self, left: Array, right: Array) -> Array:
+        if not self.long:
+            return left @ right
+        columns = arb_mat(right.reshape(len(right), -1).tolist())
+        return np.array((arb_mat(left.tolist()) * columns).entries()).reshape(-1, *right.shape[1:])
+
+    def _sums(self, groups: Array, terms: Array) -> Array:
+        if not self.long:
+            return np.bincount(groups, terms, self.size)
+        totals = np.full(self.size, arb(0))
+        np.add.at(totals, groups, terms)
+        return totals
+
+    def less_first(self, rows: Array) -> Array:
+        """The product with `gaps`."""
+        return rows - rows[self.first] if self._dense else self.gaps @ rows
+
     def diagonal(self, entries: Array) -> Array:
         return self._matrix(entries, self._everyone, self._everyone, self.size)
 
-    def shares(self, logs: Array, groups: Array) -> tuple[Array, Array]:
-        """Each exponential's share of its group, and the logarithm of each group's total."""
+    def shares(self, logs: Array, groups: Array) -> Array:
+        """Each exponential's share of its group."""
         top = np.full(self.size, -np.inf)
-        np.maximum.at(top, groups, logs)
+        np.maximum.at(top, groups, floats(logs))
         weights = np.exp(logs - top[groups])
-        totals = np.bincount(groups, weights, self.size)
-        return weights / totals[groups], top + np.log(np.maximum(totals, 1))
+        shares: Array = weights / self._sums(groups, weights)[groups]
+        return shares
 
     def gains(self, logs: Array) -> tuple[Array, Array]:
         """What each action pays more than its set's first, given the set; and the derivatives."""
-        beliefs, _ = self.shares((self.log_odds + self.passes @ logs)[self.rows], self.moves)
-        values = np.bincount(self.moves, beliefs * self.payoffs, self.size)
+        log_plays = self.log_odds + self._product(self.passes, logs)
+        beliefs = self.shares(log_plays[self.rows], self.moves)
+        values = self._sums(self.moves, beliefs * self.payoffs)
         spread = beliefs * (self.payoffs - values[self.moves])
         surprises = self._matrix(spread, self.rows, self.moves, len(self.log_odds)).T
-        return self.gaps @ values, self.gaps @ (surprises @ self.passes)
+        return self.less_first(values), self.less_first(self._product(surprises, self.passes))
 
     def system(self, logs: Array, errors: Array, slopes: Array, last: Array) -> tuple[Array, Array]:
         """Equations between actions, completed: a set's first row makes its probabilities sum to 1.
 
         `last` holds the derivatives in the path's parameter.
         """
-        shares, totals = self.shares(logs, self.first)
-        errors = errors + self.leads * totals[self.first]
+        weights = np.exp(logs)
+        totals = self._sums(self.first, weights)[self.first]
+        errors, shares = errors + self.leads * np.log(totals), weights / totals
         slopes = slopes + self._matrix(shares, self.first, self._everyone, self.size)
         if self._dense:
             return errors, np.column_stack([slopes, last])

@@ -12,6 +12,7 @@ from efg.model.sequence_form import SequenceForm, Vector
 from solvers.algebra.polynomials import TooLargeError
 from solvers.nash.homotopy.arrays import DenseForm
 from solvers.nash.homotopy.barrier import barrier_path
+from solvers.nash.homotopy.predictor_corrector import LONG_BITS, in_long_numbers
 from solvers.nash.supports import Guess, NearEquilibrium, polish_guess
 from solvers.sequence_form.dominance import undominated
 from solvers.sequence_form.restriction import Restriction
@@ -22,7 +23,7 @@ _MAX_TOO_LARGE = 4
 # Values of -log t at which the barrier path's support is tried.
 _DEPTHS = [14.0, 19.0, 24.0, 29.0]
 _LONG_DEPTHS = [35.0, 50.0, 70.0, 100.0]
-_LONG_BITS, _LONG_AFTER_SEED = 384, 2
+_LONG_AFTER_SEED = 2
 _MAX_LONG_SEQUENCES = 250
 _FEW_SEQUENCES = 1200
 # Probabilities above which a sequence is guessed to be played.
@@ -66,15 +67,9 @@ class LimitSearch:
                 yield self._long_path()
 
     def _long_path(self) -> Iterator[Guess]:
-        with ctx.workprec(_LONG_BITS):
+        with ctx.workprec(LONG_BITS):
             long = DenseForm(self._reduction.form, long=True)
-        path = barrier_path(long, 0, _LONG_DEPTHS)
-        while True:
-            with ctx.workprec(_LONG_BITS):
-                guess = next(path, None)
-            if guess is None:
-                return
-            yield guess
+        return in_long_numbers(barrier_path(long, 0, _LONG_DEPTHS))
 
     def around(self, near: Sequence[Vector], radius: float = 0.5) -> Iterator[Guess]:
         """Guesses at the support of behaviors of the whole form."""

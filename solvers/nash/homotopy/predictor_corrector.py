@@ -1,10 +1,10 @@
 """Following a curve of solutions by prediction and correction, in floats or in long numbers."""
 
 from collections.abc import Callable, Iterator
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 import numpy as np
-from flint import arb, arb_mat
+from flint import arb, arb_mat, ctx
 from numpy.typing import ArrayLike
 
 from efg.progress import tick
@@ -13,6 +13,9 @@ from solvers.linear.arrays import Array
 # At a point with n + 1 coordinates: n residuals, and their derivatives, dense or sparse.
 Equations: TypeAlias = Callable[[Array], tuple[Array, Array]]
 
+_Step = TypeVar("_Step")
+
+LONG_BITS = 384
 _MAX_STEPS = 3000
 _CORRECTIONS = 7
 # Each of Newton's moves must be shorter than this share of the one before.
@@ -25,6 +28,16 @@ _FIRST_STEP, _AIMED_MISS = 0.2, 0.06
 
 def floats(array: ArrayLike) -> Array:
     return np.asarray(array, dtype=float)
+
+
+def in_long_numbers(steps: Iterator[_Step]) -> Iterator[_Step]:
+    """Take each step with arb's precision at LONG_BITS, and leave it as it was in between."""
+    while True:
+        with ctx.workprec(LONG_BITS):
+            step = next(steps, None)
+        if step is None:
+            return
+        yield step
 
 
 def _solve(slopes: Array, normal: Array, right: Array) -> Array:

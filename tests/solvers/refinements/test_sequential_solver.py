@@ -87,6 +87,10 @@ def test_sparse_matrices_give_the_same_limit(paths_only, monkeypatch):
     assert sequential(deterred()).profile == dense
 
 
+def test_payoffs_too_far_apart_for_floats(paths_only):
+    sequential(hidden_game(106, payoffs=[0, 1, -1, 2, 10**6, -(10**6), 10**6 + 1]))
+
+
 def test_poker_for_three(paths_only):
     poker = catalogue("three-person-poker")
     solution = sequential(poker)
