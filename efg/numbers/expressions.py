@@ -104,6 +104,9 @@ class Expression(Extension):
         return self.numerator.compose(*xs, ctx=ring), self.denominator.compose(*xs, ctx=ring)
 
     def __add__(self, other: object) -> Any:
+        if type(other) is fmpq:
+            numerator = self.numerator + self.denominator * other
+            return Expression(numerator, self.denominator, self._known, True)
         if (both := self._align(other)) is None:
             return NotImplemented
         a, b, c, d, known = both
@@ -111,6 +114,9 @@ class Expression(Extension):
         return _ratio(numerator, denominator, known, self._in_flint_with(other))
 
     def __mul__(self, other: object) -> Any:
+        # Chance's weights come by the hundred thousand, and nothing can cancel against them.
+        if type(other) is fmpq and other:
+            return Expression(self.numerator * other, self.denominator, self._known, True)
         if (both := self._align(other)) is None:
             return NotImplemented
         a, b, c, d, known = both

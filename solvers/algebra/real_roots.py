@@ -89,26 +89,36 @@ def widest_interval(
 
 def may_vanish(polynomial: fmpq_poly, left: Fraction, right: Fraction, depth: int = 8) -> bool:
     """False only if there is no root from left to right: Descartes' rule, with bisection."""
-    if not polynomial or left >= right:
-        return True
-    # Short ends keep the coefficients short.
-    width = right - left
-    shift = 10 + width.denominator.bit_length() - width.numerator.bit_length()
-    step = Fraction(2) ** -shift
-    first, last = to_flint(left // step * step), to_flint(-(-right // step) * step)
-    waiting = [(polynomial(fmpq_poly([first, last - first])).numer(), depth)]
-    while waiting:
-        unit, levels = waiting.pop()
-        coefficients = unit.coeffs()
-        if unit[0] * unit(1) <= 0:
-            return True
-        # This maps the unit interval to the positive axis.
-        if len({c > 0 for c in fmpz_poly(coefficients[::-1])(_ONE_UP).coeffs() if c}) > 1:
-            if not levels:
+    return left >= right or Window(left, right).may_vanish(polynomial, depth)
+
+
+class Window:
+    """An interval made ready for `may_vanish`, to test many polynomials on it."""
+
+    def __init__(self, left: Fraction, right: Fraction) -> None:
+        # Short ends keep the coefficients short.
+        width = right - left
+        shift = 10 + width.denominator.bit_length() - width.numerator.bit_length()
+        step = Fraction(2) ** -shift
+        first, last = to_flint(left // step * step), to_flint(-(-right // step) * step)
+        self._line = fmpq_poly([first, last - first])
+
+    def may_vanish(self, polynomial: fmpq_poly, depth: int = 8) -> bool:
+        waiting = [(polynomial(self._line).numer(), depth)]
+        while waiting:
+            unit, levels = waiting.pop()
+            if unit[0] * unit(1) <= 0:
                 return True
-            lower = fmpz_poly([c << (len(coefficients) - n) for n, c in enumerate(coefficients)])
-            waiting += [(lower, levels - 1), (lower(_ONE_UP), levels - 1)]
-    return False
+            terms = unit.coeffs()
+            if 2 * abs(terms[0]) > sum(map(abs, terms)):
+                continue
+            # This maps the unit interval to the positive axis.
+            if len({c > 0 for c in fmpz_poly(terms[::-1])(_ONE_UP).coeffs() if c}) > 1:
+                if not levels:
+                    return True
+                lower = fmpz_poly([c << (len(terms) - n) for n, c in enumerate(terms)])
+                waiting += [(lower, levels - 1), (lower(_ONE_UP), levels - 1)]
+        return False
 
 
 def union(spans: Iterable[Span]) -> list[Span]:

@@ -3,7 +3,7 @@
 import threading
 from collections.abc import Mapping, Sequence
 from itertools import accumulate
-from typing import Any
+from typing import Any, TypeAlias
 
 from flint import fmpq
 
@@ -13,22 +13,19 @@ from solvers.linear.program import LinearProgram, Optimum
 
 # The interior-point method was faster on programs with more entries than this, in all and per row.
 _MANY_ENTRIES, _LONG_ROW = 40_000, 8
+_DEVEX = 1
+
+# A matrix by columns, in lists or arrays: where each column starts, and its rows and entries.
+Compressed: TypeAlias = tuple[Any, Any, Any]
 
 
 def propose(program: LinearProgram) -> Optimum | None:
     """HiGHS's optimal basic solution, or None if it finds none."""
     import highspy
 
-    infinity, upper = float("inf"), [approximate(bound) for bound in program.bounds]
-    solver = solver_for(
-        program.columns,
-        [approximate(cost) for cost in program.costs],
-        [(-infinity if j in program.free else 0.0, infinity) for j in range(len(program.costs))],
-        [(bound if i in program.equalities else -infinity, bound) for i, bound in enumerate(upper)],
-    )
-    if solver is None:
+    if (solver := _solver_of(program, _compressed(program.columns))) is None:
         return None
-    if solver.getNumNz() > max(_MANY_ENTRIES, _LONG_ROW * len(upper)):
+    if solver.getNumNz() > max(_MANY_ENTRIES, _LONG_ROW * len(program.bounds)):
         solver.setOptionValue("solver", "ipm")
     basis = final_basis(solver)
     if basis is None or solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
@@ -38,6 +35,25 @@ def propose(program: LinearProgram) -> Optimum | None:
     return Optimum(values, duals, solver.getObjectiveValue(), basis)
 
 
+def warm_solver(program: LinearProgram, matrix: Compressed, start: Sequence[int] | None) -> Any:
+    """Like `solver_for`: for the program with this matrix as its columns, set to any `start`."""
+    import highspy
+
+    if (solver := _solver_of(program, matrix)) is None:
+        return None
+    if start is not None:
+        status, basis, width = highspy.HighsBasisStatus, highspy.HighsBasis(), len(program.costs)
+        statuses = [status.kLower] * width + [status.kUpper] * len(program.bounds)
+        for members, mark in ((program.free, status.kZero), (start, status.kBasic)):
+            for j in members:
+                statuses[j] = mark
+        basis.col_status, basis.row_status = statuses[:width], statuses[width:]
+        solver.setBasis(basis)
+        # Few pivots are due, so exact steepest edges would not repay their setting up.
+        solver.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
+    return solver
+
+
 def solver_for(
     columns: Sequence[Mapping[int, fmpq]],
     costs: Sequence[float],
@@ -45,17 +61,45 @@ def solver_for(
     row_ranges: Sequence[tuple[float, float]],
 ) -> Any:
     """A HiGHS set to maximise, or None if it refuses the numbers."""
+    return _solver(_compressed(columns), costs, column_ranges, row_ranges)
+
+
+def _compressed(columns: Sequence[Mapping[int, fmpq]]) -> Compressed:
+    return (
+        [0, *accumulate(map(len, columns))],
+        [i for column in columns for i in column],
+        [approximate(a) for column in columns for a in column.values()],
+    )
+
+
+def _solver_of(program: LinearProgram, matrix: Compressed) -> Any:
+    infinity = float("inf")
+    costs, upper = (
+        [approximate(x) if x else 0.0 for x in row] for row in (program.costs, program.bounds)
+    )
+    return _solver(
+        matrix,
+        costs,
+        [(-infinity if j in program.free else 0.0, infinity) for j in range(len(costs))],
+        [(bound if i in program.equalities else -infinity, bound) for i, bound in enumerate(upper)],
+    )
+
+
+def _solver(
+    matrix: Compressed,
+    costs: Sequence[float],
+    column_ranges: Sequence[tuple[float, float]],
+    row_ranges: Sequence[tuple[float, float]],
+) -> Any:
     import highspy
 
     model = highspy.HighsLp()
-    model.num_col_, model.num_row_ = len(columns), len(row_ranges)
+    model.num_col_, model.num_row_ = len(costs), len(row_ranges)
     model.sense_ = highspy.ObjSense.kMaximize
     model.col_cost_ = costs
     model.col_lower_, model.col_upper_ = ([r[end] for r in column_ranges] for end in (0, 1))
     model.row_lower_, model.row_upper_ = ([r[end] for r in row_ranges] for end in (0, 1))
-    model.a_matrix_.start_ = [0, *accumulate(map(len, columns))]
-    model.a_matrix_.index_ = [i for column in columns for i in column]
-    model.a_matrix_.value_ = [approximate(a) for column in columns for a in column.values()]
+    model.a_matrix_.start_, model.a_matrix_.index_, model.a_matrix_.value_ = matrix
 
     solver = highspy.Highs()
     solver.setOptionValue("output_flag", False)

@@ -194,7 +194,7 @@ class _Derivation:
         if not check(stand_in, profile).is_equilibrium:
             raise AssertionError(f"The checker rejects a proved family at {self.point}.")
         parameters = [Parameter(name, minimum=0, maximum=1) for name in names]
-        needs = tuple(inequalities(candidate, conditions, parameters, sample))
+        needs = tuple(inequalities(candidate, branch, conditions, parameters, sample))
         players, (parameter,) = self.game.players, self.game.unset
         return Continuum(players, parameter, self.point, self.coefficients, branch, needs)
 

@@ -6,19 +6,36 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import islice, product
 
+from flint import fmpq
+
 from efg.builder.rules import Rules, as_game
 from efg.errors import InputError, LimitError
 from efg.model.game import Game
 from efg.model.sequence_form import SequenceForm
 from efg.numbers.expressions import Parameter, require_known
-from efg.numbers.rationals import rational
+from efg.numbers.rationals import rational, to_flint
 from efg.progress import watch
-from solvers.algebra.polynomials import TooLargeError, UnsolvedError, by_powers
-from solvers.parametric.continuation.basic_solutions import alternatives, basic_solution
+from solvers.algebra.closed_forms import ClosedForm, Function, fraction_of, function_at
+from solvers.algebra.polynomials import (
+    Polynomial,
+    TooLargeError,
+    UnsolvedError,
+    by_powers,
+    evaluate,
+)
+from solvers.parametric.constant_sum.maximin import Maximin, is_linear_program
+from solvers.parametric.constant_sum.optimality import are_plans
+from solvers.parametric.continuation.basic_solutions import (
+    adjacent_equilibria,
+    alternatives,
+    basic_solution,
+)
 from solvers.parametric.continuation.points import equilibrium_at, random_support
 from solvers.parametric.continuation.problems import NashProblem, problem_for
 from solvers.parametric.continuation.sign_conditions import declared_range, span_along
+from solvers.parametric.continuation.support_system import PointEquilibrium, SupportSystem
 from solvers.parametric.continuation.validity import ParametricPlans, parametric_plans
+from solvers.parametric.families.polynomial_form import symbolic_numbers
 from solvers.parametric.families.ranges import symbolic_in
 from solvers.parametric.formula_result import Formula, inequalities
 from solvers.teams.reduced_team_game import team_seats
@@ -27,6 +44,8 @@ from solvers.teams.reduced_team_game import team_seats
 _NUDGES = (Fraction(1, 10**5), Fraction(1, 10**12))
 _DIRECTIONS = 8
 _OTHER_EQUILIBRIA = 5
+# With more weights that vary, looking for twins would cost far more than the formula.
+_MAX_VARYING = 40
 
 
 def formula(
@@ -94,16 +113,19 @@ def _derive(
     sample: list[Fraction],
 ) -> Formula:
     game, names = problem.game, problem.game.unset
-    candidate = _candidate(problem.form, names, sample)
-    if (conditions := candidate.conditions(sample)) is None:
+    for candidate in _candidates(problem.form, names, sample):
+        if (conditions := candidate.conditions(sample)) is not None:
+            break
+    else:
         raise UnsolvedError
     branch, curve = problem.branch(candidate), candidate.curve
     problem.verify(branch, sample)
     parameters = [game.parameters[name] for name in names]
     premises = [(problem.scale, "the game's denominators keep their sign")]
+    premises += _chance_premises(game, sample)
     if curve.degree == 2:
         premises.append((-by_powers(curve.modulus, 0)[0], "the square root is real"))
-    needs = list(inequalities(candidate, conditions, parameters, sample, premises))
+    needs = list(inequalities(candidate, branch, conditions, parameters, sample, premises))
     polynomials = [need.form.numerator for need in needs]
     spans = {
         parameter.name: span_along(curve, polynomials, parameter, point, start)
@@ -116,7 +138,47 @@ def _derive(
     return Formula(game, center, branch, conditions=marked, ranges=ranges, team=team)
 
 
-def _candidate(form: SequenceForm, names: Sequence[str], sample: list[Fraction]) -> ParametricPlans:
+def _chance_premises(game: Game, sample: list[Fraction]) -> Iterator[tuple[Polynomial, str]]:
+    """Those in counts alone are left to `holds`: at a whole number, the rules may skip the deal."""
+    for number, is_probability in symbolic_numbers(game):
+        if is_probability and not all(parameter.integer for parameter in number.parameters):
+            numerator, denominator = fraction_of(number, game.unset)
+            if evaluate(signed := numerator * denominator, [0, *sample]) <= 0:
+                raise UnsolvedError
+            yield signed, f"chance's probability {number} is not negative"
+
+
+def _candidates(
+    form: SequenceForm, names: Sequence[str], sample: list[Fraction]
+) -> Iterator[ParametricPlans]:
+    if not is_linear_program(form):
+        yield _by_elimination(form, names, sample)
+        return
+    maximin = Maximin(form, names, sample)
+    for basis in maximin.bases(sample):
+        plans = maximin.plans(basis)
+        if not are_plans(maximin.form, plans):
+            continue
+        closed = [[*map(maximin.closed_form, plan)] for plan in plans[: len(form.players)]]
+        if sum(isinstance(x, ClosedForm) for plan in closed for x in plan) <= _MAX_VARYING:
+            yield from _with_twins_alike(form, names, sample, closed)
+        yield ParametricPlans(form, maximin.curve, closed)
+
+
+def _with_twins_alike(
+    form: SequenceForm, names: Sequence[str], sample: list[Fraction], plans: list[list[Function]]
+) -> Iterator[ParametricPlans]:
+    """Sets of which only the sum matters get one probability, which holds further."""
+    with suppress(InputError, UnsolvedError, TooLargeError):
+        numbers = [[to_flint(function_at(x, *sample)) for x in plan] for plan in plans]
+        system = SupportSystem(form, PointEquilibrium(tuple(sample), numbers, fmpq(0)))
+        if (alike := next(adjacent_equilibria(system), None)) and alike.twins:
+            yield parametric_plans(basic_solution(form, alike), names)
+
+
+def _by_elimination(
+    form: SequenceForm, names: Sequence[str], sample: list[Fraction]
+) -> ParametricPlans:
     def starting_from(support: list[set[int]] | None) -> ParametricPlans:
         basic = basic_solution(form, equilibrium_at(form, sample, support))
         if (alike := next(alternatives(basic), None)) and alike.twins:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 from efg.errors import InputError, UnsupportedError, listing
@@ -11,15 +12,16 @@ from efg.model.game import Game
 from efg.model.infosets import InfoSet
 from efg.model.summaries import settings_text, subject
 from efg.numbers.algebraic import Exact
-from efg.numbers.expressions import Parameter
+from efg.numbers.expressions import Expression, Parameter
 from efg.numbers.text import display, number, number_to_json
 from efg.progress import tick
 from efg.text.tables import cut
-from solvers.algebra.closed_forms import ClosedForm, Function, ratio, sympy_text
+from solvers.algebra.closed_forms import ClosedForm, Function, function_at, ratio, sympy_text
 from solvers.algebra.curves import AlgebraicCurve
 from solvers.algebra.polynomials import Polynomial, by_powers, curve_ring
-from solvers.parametric.continuation.sign_conditions import declared_range, essential
+from solvers.parametric.continuation.sign_conditions import Simplifier, declared_range
 from solvers.parametric.continuation.validity import Condition, ParametricPlans
+from solvers.parametric.families.polynomial_form import symbolic_numbers
 from solvers.parametric.output.text import branch_lines, function_text, indented
 from solvers.results.base import Block, Heading, Result
 from solvers.results.pieces import Branch
@@ -50,35 +52,59 @@ class Inequality:
 
 def inequalities(
     candidate: ParametricPlans,
+    branch: Branch,
     conditions: Iterable[Condition],
     parameters: Sequence[Parameter],
     sample: Sequence[Fraction],
     premises: Iterable[tuple[Polynomial, str]] = (),
 ) -> Iterator[Inequality]:
-    """The premises and conditions, simplified, less those that hold throughout the ranges."""
+    """The premises and conditions, simplified, less those that hold throughout the ranges.
+
+    The branch's own probabilities stand in for the plans' weights, which say nothing of a set
+    where its player ceases to reach it.
+    """
     needs = [([polynomial], meaning) for polynomial, meaning in premises]
-    needs += [([c.numerator, c.denominator], _meaning(candidate, c)) for c in conditions]
+    needs += [
+        ([p.numerator, p.denominator], meaning)
+        for p, meaning in _probabilities(branch)
+        if isinstance(p, ClosedForm)
+    ]
+    regrets = (c for c in conditions if not c.is_weight)
+    needs += [([c.numerator, c.denominator], _meaning(candidate, c)) for c in regrets]
     seen: set[str] = set()
+    essential = Simplifier(candidate.curve, parameters, sample).essential
     for factors, meaning in needs:
         tick("simplifying the conditions")
-        polynomial = essential(candidate.curve, factors, parameters, sample)
-        if not polynomial.is_constant() and str(polynomial) not in seen:
-            seen.add(str(polynomial))
+        polynomial = essential(factors)
+        if not polynomial.is_constant() and (text := str(polynomial)) not in seen:
+            seen.add(text)
             yield Inequality(ClosedForm(candidate.curve, polynomial, polynomial**0), meaning)
+
+
+def _probabilities(branch: Branch) -> Iterator[tuple[Function, str]]:
+    """Each one, with the claim that it is not negative."""
+    for infoset, row in branch.strategy.items():
+        for action, p in zip(infoset.actions, row, strict=True):
+            yield (
+                p,
+                f"{infoset.player}'s probability of {action} on {infoset.label} is not negative",
+            )
+    for lottery in branch.lotteries:
+        members = " and ".join(lottery.members)
+        for k, weight in enumerate(lottery.weights, 1):
+            yield weight, f"the weight of plan {k} of {members} is not negative"
 
 
 def _meaning(candidate: ParametricPlans, condition: Condition) -> str:
     h = candidate.form.owners[condition.seat][condition.sequence]
     infoset, action = h.infoset, h.actions[condition.sequence - h.sequences.start]
-    if condition.is_weight:
-        return f"{infoset.player}'s probability of {action} on {infoset.label} is not negative"
     after = " after a deviation" if condition.avoided else ""
     return f"{infoset.player} gains nothing by {action} on {infoset.label}{after}"
 
 
 @dataclass(frozen=True, repr=False)
 class Formula(Result):
-    """A solution in closed form, proved wherever the game is defined and all `conditions` hold.
+    """A solution in closed form, proved where it and the game are defined and `conditions` hold.
 
     `ranges` says how far each parameter can move from `point` while the others stay; an end is
     None if there is none. `branch` holds the formulas, of the `team`'s value if there is a team.
@@ -128,10 +154,30 @@ class Formula(Result):
             for condition in self.conditions:
                 if condition.form(**place) < 0:
                     return condition.meaning
-            self.branch.at(**place)
+            numbers = self.branch.at(**place)
         except InputError:
             return "its values are real and finite"
-        return None
+        if not self._is_game(place):
+            return "the game is defined"
+        # Where a numerator and a denominator both vanish, their product shows no sign.
+        return next((claim for p, claim in _probabilities(numbers) if function_at(p) < 0), None)
+
+    @cached_property
+    def _numbers(self) -> list[tuple[Expression, bool]]:
+        return list(symbolic_numbers(self.game))
+
+    def _is_game(self, place: Mapping[str, Exact]) -> bool:
+        """Whether the payoffs are finite there, and chance's probabilities are distributions."""
+        with suppress(InputError):
+            values = [(x.at(place), is_probability) for x, is_probability in self._numbers]
+            if not any(is_probability and x < 0 for x, is_probability in values):
+                return True
+        # With few cards, the rules may never get to the deal that is at fault.
+        try:
+            self.game.at(**place)
+        except InputError:
+            return False
+        return True
 
     def limit(self, name: str) -> Branch:
         """The rational formulas' limits as a parameter grows without bound."""

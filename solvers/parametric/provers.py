@@ -7,6 +7,8 @@ from typing import Any
 from efg.model.game import Game
 from efg.numbers.algebraic import Exact
 from solvers.algebra.real_roots import Span, between
+from solvers.parametric.constant_sum.maximin import is_linear_program
+from solvers.parametric.constant_sum.prover import ConstantSum
 from solvers.parametric.continuation.cover import Continuation
 from solvers.parametric.continuation.problems import problem_for
 from solvers.parametric.cover.pieces import add_pieces, do_task
@@ -18,6 +20,8 @@ from solvers.results.pieces import Piece
 def prover_for(game: Game, team: Sequence[int] | None, span: Span) -> Prover[Any]:
     """For a Nash equilibrium, or for the value of the correlated team in these seats."""
     problem = problem_for(game, team, [between(*span)], span)
+    if is_linear_program(problem.form):
+        return ConstantSum(problem, span)
     return Continuation(problem, span)
 
 

@@ -6,7 +6,9 @@ Claim: the other side can do no better than its best joint pure plan, since its 
 its lottery. So the team's payoff against that plan is what the strategy guarantees.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import reduce
+from operator import add, itemgetter
 
 from flint import fmpq
 
@@ -33,19 +35,24 @@ def guarantee(game: Game, team: Sequence[str], strategy: TeamStrategy) -> Number
         raise AssertionError("A lottery's probabilities must be non-negative and sum to 1.")
     reach: dict[tuple[int, ...], Scalar] = {}
     joint_payoffs: dict[tuple[int, ...], Scalar] = {}
-    for last, payoffs in form.rows.items():
-        fixed_key = tuple([last[seat] for seat in fixed])
+    keys = zip(_keys(form, fixed), _keys(form, free), form.rows.values(), strict=True)
+    for fixed_key, key, payoffs in keys:
         if fixed_key not in reach:
             reach[fixed_key] = (
                 total_of(_product(w, plans, fixed_key) for w, plans in mixture) * sign
             )
-        if reach[fixed_key]:
-            key = tuple([last[seat] for seat in free])
-            gain = sum(payoffs[seat] for seat in paid) * reach[fixed_key]
-            joint_payoffs[key] = joint_payoffs.get(key, 0) + gain
+        if weight := reach[fixed_key]:
+            gain = reduce(add, map(payoffs.__getitem__, paid)) * weight
+            joint_payoffs[key] = joint_payoffs[key] + gain if key in joint_payoffs else gain
     best = best_reply(form, free, {key: x for key, x in joint_payoffs.items() if x})
     result: Number = from_flint(sign * best)
     return result
+
+
+def _keys(form: SequenceForm, seats: Sequence[int]) -> Iterable[tuple[int, ...]]:
+    """For each row, the last sequences of these players."""
+    columns = [map(itemgetter(seat), form.rows) for seat in seats]
+    return zip(*columns, strict=True) if seats else [()] * len(form.rows)
 
 
 def _product(weight: Scalar, plans: Sequence[Sequence[Scalar]], key: Sequence[int]) -> Scalar:

@@ -6,36 +6,49 @@ one of the game. The checker, which sees the whole game, confirms each branch at
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
+from functools import cache, cached_property
 from itertools import product
-
-from flint import fmpq
+from typing import Protocol
 
 from efg.model.game import Game
-from efg.model.sequence_form import Rows, SequenceForm, Vector
-from efg.numbers.rationals import from_flint, rational, to_flint
+from efg.model.infosets import InfoSet
+from efg.model.sequence_form import Rows, SequenceForm
+from efg.numbers.rationals import from_flint, rational
 from solvers.algebra.closed_forms import Function, ratio
-from solvers.algebra.polynomials import evaluate
+from solvers.algebra.curves import AlgebraicCurve
+from solvers.algebra.polynomials import evaluate, univariate
 from solvers.algebra.real_roots import Span
 from solvers.parametric.continuation.coordinators import Coordinator
-from solvers.parametric.continuation.validity import ParametricPlans
 from solvers.parametric.families.polynomial_form import (
     game_at,
+    map_payoffs,
     polynomial_form,
     undominated_throughout,
 )
 from solvers.results.pieces import (
     Branch,
+    Distribution,
     Lottery,
     Strategy,
     profile_following,
-    strategy_of,
 )
-from solvers.results.team_strategy import TeamStrategy, lottery_strategy
-from solvers.sequence_form.dominance import playable
+from solvers.results.team_strategy import JointPlan, TeamStrategy
 from solvers.sequence_form.restriction import Restriction
 from solvers.teams.team_game import team_form
 from solvers.verify.nash import check
 from solvers.verify.team import guarantee
+
+_ZERO, _ONE = Fraction(0), Fraction(1)
+
+
+class Candidate(Protocol):
+    """An equilibrium of a problem's `form`, in closed forms on one curve."""
+
+    @property
+    def curve(self) -> AlgebraicCurve: ...
+    @property
+    def payoffs(self) -> Sequence[Function]: ...
+    def behaviors(self) -> list[list[Function]]: ...
 
 
 class NashProblem:
@@ -60,25 +73,52 @@ class NashProblem:
     def _solved_form(self, reduced: SequenceForm) -> SequenceForm:
         return reduced
 
-    def branch(self, candidate: ParametricPlans) -> Branch:
+    def branch(self, candidate: Candidate) -> Branch:
         """An equilibrium of `form` as a solution of the game."""
         seats = range(len(self.game.players))
         strategy = self._strategy(candidate.behaviors())
         return Branch(strategy, tuple(self._payoff(candidate, s) for s in seats), game=self.game)
 
-    def _strategy(self, behaviors: Iterable[Sequence[Function]]) -> Strategy:
-        lifted = self.restriction.lift([[*map(to_flint, behavior)] for behavior in behaviors])
-        return strategy_of(self.whole.decision_points, lifted)
+    @cached_property
+    def _settled(self) -> list[Strategy]:
+        """Each player's first kept action at every set."""
+        return [
+            {
+                h.infoset: _pure(len(h.sequences), [s in kept for s in h.sequences].index(True))
+                for h in sets
+            }
+            for sets, kept in zip(self.whole.decision_points, self.restriction.kept, strict=True)
+        ]
 
-    def _payoff(self, candidate: ParametricPlans, seat: int) -> Function:
+    def _strategy(self, behaviors: Iterable[Sequence[Function]], first: int = 0) -> Strategy:
+        """Behaviors in the reduced game, from seat `first` on, as strategies in the whole."""
+        strategy: dict[InfoSet, Distribution] = {}
+        for seat, behavior in enumerate(behaviors, first):
+            strategy.update(self._settled[seat])
+            for h in self.restriction.form.decision_points[seat]:
+                actions, used = h.infoset.actions, zip(h.actions, h.sequences, strict=True)
+                odds = {actions.index(action): behavior[s] for action, s in used if behavior[s]}
+                strategy[h.infoset] = (
+                    _pure(len(actions), *odds)
+                    if [*odds.values()] == [_ONE]
+                    else tuple(odds.get(k, _ZERO) for k in range(len(actions)))
+                )
+        return strategy
+
+    def _payoff(self, candidate: Candidate, seat: int) -> Function:
         return candidate.payoffs[seat] * ratio(candidate.curve, self.scale**0, self.scale)
 
     def verify(self, branch: Branch, point: Sequence[Fraction]) -> None:
         """Put the branch at one point through the checker, on the whole game."""
-        numbers, game = branch.at(*point), game_at(self.game, self.whole, point)
+        numbers, game = branch.at(*point), game_at(self.game, self._checked_form, point)
         scale = from_flint(evaluate(self.scale, [0, *point]))
         if not self._holds(game, numbers, scale):
             raise AssertionError(f"The checker rejects a proved formula at {point}.")
+
+    @cached_property
+    def _checked_form(self) -> SequenceForm:
+        """`whole`, with one parameter as fmpq_poly, which are far quicker to evaluate."""
+        return map_payoffs(self.whole, univariate) if len(self.game.unset) == 1 else self.whole
 
     def _holds(self, game: Game, numbers: Branch, scale: Fraction) -> bool:
         certificate = check(game, profile_following(game, numbers.strategy))
@@ -107,16 +147,13 @@ class TeamProblem(NashProblem):
         )
         return SequenceForm(("the team", "the others"), sets, rows, constant_sum=True)
 
-    def branch(self, candidate: ParametricPlans) -> Branch:
+    def branch(self, candidate: Candidate) -> Branch:
         strategy: Strategy = {}
         lotteries = []
         behaviors = candidate.behaviors()
         for seats, coordinator, own in zip(self.sides, self.coordinators, behaviors, strict=True):
             if coordinator is None:
-                (seat,), padded = seats, self._pure_behaviors([])
-                padded[seat] = [*map(to_flint, own)]
-                lifted = self.restriction.lift(padded)[seat]
-                strategy = {**strategy, **strategy_of([self.whole.decision_points[seat]], [lifted])}
+                strategy = {**strategy, **self._strategy([own], seats[0])}
             elif seats:
                 weights, plans = zip(*coordinator.lottery(own), strict=True)
                 members = tuple(self.game.players[seat] for seat in seats)
@@ -125,34 +162,26 @@ class TeamProblem(NashProblem):
         value = self._payoff(candidate, 0)
         return Branch(strategy, value=value, lotteries=tuple(lotteries), game=self.game)
 
-    def _pure_behaviors(self, moves: Iterable[tuple[int, int]]) -> list[Vector]:
-        """Behaviors of the reduced game that make these moves, and elsewhere the first."""
-        made = set(moves)
-        behaviors = [[fmpq(1)] * size for size in self.restriction.form.sizes]
-        for seat, sets in enumerate(self.restriction.form.decision_points):
-            for h in sets:
-                played = next((s for s in h.sequences if (seat, s) in made), h.sequences[0])
-                for s in h.sequences:
-                    behaviors[seat][s] = fmpq(int(s == played))
-        return behaviors
-
     def _plan(self, seats: Sequence[int], moves: Iterable[tuple[int, int]]) -> Strategy:
-        lifted, reached = self.restriction.lift(self._pure_behaviors(moves)), []
+        """The members make these moves, and elsewhere the first, at the sets that they reach."""
+        plan: dict[InfoSet, Distribution] = {}
+        made = set(moves)
         for seat in seats:
-            sets = self.whole.decision_points[seat]
-            played = playable(sets, {s for s, p in enumerate(lifted[seat]) if p})
-            reached.append([h for h in sets if h.parent in played])
-        return strategy_of(reached, (lifted[seat] for seat in seats))
+            behavior = [_ZERO] * self.restriction.form.sizes[seat]
+            for h in self.restriction.form.decision_points[seat]:
+                behavior[next((s for s in h.sequences if (seat, s) in made), h.sequences[0])] = _ONE
+            strategy, played = self._strategy([behavior], seat), {0}
+            for h in self.whole.decision_points[seat]:
+                if h.parent in played:
+                    plan[h.infoset] = row = strategy[h.infoset]
+                    played.add(h.sequences[row.index(_ONE)])
+        return plan
 
     def _holds(self, game: Game, numbers: Branch, scale: Fraction) -> bool:
         team, others = (tuple(game.players[seat] for seat in side) for side in self.sides)
-        lotteries = {lottery.members: lottery for lottery in numbers.lotteries}
-        strategies = [
-            _team_strategy(game, lotteries[side])
-            if side in lotteries
-            else TeamStrategy(side, profile_following(game, numbers.strategy))
-            for side in (team, others)
-        ]
+        lotteries = {lottery.members: _joint_plans(lottery) for lottery in numbers.lotteries}
+        profile = profile_following(game, numbers.strategy)
+        strategies = [TeamStrategy(side, profile, lotteries.get(side)) for side in (team, others)]
         return all(guarantee(game, team, s) / scale == numbers.value for s in strategies)
 
 
@@ -162,10 +191,16 @@ def problem_for(
     return (NashProblem if team is None else TeamProblem)(game, team, inside, span)
 
 
-def _team_strategy(game: Game, lottery: Lottery) -> TeamStrategy:
-    weights = {}
+@cache
+def _pure(size: int, action: int) -> Distribution:
+    """Most rows are these. Shared, they save memory and are quick to compare."""
+    return tuple(_ONE if k == action else _ZERO for k in range(size))
+
+
+def _joint_plans(lottery: Lottery) -> tuple[JointPlan, ...]:
+    joint = []
     for weight, plan in zip(lottery.weights, lottery.plans, strict=True):
         moves = [(s.player, (s.label, s.actions[row.index(1)])) for s, row in plan.items()]
         key = tuple(tuple(m for player, m in moves if player == name) for name in lottery.members)
-        weights[key] = rational(weight)
-    return lottery_strategy(game, lottery.members, weights)
+        joint.append(JointPlan(rational(weight), key))
+    return tuple(joint)

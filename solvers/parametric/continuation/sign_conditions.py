@@ -4,8 +4,10 @@ A factor is dropped only if its power is even, or if it provably has one sign th
 declared ranges. What is left is positive at the sample, as the whole product was.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
+
+from flint import fmpq_poly
 
 from efg.numbers.algebraic import Exact
 from efg.numbers.expressions import Parameter
@@ -13,6 +15,8 @@ from efg.numbers.rationals import rational, to_flint
 from efg.progress import tick
 from solvers.algebra.curves import AlgebraicCurve
 from solvers.algebra.polynomials import Polynomial, by_powers, content, curve_ring, univariate
+from solvers.algebra.real_roots import Span, minimal_polynomial
+from solvers.algebra.sign_changes import nonnegative_span
 
 
 def declared_range(parameter: Parameter) -> tuple[Fraction | None, Fraction | None]:
@@ -50,22 +54,35 @@ def keeps_sign(
     return len({curve.sign(coefficient, anywhere) for coefficient in coefficients} - {0}) == 1
 
 
-def essential(
-    curve: AlgebraicCurve,
-    factors: Iterable[Polynomial],
-    parameters: Sequence[Parameter],
-    sample: Sequence[Fraction],
-) -> Polynomial:
-    """A product that is positive at the sample, less the factors that never change its sign."""
-    odd: list[Polynomial] = []
-    for factor, power in (pair for polynomial in factors for pair in polynomial.factor()[1]):
-        if power % 2:
-            odd = [f for f in odd if f != factor] if factor in odd else [*odd, factor]
-    product = curve.modulus**0
-    for factor in odd:
-        if not keeps_sign(curve, factor, parameters):
-            product = curve.reduce(product * factor)
-    return product * curve.sign(product, sample) / content(product)
+class Simplifier:
+    """Simplifies inequalities that hold at the sample. They share most of their factors."""
+
+    def __init__(
+        self, curve: AlgebraicCurve, parameters: Sequence[Parameter], sample: Sequence[Fraction]
+    ) -> None:
+        self.curve, self.parameters, self.sample = curve, parameters, sample
+        self._known: dict[str, dict[str, Polynomial]] = {}
+
+    def essential(self, factors: Iterable[Polynomial]) -> Polynomial:
+        """A product that is positive at the sample, less the factors that never change its sign."""
+        odd: dict[str, Polynomial] = {}
+        for polynomial in factors:
+            for key, factor in self._changing(polynomial).items():
+                if odd.pop(key, None) is None:
+                    odd[key] = factor
+        product = self.curve.modulus**0
+        for factor in odd.values():
+            product = self.curve.reduce(product * factor)
+        return product * self.curve.sign(product, self.sample) / content(product)
+
+    def _changing(self, polynomial: Polynomial) -> dict[str, Polynomial]:
+        if (key := str(polynomial)) not in self._known:
+            self._known[key] = {
+                str(factor): factor
+                for factor, power in polynomial.factor()[1]
+                if power % 2 and not keeps_sign(self.curve, factor, self.parameters)
+            }
+        return self._known[key]
 
 
 def span_along(
@@ -96,12 +113,32 @@ def span_along(
     if line.degree > 1:
         line = line.followed(start, *ends)
         ends = [line.cuts[0], line.cuts[-1]]
-    causes: list[int | None] = [None, None]
     for k, inequality in enumerate(lines):
-        tick(f"finding the range of {parameter.name}")
-        if line.sign(inequality, [start]) <= 0 and inequality:
+        if inequality and line.sign(inequality, [start]) <= 0:
             return [(point[axis], k)] * 2
+    narrowed = _on_curve if any(p.degrees()[0] > 0 for p in lines) else _on_axis
+    found = narrowed(line, lines, start, (ends[0], ends[1]))
+    return [(None if end in (-far, far) else end, k) for end, k in found]
+
+
+def _on_axis(
+    _: AlgebraicCurve, inequalities: Sequence[Polynomial], start: Fraction, span: Span
+) -> Iterator[tuple[Exact, int | None]]:
+    polynomials = [*map(univariate, inequalities)]
+    for end, limit in zip(nonnegative_span(polynomials, start, span), span, strict=True):
+        factor = fmpq_poly(list(minimal_polynomial(end)))
+        causes = (k for k, p in enumerate(polynomials) if p and not p % factor)
+        yield end, None if end == limit else next(causes)
+
+
+def _on_curve(
+    line: AlgebraicCurve, inequalities: Sequence[Polynomial], start: Fraction, span: Span
+) -> Iterator[tuple[Exact, int | None]]:
+    ends = list(span)
+    causes: list[int | None] = [None, None]
+    for k, inequality in enumerate(inequalities):
+        tick(f"finding the range of {line.names[0]}")
         for side, end in enumerate(line.nonnegative_span([inequality], start, (ends[0], ends[1]))):
             if end != ends[side]:
                 ends[side], causes[side] = end, k
-    return [(None if end in (-far, far) else end, k) for end, k in zip(ends, causes, strict=True)]
+    return zip(ends, causes, strict=True)

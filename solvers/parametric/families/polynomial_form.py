@@ -13,7 +13,7 @@ from functools import cache
 from itertools import pairwise
 from typing import TypeVar
 
-from flint import fmpq
+from flint import fmpq, fmpq_poly
 
 from efg.errors import InputError
 from efg.model.game import Game
@@ -45,15 +45,24 @@ _New = TypeVar("_New")
 def _mapped(
     rows: Mapping[tuple[int, ...], tuple[_Old, ...]], function: Callable[[_Old], _New]
 ) -> dict[tuple[int, ...], tuple[_New, ...]]:
-    """The rows with a function applied to each payoff; once, where they share an object."""
+    """The rows with a function applied to each payoff; once, where they share an object.
+
+    Rows whose results are the same objects share one tuple, so that the next pass is short.
+    """
     known: dict[int, _New] = {}
-    for count, payoffs in enumerate(rows.values(), 1):
+    shared: dict[tuple[int, ...], tuple[_New, ...]] = {}
+    images: dict[int, tuple[_New, ...]] = {}
+    identities = [*map(id, rows.values())]
+    distinct = dict(zip(identities, rows.values(), strict=True))
+    for count, (key, payoffs) in enumerate(distinct.items(), 1):
         for payoff in payoffs:
             if id(payoff) not in known:
                 known[id(payoff)] = function(payoff)
+        image = tuple([known[id(payoff)] for payoff in payoffs])
+        images[key] = shared.setdefault(tuple(map(id, image)), image)
         if not count % 16384:
             tick("reading the payoffs")
-    return {last: tuple([known[id(p)] for p in payoffs]) for last, payoffs in rows.items()}
+    return dict(zip(rows, map(images.__getitem__, identities), strict=True))
 
 
 def map_payoffs(form: SequenceForm, function: Callable[[Polynomial], Scalar]) -> SequenceForm:
@@ -78,18 +87,18 @@ def polynomial_form(
     shared: dict[str, Polynomial] = {}
 
     def scaled(pair: tuple[Polynomial, Polynomial]) -> Polynomial:
-        polynomial = pair[0] * (scale / pair[1])
+        polynomial = pair[0] if pair[1] == scale else pair[0] * (scale / pair[1])
         return shared.setdefault(str(polynomial), polynomial)
 
     return replace(form, rows=_mapped(fractions, scaled)), scale
 
 
 def form_at(form: SequenceForm, point: Sequence[Exact]) -> SequenceForm:
-    """A polynomial form at a rational or algebraic point."""
+    """A polynomial form at a rational or algebraic point; at the first, it may hold fmpq_poly."""
     if any(isinstance(x, Algebraic) for x in point):
         return map_payoffs(form, lambda payoff: evaluate(payoff, [0, *point]))
     values = [fmpq(0), *map(to_flint, point)]
-    return map_payoffs(form, lambda payoff: payoff(*values))
+    return map_payoffs(form, lambda p: p(values[1]) if type(p) is fmpq_poly else p(*values))
 
 
 def game_at(game: Game, form: SequenceForm, point: Sequence[Exact]) -> Game:
@@ -126,7 +135,7 @@ def undominated_throughout(
     return undominated(extended, strict=strict)[:-1]
 
 
-def _expressions(game: Game) -> dict[tuple[Expression, bool], None]:
+def symbolic_numbers(game: Game) -> dict[tuple[Expression, bool], None]:
     """Each different symbolic number of the tree, and whether it is a probability."""
     seen: set[int] = set()
     found: dict[tuple[Expression, bool], None] = {}
@@ -145,7 +154,7 @@ def require_game_throughout(game: Game, low: Exact, high: Exact) -> None:
     (name,) = game.unset
     integer = game.parameters[name].integer
     build = cache(lambda count: game.at(**{name: count}))
-    for expression, is_probability in _expressions(game):
+    for expression, is_probability in symbolic_numbers(game):
         numerator, denominator = map(univariate, fraction_of(expression, [name]))
         what = f"The {'probability' if is_probability else 'payoff'} {expression}"
         if poles := roots_between(denominator, low, high):

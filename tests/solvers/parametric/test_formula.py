@@ -82,3 +82,61 @@ def test_the_command(cli):
 def test_bad_input(cli, game, names, message):
     result = cli("formula", game, "--in", names)
     assert result.exit_code == 2 and message in result.stderr
+
+
+def entering(enter, left, zero_sum):
+    """Ann's only equilibrium enters with the first probability, and goes left with the second."""
+    target = [1 - enter, enter * left, enter * (1 - left)]
+
+    def bob(i):
+        gains = [int(i == j) - target[j] for j in range(3)]
+        losses = [-gain if zero_sum else -int(i == j) for j, gain in enumerate(gains)]
+        return efg.decision("Bob", "guess", dict(enumerate(map(efg.leaf, losses, gains))))
+
+    inside = efg.decision("Ann", "side", {"left": bob(1), "right": bob(2)})
+    return efg.Game(["Ann", "Bob"], efg.decision("Ann", "enter", {"out": bob(0), "in": inside}))
+
+
+@pytest.mark.parametrize("zero_sum", [False, True])
+@pytest.mark.parametrize("power", [1, 2])
+def test_probabilities_are_distributions_also_where_their_set_ceases_to_be_reached(power, zero_sum):
+    t, u = efg.Parameter("t", default="2/5"), efg.Parameter("u", default="1/5")
+    formula = solvers.formula(entering((t - u) ** power, 2 * t, zero_sum), "t,u")
+    assert formula.holds(t="1/4", u="1/4") and not formula.holds(t="3/4", u="3/4")
+    place = {"t": Fraction(3, 4), "u": Fraction(3, 4)}
+    assert any(condition.form(**place) < 0 for condition in formula.conditions)
+
+
+def test_a_formula_does_not_hold_at_a_pole_of_a_probability():
+    t, u = efg.Parameter("t", default="1/2"), efg.Parameter("u", default="1/5")
+    formula = solvers.formula(entering(t, u / t, zero_sum=True), "t,u")
+    assert formula.holds(t="1/4") and not formula.holds(t=0) and not formula.holds(t=0, u=0)
+
+
+def test_a_formula_holds_only_where_the_game_is_defined():
+    p, q = efg.Parameter("p", default="1/2"), efg.Parameter("q", default=1)
+    choice = efg.decision("Ann", "move", {"a": efg.leaf([1]), "b": efg.leaf([-1 / q**2])})
+    root = efg.chance({"x": (p, choice), "y": (1 - p, efg.leaf([0]))})
+    formula = solvers.formula(efg.Game(["Ann"], root), "p,q")
+    assert formula.ranges["p"] == (0, 1)
+    assert formula.holds(p=1, q=-1) and not formula.holds(p=2) and not formula.holds(q=0)
+
+
+def test_a_formula_does_not_hold_for_a_count_that_makes_no_game():
+    n = efg.Parameter("n", default=5, minimum=1, integer=True)
+    root = efg.chance({"x": (3 / n, efg.leaf([1])), "y": (1 - 3 / n, efg.leaf([0]))})
+    formula = solvers.formula(efg.Game(["Ann"], root), "n")
+    assert formula.holds(n=3) and not formula.holds(n=2)
+
+
+@pytest.mark.parametrize(("players", "team"), [(2, None), (3, None), (3, "1,2")])
+def test_wherever_a_formula_holds_its_rows_are_distributions(players, team):
+    held = 0
+    for seed in range(6):
+        formula = solvers.formula(random_family(seed, players)(), "t", team=team)
+        for point in (Fraction(k, 12) for k in range(13)):
+            if formula.holds(t=point):
+                numbers, held = formula.branch.at(point), held + 1
+                rows = [*numbers.strategy.values(), *(x.weights for x in numbers.lotteries)]
+                assert all(min(row) >= 0 and sum(row) == 1 for row in rows)
+    assert held > 12
