@@ -2,6 +2,7 @@
 
 import builtins
 import keyword
+import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from fractions import Fraction
@@ -17,6 +18,9 @@ from solvers.algebra.polynomials import Polynomial, Quotient, by_powers, content
 
 # By how many characters a factored polynomial may be the longer.
 _FACTORING_ALLOWANCE = 8
+# The formulas of a piece share denominators, and factoring is most of the cost of their text.
+_products: dict[tuple[str, ...], str] = {}
+_MAX_PRODUCTS = 1000
 
 
 @cache
@@ -62,6 +66,14 @@ def _quotient(curve: AlgebraicCurve, quotient: Quotient, names: Sequence[str]) -
 
 def product(polynomial: Polynomial, names: Sequence[str]) -> str:
     """A polynomial in the parameters with whole coefficients, factored unless that is long."""
+    if (key := (str(polynomial), *names)) not in _products:
+        if len(_products) >= _MAX_PRODUCTS:
+            _products.clear()
+        _products[key] = _product(polynomial, names)
+    return _products[key]
+
+
+def _product(polynomial: Polynomial, names: Sequence[str]) -> str:
     constant, factors = polynomial.factor()
     factors.sort(key=lambda f: (f[0].total_degree(), len(str(f[0])), str(f[0])))
     parts = [_power(_grouped(expanded(factor, ["", *names])), n) for factor, n in factors]
@@ -122,12 +134,12 @@ def root_text(curve: AlgebraicCurve, names: Sequence[str]) -> str:
 def _outside(text: str) -> str:
     """What is not within parentheses."""
     depth, kept = 0, []
-    for sign in text:
-        depth += (sign == "(") - (sign == ")")
-        if not depth and sign != ")":
-            kept.append(sign)
+    for part in re.split(r"([()])", text):
+        depth += (part == "(") - (part == ")")
+        if not depth and part != ")":
+            kept.append(part)
     return "".join(kept)
 
 
 def _grouped(text: str) -> str:
-    return f"({text})" if " " in _outside(text) else text
+    return f"({text})" if " " in text and " " in _outside(text) else text

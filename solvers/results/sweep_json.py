@@ -1,18 +1,21 @@
 """Sweeps in JSON. Formulas are text for SymPy; reading uses their coefficients, never the text."""
 
 import json
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cache, lru_cache
 from itertools import pairwise
 from typing import Any, TypeVar
 
+from flint import fmpq, fmpz
+
 from efg.errors import InputError
 from efg.formats.files import PathLike, read_text
 from efg.model.game import Game
 from efg.model.infosets import InfoSet
 from efg.numbers.algebraic import Exact
-from efg.numbers.rationals import rational, to_flint
+from efg.numbers.rationals import MAX_DIGITS, Scalar, rational, to_flint
 from efg.numbers.text import exact_text, number, number_to_json
 from efg.progress import collector_paused
 from solvers.algebra.closed_forms import ClosedForm, Function, ratio, sympy_text
@@ -24,6 +27,7 @@ from solvers.results.pieces import Branch, Gap, Lottery, Piece, Piecewise, Strat
 
 SWEEP_VERSION = 1
 
+_FRACTION = re.compile(r"(-?[0-9]+)(?:/([1-9][0-9]*))?")
 _Sweep = TypeVar("_Sweep", bound=Piecewise)
 
 
@@ -293,5 +297,12 @@ def _curve(name: str, text: str) -> AlgebraicCurve:
 
 
 def _polynomial(grid: Sequence[Sequence[str]]) -> Polynomial:
-    terms = {(i, j): rational(text) for i, row in enumerate(grid) for j, text in enumerate(row)}
-    return curve_ring().from_dict({powers: to_flint(c) for powers, c in terms.items() if c})
+    terms = {(i, j): _coefficient(text) for i, row in enumerate(grid) for j, text in enumerate(row)}
+    return curve_ring().from_dict({powers: c for powers, c in terms.items() if c})
+
+
+def _coefficient(text: str) -> Scalar:
+    # A file may hold millions, and FLINT reads its own form far the quickest.
+    if isinstance(text, str) and len(text) <= MAX_DIGITS and (match := _FRACTION.fullmatch(text)):
+        return fmpq(fmpz(match[1]), fmpz(match[2] or "1"))
+    return to_flint(rational(text))

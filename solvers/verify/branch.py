@@ -84,23 +84,29 @@ class Side:
             if payoff := sum([payoffs[seat] for seat in paid[1:]], payoffs[paid[0]]):
                 entry = _part(key, seats), payoff if sign > 0 else -payoff
                 self.columns.setdefault(_part(key, self.others), []).append(entry)
-        # The sum of the columns that were last played for sure. Few change from piece to piece.
-        self._sure: set[Key] = set()
-        self._sum: dict[Key, Polynomial] = {}
+        # The sums of the last piece's groups of columns, each under its least key.
+        self._sums: dict[Key, tuple[set[Key], dict[Key, Polynomial]]] = {}
 
     def payoffs_against(self, others: Play) -> dict[Key, Polynomial]:
-        """What each key of the side earns, times the others' denominator and the tree's."""
-        sure = {key for key, reach in others.reach.items() if reach == others.denominator}
-        for key in sure ^ self._sure:
-            for own, payoff in self.columns.get(key, ()):
-                total = self._sum.get(own, ZERO)
-                self._sum[own] = total + payoff if key in sure else total - payoff
-        self._sure = sure
-        totals = {own: total * others.denominator for own, total in self._sum.items() if total}
-        for key in others.reach.keys() - sure:
-            reach = others.reach[key]
-            for own, payoff in self.columns.get(key, ()):
-                totals[own] = totals.get(own, ZERO) + reach * payoff
+        """What each key of the side earns, times the others' denominator and the tree's.
+
+        Columns with one reach are added first. Few of them change from one piece to the next.
+        """
+        groups: dict[int, set[Key]] = {}
+        for key, reach in others.reach.items():
+            groups.setdefault(id(reach), set()).add(key)
+        before, self._sums = self._sums, {}
+        totals: dict[Key, Polynomial] = {}
+        for keys in groups.values():
+            old, sums = before.get(least := min(keys), (set(), {}))
+            for key in keys ^ old:
+                for own, payoff in self.columns.get(key, ()):
+                    total = sums.get(own, ZERO)
+                    sums[own] = total + payoff if key in keys else total - payoff
+            self._sums[least], reach = (keys, sums), others.reach[least]
+            for own, total in sums.items():
+                term = total if reach.is_one() else total * reach
+                totals[own] = totals[own] + term if own in totals else term
         return totals
 
 
@@ -231,9 +237,9 @@ class _Proof:
         plan = {0: (ONE, ONE)}
         for h in self.form.decision_points[seat]:
             if h.parent in plan:
-                if h.infoset not in strategy:
+                if (row := strategy.get(h.infoset)) is None:
                     raise RefutedError(self.stretch.sample, f"No move is given at {h.infoset}.")
-                for s, p in zip(h.sequences, strategy[h.infoset], strict=True):
+                for s, p in zip(h.sequences, row, strict=True):
                     if (quotient := self.quotient(p))[0]:
                         plan[s] = _times(plan[h.parent], quotient)
         return plan
@@ -306,10 +312,14 @@ def _together(seats: Seats, plays: Sequence[Play]) -> Play:
     for play in plays:
         if play.seats[0] in seats:
             order += play.seats
-            if len(order) == len(play.seats):
-                reach = play.reach
-            else:
-                reach = {a + b: x * y for a, x in reach.items() for b, y in play.reach.items()}
+            # Most keys share a few polynomials, and so do their products.
+            xs, ys = ({id(x): x for x in each.values()} for each in (reach, play.reach))
+            products = {(i, j): x * y for i, x in xs.items() for j, y in ys.items()}
+            reach = {
+                a + b: products[id(x), id(y)]
+                for a, x in reach.items()
+                for b, y in play.reach.items()
+            }
             denominator = denominator * play.denominator
     if order != seats:
         positions = tuple(map(order.index, seats))

@@ -114,7 +114,7 @@ def _verdict(
     faults = [*faults, *_faults_of_cover(sweep, claims_cover=claims_cover)]
     failures: list[SweepFailure] = []
     undecided, proved = [], set()
-    with budget() as spent:
+    with budget() as spent, collector_paused():
         tree = tree_form(game)
         faults += _faults_of_game(game, tree, sweep)
         checker = BranchChecker(tree, team, correlated=sweep.coordination == "correlated")

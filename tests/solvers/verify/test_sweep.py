@@ -306,6 +306,7 @@ def test_signs_agree_with_values_along_a_curve(seed):
         *((random_family(seed), {}) for seed in range(4)),
         *((random_family(seed, 3, zero_sum=True), {"team": "1,2"}) for seed in range(3)),
         (random_family(1, 4, zero_sum=True), {"team": "1,3"}),
+        (random_family(14, 3, 3, payoffs=range(-9, 10)), {}),
         *((random_cube(seed), {}) for seed in range(3)),
     ],
 )
