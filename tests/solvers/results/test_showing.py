@@ -46,6 +46,7 @@ RESULTS = {
     "Simulation": lambda: solvers.simulate(pennies, efg.Profile(pennies()), examples=1),
     "Solution": lambda: solvers.solve(pennies()),
     "Sweep": lambda: solvers.sweep(pennies(), "prize", 1, 2),
+    "SweepCheck": lambda: solvers.check_sweep(pennies, solvers.sweep(pennies(), "prize", 1, 2)),
     "TeamSolution": lambda: solvers.solve_team(pennies(), 1),
 }
 PUBLIC = {name: getattr(solvers, name) for name in solvers.__all__}
