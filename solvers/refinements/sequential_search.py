@@ -6,15 +6,17 @@ trembles' orders from it, and solves the equations of that limit.
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from fractions import Fraction
 
 import numpy as np
 from flint import ctx
 
+from efg.errors import LimitError
 from efg.model.game import Game, payoff_range
 from efg.model.profiles import profile_of
 from efg.model.sequence_form import Vector
-from efg.progress import budget, overtime
+from efg.progress import budget, overtime, seconds_left, watch
 from solvers.algebra.polynomials import TooLargeError
 from solvers.nash.homotopy.agent_barrier import AgentBarrierPath
 from solvers.nash.homotopy.agent_form import AgentForm, AgentPath
@@ -36,6 +38,8 @@ _PATHS = 16
 _LONG_SEEDS, _MAX_LONG = (2, 6), 150
 # Other paths may end at equilibria of lower degree, but after this many the search gives up.
 _MAX_TOO_LARGE = 4
+# Beyond this a guess may take all the time, so the path is first followed to its end.
+_MANY_SEQUENCES = 400
 # Floats will do if no one-step regret is more than this share of the payoffs' range.
 _TOLERANCE = Fraction(1, 10**12)
 
@@ -65,6 +69,13 @@ def _certified(game: Game, behaviors: list[Vector], trembles: Trembles | None) -
     return certify_sequential(profile, trembles or trembles_of(profile))
 
 
+def _in_half_the_time(equilibria: Iterator[list[Vector] | None]) -> list[Vector] | None:
+    """The next one, if it leaves time for the path, whose floats are then the better answer."""
+    with suppress(LimitError), watch(time_limit=max(seconds_left() / 2, 1e-9)):
+        return next(equilibria, None)
+    return None
+
+
 class _Search:
     def __init__(self, game: Game, exact: bool) -> None:
         self.game, self.form, self.exact = game, game.sequence_form, exact
@@ -83,7 +94,7 @@ class _Search:
     def barrier(self) -> Iterator[_Try]:
         nash = self._nash_equilibria()
         for seed in range(_PATHS):
-            if behaviors := next(nash, None):
+            if behaviors := _in_half_the_time(nash):
                 yield completed(self.form, behaviors), None
             yield from self._limit(AgentBarrierPath(self.reader.agents, seed))
             if self.too_large >= _MAX_TOO_LARGE:
@@ -102,7 +113,10 @@ class _Search:
 
     def _limit(self, path: AgentPath) -> Iterator[_Try]:
         """For each guess that can be polished, its floats and then its exact numbers."""
-        for guess in self.reader.guesses(path):
+        guesses = self.reader.guesses(path)
+        if sum(self.form.sizes) > _MANY_SEQUENCES:
+            guesses = reversed(list(guesses))
+        for guess in guesses:
             support = SequentialSupport(self.form, guess)
             if (polished := support.polish()) is None:
                 continue
