@@ -50,7 +50,7 @@ _Try = tuple[list[Vector], Trembles | None]
 def search_sequential(game: Game, exact: bool, method: str) -> Solution:
     """If no try is proved, the floats with the least one-step regrets, with `stopped` set."""
     search, tried = _Search(game, exact), []
-    with budget(DEFAULT_SECONDS["homotopy"]) as spent:
+    with budget(DEFAULT_SECONDS["sequential"]) as spent:
         for behaviors, trembles in search.logit() if method == "logit" else search.barrier():
             found = _certified(game, behaviors, trembles)
             if found.exact if exact else worst_regret(found) <= _TOLERANCE * payoff_range(game):

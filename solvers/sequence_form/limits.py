@@ -8,6 +8,7 @@ from efg.model.game import Game
 
 DEFAULT_SECONDS: dict[str, float] = {
     "homotopy": 60,
+    "sequential": 120,
     "all equilibria": 120,
     "cfr": 300,
     "teams": 600,

@@ -10,6 +10,7 @@ from efg.errors import LimitError
 from efg.formats.gambit import from_gambit
 from efg.model.game import with_payoffs
 from efg.numbers.algebraic import Algebraic
+from efg.progress import seconds_left
 from solvers.algebra.polynomials import TooLargeError
 from solvers.nash.homotopy import agent_form
 from solvers.nash.homotopy.agent_barrier import AgentBarrierPath
@@ -166,6 +167,16 @@ def test_a_limit_on_the_way_gives_the_last_point_with_its_regrets(paths_only, mo
     assert not solution.exact
     assert solution.stopped.startswith("Out of time.")
     assert 0 < max(solution.equilibria[0].one_step_regrets.values()) < 0.5
+
+
+def test_a_search_for_nash_that_runs_out_of_time_leaves_the_path_its_turn(monkeypatch):
+    def stall(*_):
+        assert seconds_left() <= 50
+        raise LimitError("Out of time.")
+
+    monkeypatch.setattr(sequential_search.LimitSearch, "exact", stall)
+    monkeypatch.setattr(sequential_search, "_MANY_SEQUENCES", 0)
+    sequential(deterred(), time_limit=100)
 
 
 @pytest.mark.slow
