@@ -120,8 +120,8 @@ def test_an_interruption_keeps_the_part_that_is_done():
 
     with watch(progress=interrupt):
         part = sweep_all(game)
-    assert part.pieces == sweep_all(game).pieces[: len(part.pieces)] and len(part.pieces) > 2
-    assert part.stopped and part.named_gaps[0].low == Fraction(2, 3)
+    assert part.stopped and part.pieces[:3] == sweep_all(game).pieces[:3]
+    assert [(gap.low, gap.high) for gap in part.named_gaps] == [(Fraction(2, 3),) * 2]
 
 
 @pytest.mark.parametrize(
