@@ -11,7 +11,7 @@ from itertools import groupby, pairwise
 from typing import Any
 
 from efg.numbers.algebraic import Exact
-from solvers.algebra.real_roots import Span, between
+from solvers.algebra.real_roots import Span, between, inner_bounds
 from solvers.parametric.cover.work import Work
 from solvers.parametric.independent_team.meetings import meeting_note
 from solvers.parametric.independent_team.stretches import IndependentTeam, Part, extend
@@ -96,7 +96,8 @@ class _Stretches:
             self.open[stretch] = later
             self.tasks.append(stretch)
             return
-        self.seams.add(middle := between(*stretch))
+        left, right = inner_bounds(*stretch)
+        self.seams.add(middle := between((9 * left + 7 * right) / 16, (7 * left + 9 * right) / 16))
         for half in pairwise([stretch[0], middle, stretch[1]]):
             self._add(half, now - 1, later)
 

@@ -121,7 +121,7 @@ def test_an_interruption_keeps_the_part_that_is_done():
     with watch(progress=interrupt):
         part = sweep_all(game)
     assert part.stopped and part.pieces[:3] == sweep_all(game).pieces[:3]
-    assert [(gap.low, gap.high) for gap in part.named_gaps] == [(Fraction(2, 3),) * 2]
+    assert [(gap.low, gap.high) for gap in part.named_gaps] == [(Fraction(2, 3),) * 2, (1, 1)]
 
 
 @pytest.mark.parametrize(
