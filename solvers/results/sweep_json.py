@@ -304,5 +304,5 @@ def _polynomial(grid: Sequence[Sequence[str]]) -> Polynomial:
 def _coefficient(text: str) -> Scalar:
     # A file may hold millions, and FLINT reads its own form far the quickest.
     if isinstance(text, str) and len(text) <= MAX_DIGITS and (match := _FRACTION.fullmatch(text)):
-        return fmpq(fmpz(match[1]), fmpz(match[2] or "1"))
+        return to_flint(fmpq(fmpz(match[1]), fmpz(match[2] or "1")))
     return to_flint(rational(text))

@@ -139,7 +139,7 @@ def _verdict(
     stopped = spent.stopped or next(iter(undecided), None)
     failures += faults
     count = len(proved - {fault.piece for fault in faults})
-    complete = not (failures or stopped or sweep.gaps)
+    complete = not (failures or stopped or sweep.named_gaps)
     scope = tuple(_scope(sweep))
     return SweepCheck(game, len(sweep.pieces), count, complete, tuple(failures), scope, stopped)
 
@@ -193,7 +193,7 @@ def _scope(sweep: Piecewise) -> Iterator[str]:
     if sweep.all_equilibria:
         yield "Not checked: that the list of equilibria is complete, and their components."
     span = f"{sweep.parameter} from {display(sweep.low)} to {display(sweep.high)}"
-    if sweep.gaps:
-        yield f"The sweep is incomplete, as it says: it leaves {len(sweep.gaps)} gap(s) in {span}."
+    if gaps := len(sweep.named_gaps):
+        yield f"The sweep is incomplete, as it says: it leaves {gaps} gap(s) in {span}."
     else:
         yield f"The pieces cover {span}."
