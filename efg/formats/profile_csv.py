@@ -22,7 +22,7 @@ CSV_VERSION = 1
 # A spreadsheet may shorten the decimal, so the two columns need agree only this far.
 _AGREEMENT = 1e-6
 _NEEDED = ("player", "infoset", "action", "probability")
-_CERTIFICATE = ("order", "weight", "perturbed")
+_CERTIFICATE = ("tremble_order", "tremble_weight", "perturbed")
 
 
 def profiles_to_csv(profiles: Sequence[Profile | Assessment]) -> str:

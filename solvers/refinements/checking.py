@@ -59,7 +59,7 @@ def check(
         game: A game with perfect recall.
         profile: A profile of that game, or an `Assessment` with its beliefs and trembles.
         concept: "nash" (the default), "subgame-perfect", "sequential" or "quasi-perfect".
-        time_limit: Seconds after which to raise LimitError.
+        time_limit: Seconds after which to raise LimitError, or to leave a refinement undecided.
 
     Returns:
         A `Certificate`. For a refinement, a `ProfileCheck`, whose `is_equilibrium` is None if that

@@ -22,7 +22,8 @@ from solvers.refinements.beliefs import find_beliefs
 from solvers.results.judgement import Judgement, sets_text
 from solvers.verify.quasi_perfect import Polynomial, certify_quasi_perfect, combination, product
 
-# A linear function of the other player's plan, as {sequence: coefficient}.
+# A linear function of the others' plans, as {their sequences: coefficient}. With two players the
+# key is the other's sequence; with more, a number for each combination.
 _Slack = tuple[DecisionPoint, dict[int, Scalar]]
 _MAX_ORDER = 1000
 
@@ -111,7 +112,10 @@ def _slacks(form: SequenceForm, seat: int, behavior: Vector) -> list[_Slack]:
     one = fmpq(1)
     terms: list[list[tuple[Scalar, dict[int, Scalar]]]] = [[] for _ in behavior]
     for last, payoffs in form.rows.items():
-        terms[last[seat]].append((payoffs[seat], {last[1 - seat]: one}))
+        key = 0
+        for other, s in enumerate(last):
+            key = key if other == seat else key * form.sizes[other] + s
+        terms[last[seat]].append((payoffs[seat], {key: one}))
     slacks = []
     for h in reversed(form.decision_points[seat]):
         values = [combination(terms[s]) for s in h.sequences]
@@ -124,7 +128,7 @@ def _slacks(form: SequenceForm, seat: int, behavior: Vector) -> list[_Slack]:
 def _refuted(sets: Sequence[DecisionPoint]) -> Judgement:
     faulty = tuple(dict.fromkeys(h.infoset for h in sets))
     moves = f"the move{'s' * (len(faulty) > 1)} at {sets_text(faulty)}"
-    reason = f"No small trembles of the other player, on every action, leave {moves} best."
+    reason = f"No small trembles of the others, on every action, leave {moves} best."
     return Judgement(False, reason, faulty)
 
 
@@ -133,6 +137,11 @@ def _from_trembles(profile: Profile) -> Judgement:
     judged = find_beliefs(profile)
     if judged.equilibrium is None:
         return judged
+    for seat, behavior in enumerate(behaviors_of(profile)):
+        for h, slack in _slacks(profile.game.sequence_form, seat, behavior):
+            # Every weight of a perturbed plan is positive.
+            if max(slack.values()) < 0:
+                return _refuted([h])
     assert judged.equilibrium.assessment is not None
     trembles = judged.equilibrium.assessment.trembles or {}
     if any(t.order > _MAX_ORDER for own in trembles.values() for t in own.values()):

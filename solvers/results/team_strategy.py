@@ -12,6 +12,7 @@ from efg.model.game import Game
 from efg.model.infosets import InfoSet
 from efg.model.profiles import Profile
 from efg.model.strategies import PureStrategy
+from efg.model.reach import Reach
 from efg.model.summaries import SCREEN_ROWS, brief, move_text
 from efg.numbers.text import Number, display, number_to_json
 from efg.text.tables import Omitted, Table, cut
@@ -70,19 +71,26 @@ class TeamStrategy:
             mixing = self._mixing()
             shown = mixing[:_MAX_SETS]
             notes.append(_cut_note(len(mixing), "where play is mixed", len(sets)))
-        rows = tuple((s.player, s.label, move_text(self.profile, s)) for s in shown)
+        allowed, filler = self._allowed(), f"({Reach.NEVER.value})"
+        rows = tuple(
+            (s.player, s.label, move_text(self.profile, s) if s in allowed else filler)
+            for s in shown
+        )
         title = f"Strategy of {', '.join(self.members)}"
         return [Table(title, ("player", "set", "move"), rows, tuple(notes))] if sets else []
 
-    def _mixing(self) -> list[InfoSet]:
-        """The sets where a member mixes, if his own earlier moves allow them."""
+    def _allowed(self) -> dict[InfoSet, int]:
+        """The sets that a member's own earlier moves allow, and how many actions each plays."""
         plans = {name: self.profile.realization_plan(name) for name in self.members}
-        return [
-            infoset
+        return {
+            infoset: count
             for name, plan in plans.items()
             for infoset in self.profile.game.infosets(name)
-            if sum(plan[infoset.label, action] != 0 for action in infoset.actions) > 1
-        ]
+            if (count := sum(plan[infoset.label, action] != 0 for action in infoset.actions))
+        }
+
+    def _mixing(self) -> list[InfoSet]:
+        return [infoset for infoset, count in self._allowed().items() if count > 1]
 
     def sketch(self) -> str:
         """What is left to chance, in one line."""

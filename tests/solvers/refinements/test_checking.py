@@ -105,6 +105,14 @@ def test_two_players_mistakes_are_independent(safe, holds):
     assert verdicts(game, strategy)[1:3] == [True, holds]
 
 
+def test_three_players_are_decided_by_dominance_or_by_their_trembles():
+    agree = [[[1, 0], [0, 0]], [[0, 0], [0, 0]]]
+    game = efg.from_arrays(agree, agree, agree)
+    for position, holds in ((0, True), (1, False)):
+        moves = {s.player: {s.label: s.actions[position]} for s in game.infosets()}
+        assert verdicts(game, moves)[2:] == [True, holds]
+
+
 def test_irrational_numbers_go_through_the_search():
     system, root = real_systems.RealSystem(), efg.number("sqrt(2)")
     x = system.unknown()
