@@ -18,8 +18,6 @@ from solvers.nash.enumeration.two_players import all_equilibria
 from solvers.nash.foster import foster, foster_obstacle
 from solvers.nash.lemke.pivoting import lemke, two_player_obstacle
 from solvers.nash.lp import minimax
-from solvers.refinements.components import one_in_each_component, with_components
-from solvers.refinements.pure import pure_refinements
 from solvers.refinements.quasi_perfect import quasi_perfect
 from solvers.refinements.sequential import sequential, sequential_by_subgames
 from solvers.refinements.subgame_perfect import solve_by_subgames
@@ -229,6 +227,9 @@ def solve_all(
     >>> len(solution.equilibria), solution.complete
     (2, True)
     """
+    from solvers.refinements.components import one_in_each_component, with_components
+    from solvers.refinements.pure import pure_refinements
+
     with watch(time_limit=time_limit), default_limit(DEFAULT_SECONDS["all equilibria"]):
         game = as_game(game)
         game.require_values()

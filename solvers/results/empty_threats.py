@@ -21,7 +21,7 @@ from solvers.linear.mixtures import has_nonnegative_mixture
 from solvers.results.concepts import SEQUENTIAL, concept_flag
 
 # The search is a courtesy, so it ends after evaluating this many nodes for a player.
-_MAX_NODES = 10_000
+_MAX_NODES = 4_000
 # In floats a move must be worse by this share of the payoffs' range.
 _FLOAT_MARGIN = Fraction(1, 10**6)
 

@@ -11,8 +11,8 @@ from efg.formats.profile_json import strategy_to_json
 from efg.model.game import Game
 from efg.model.infosets import InfoSet
 from efg.model.profiles import Profile
-from efg.model.strategies import PureStrategy
 from efg.model.reach import Reach
+from efg.model.strategies import PureStrategy
 from efg.model.summaries import SCREEN_ROWS, brief, move_text
 from efg.numbers.text import Number, display, number_to_json
 from efg.text.tables import Omitted, Table, cut
