@@ -49,14 +49,14 @@ def common_roots(
         if len(divisor) == 1:
             return []
     if len(divisor) <= 2:
-        return [_quotient(-divisor[0], divisor[1])] if divisor else None
+        return [field_quotient(-divisor[0], divisor[1])] if divisor else None
     if not any(isinstance(c, Algebraic) for c in divisor):
         return _roots(divisor)
     roots = []
     for factor, _ in fmpq_poly(_norm(divisor)).factor()[1]:
         # A linear part gives a root in the coefficients' own field, which saves joining two.
         if len(part := gcd(factor.coeffs(), list(divisor))) == 2:
-            roots.append(_quotient(-part[0], part[1]))
+            roots.append(field_quotient(-part[0], part[1]))
         else:
             roots += _extension_roots(part, factor.coeffs())
     return roots
@@ -65,7 +65,7 @@ def common_roots(
 def _extension_roots(polynomial: list[Scalar], norm: list[fmpq]) -> list[Scalar]:
     """The real roots of a polynomial over a field, which divides the irreducible `norm`."""
     *lower, leading = in_one_field(polynomial)
-    lower = [_quotient(c, leading) for c in lower]
+    lower = [field_quotient(c, leading) for c in lower]
     field = next((c.field for c in lower if isinstance(c, Algebraic)), None)
     if field is None or len(norm) - 1 != field.degree * len(lower):
         return [root for root in _roots(norm) if not horner(polynomial, root)]
@@ -104,7 +104,7 @@ def _roots(polynomial: list[fmpq]) -> list[Scalar]:
     return [to_flint(root) for root in real_roots(polynomial)]
 
 
-def _quotient(numerator: Scalar, denominator: Scalar) -> Scalar:
+def field_quotient(numerator: Scalar, denominator: Scalar) -> Scalar:
     """The quotient, without the inverse, which in a large field is far longer than that."""
     if not isinstance(denominator, Algebraic) or denominator.field.degree < _LARGE_DEGREE:
         return numerator / denominator

@@ -32,6 +32,7 @@ from efg.model.traversal import fold
 from efg.numbers.rationals import Scalar, from_flint, to_flint, total_of
 from efg.numbers.text import Number, approximate, display
 from efg.progress import tick
+from solvers.algebra.number_fields import field_quotient
 from solvers.results.solution import Equilibrium
 from solvers.verify.nash import certify
 
@@ -140,8 +141,11 @@ def certify_sequential(profile: Profile, trembles: Trembles, component: int = 0)
     flaw = None
     for values in set_values(game, behaviors, trembles):
         infoset, best = values.h.infoset, max(values.actions)
-        beliefs[infoset] = {path: public(w / values.mass) for path, w in values.beliefs.items()}
-        regret = (best - values.played) / values.mass
+        tick("testing one-step deviations")
+        beliefs[infoset] = {
+            path: public(_share(w, values.mass)) for path, w in values.beliefs.items()
+        }
+        regret = _share(best - values.played, values.mass)
         regrets[infoset] = public(regret)
         if regret > worst:
             better = infoset.actions[values.actions.index(best)]
@@ -161,6 +165,13 @@ def certify_sequential(profile: Profile, trembles: Trembles, component: int = 0)
         one_step_regrets=regrets,
         flaw=flaw,
     )
+
+
+def _share(part: Scalar, whole: Scalar) -> Scalar:
+    """Division is slow in a large number field, and most shares are 0 or 1."""
+    if not part or part == whole:
+        return fmpq(1 if part else 0)
+    return field_quotient(part, whole)
 
 
 def within(found: Equilibrium, tolerance: Fraction) -> bool:
