@@ -170,7 +170,7 @@ def certify_sequential(profile: Profile, trembles: Trembles, component: int = 0)
 def _share(part: Scalar, whole: Scalar) -> Scalar:
     """Division is slow in a large number field, and most shares are 0 or 1."""
     if not part or part == whole:
-        return fmpq(1 if part else 0)
+        return to_flint(1 if part else 0)
     return field_quotient(part, whole)
 
 
