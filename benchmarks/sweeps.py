@@ -6,7 +6,7 @@ run(
     [
         Target("sweep chemin-de-fer --over alpha=0:1/10", 10, 1000),
         Target("sweep three-person-poker --over a=0:1.1257", 20, 1000),
-        Target("sweep banque --over theta=0:1/2 --team 1,2", 60, 1000, repeats=1),
-        Target("sweep banque --over theta=0:1/2", 120, 1000, repeats=1),
+        Target("sweep examples/bargaining.py -p rounds=3 -p slices=10 --over d=0:1", 10, 1000),
+        Target("sweep banque --over theta=0:1/2", 20, 1000, repeats=1),
     ]
 )

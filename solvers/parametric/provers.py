@@ -14,6 +14,7 @@ from solvers.parametric.continuation.problems import problem_for
 from solvers.parametric.cover.pieces import add_pieces, do_task
 from solvers.parametric.cover.prover import Prover
 from solvers.parametric.cover.work import Work
+from solvers.parametric.general_sum import TwoPlayers, suits_pivoting
 from solvers.results.pieces import Piece
 
 
@@ -22,6 +23,8 @@ def prover_for(game: Game, team: Sequence[int] | None, span: Span) -> Prover[Any
     problem = problem_for(game, team, [between(*span)], span)
     if is_linear_program(problem.form):
         return ConstantSum(problem, span)
+    if suits_pivoting(problem.form):
+        return TwoPlayers(problem, span)
     return Continuation(problem, span)
 
 

@@ -14,6 +14,7 @@ from efg.numbers.algebraic import Exact
 from efg.numbers.expressions import require_known
 from efg.numbers.text import exact_text
 from efg.progress import budget, overtime, watch
+from solvers.algebra.real_roots import Span
 from solvers.parametric.cover.work import Work
 from solvers.parametric.families.polynomial_form import require_game_throughout
 from solvers.parametric.families.ranges import checked_interval, naming_grid, symbolic_in
@@ -84,13 +85,9 @@ def sweep(
             work.share(executor, workers, scheduler)
             require_game_throughout(game, start, end)
             if checkpoint is not None:
-                kind = "all equilibria" if all_equilibria else "one equilibrium"
-                if seats is not None:
-                    kind = f"the {coordination} team {','.join(str(s + 1) for s in seats)}"
-                interval = f"{parameter}={exact_text(start)}:{exact_text(end)}"
-                settings = ", ".join(map("=".join, _settings(game, parameter).items()))
-                question = {"question": kind, "interval": interval, "setting": settings or "none"}
-                work.keep_in(checkpoint, question)
+                work.keep_in(
+                    checkpoint, _question(game, seats, coordination, all_equilibria, (start, end))
+                )
             method = _method(work, seats, coordination, all_equilibria)
             notes = method(start, end, pieces)
     ordered = tuple(sorted(pieces, key=lambda piece: (piece.low, piece.high)))
@@ -102,6 +99,8 @@ def sweep(
         stopped += f" What is proved is in {checkpoint}; run the same again to go on."
     if not stopped and (gaps := gaps_of(ordered, start, end)):
         stopped = f"No closed form could be proved on {len(gaps)} interval(s)."
+    if not stopped and work and any(gap.low == gap.high for gap in work.gaps):
+        stopped = "Some single points could not be solved."
     return Sweep(
         title=game.title,
         players=game.players,
@@ -123,6 +122,21 @@ def sweep(
 
 def _settings(game: Game, parameter: str) -> dict[str, str]:
     return {name: text for name, text in settings_text(game).items() if name != parameter}
+
+
+def _question(
+    game: Game, team: Sequence[int] | None, coordination: str, all_equilibria: bool, span: Span
+) -> dict[str, str]:
+    """What a checkpoint must share with the sweep that resumes from it, besides the game."""
+    kind = "all equilibria" if all_equilibria else "one equilibrium"
+    if team is not None:
+        kind = f"the {coordination} team {','.join(str(seat + 1) for seat in team)}"
+    (parameter,) = game.unset
+    return {
+        "question": kind,
+        "interval": f"{parameter}={':'.join(map(exact_text, span))}",
+        "setting": ", ".join(map("=".join, _settings(game, parameter).items())) or "none",
+    }
 
 
 def _method(

@@ -8,6 +8,7 @@ With perfect recall, backward induction over the player's sets finds its maximum
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from math import prod
 from typing import Any
 
 from flint import fmpq
@@ -146,15 +147,26 @@ def _certificate(profile: Profile, *, ticking: bool) -> Certificate:
 def _sequence_payoffs(form: SequenceForm, seat: int, plans: list[Vector]) -> Vector:
     """What each of the player's sequences earns in the plays that end with it."""
     others = [other for other in range(len(plans)) if other != seat]
-    totals: Vector = [fmpq(0)] * form.sizes[seat]
+    # Irrational weights are slow to multiply, so the terms that share them are added up first.
+    sums: dict[tuple[tuple[int, int], ...], dict[int, Scalar]] = {}
+    none: tuple[tuple[int, int], ...] = ()
     for last, payoffs in form.rows.items():
-        term = payoffs[seat]
+        term, later = payoffs[seat], none
         for other in others:
-            if not (weight := plans[other][last[other]]):
+            if not isinstance(weight := plans[other][last[other]], fmpq):
+                later += ((other, last[other]),)
+            elif weight:
+                term *= weight
+            else:
                 break
-            term *= weight
         else:
-            totals[last[seat]] += term
+            terms, s = sums.setdefault(later, {}), last[seat]
+            terms[s] = terms[s] + term if s in terms else term
+    totals: Vector = [fmpq(0)] * form.sizes[seat]
+    for later, terms in sums.items():
+        weight = prod((plans[other][s] for other, s in later), start=fmpq(1))
+        for s, term in terms.items():
+            totals[s] += term * weight
     return totals
 
 

@@ -25,7 +25,7 @@ _DEPTHS = [14.0, 19.0, 24.0, 29.0]
 _LONG_DEPTHS = [35.0, 50.0, 70.0, 100.0]
 _LONG_AFTER_SEED = 2
 _MAX_LONG_SEQUENCES = 250
-_FEW_SEQUENCES = 1200
+_FEW_SEQUENCES, _FEW_UNKNOWNS = 1200, 6
 # Probabilities above which a sequence is guessed to be played.
 _LEAST_PLAYED = 1e-4, 1e-9
 
@@ -91,6 +91,18 @@ class LimitSearch:
     def approximate(self, guesses: Iterable[Guess]) -> list[Vector] | None:
         """An equilibrium rounded to floats, if the guesses from one path lead to one."""
         return self.closest if any(self._candidates(guesses)) else None
+
+    def close(self, guesses: Iterable[Guess]) -> tuple[list[Vector], bool] | None:
+        """An equilibrium, and whether it is exact. One that mixes much is only good to NOISE."""
+        try:
+            for candidate, radius in self._candidates(guesses):
+                if len(candidate.support.unknowns) > _FEW_UNKNOWNS:
+                    return self._reduction.lift(candidate.support.at(candidate.point)), False
+                if behaviors := candidate.exact(radius):
+                    return self._reduction.lift(behaviors), True
+        except TooLargeError:
+            self.too_large += 1
+        return None
 
     def exact(self, guesses: Iterable[Guess]) -> list[Vector] | None:
         """The first exact equilibrium that the guesses from one path lead to."""

@@ -16,9 +16,10 @@ from solvers.algebra.real_roots import Span, between, inner_bounds
 from solvers.parametric.constant_sum.maximin import Maximin
 from solvers.parametric.constant_sum.optimality import Optimality
 from solvers.parametric.constant_sum.twins import levelled
+from solvers.parametric.continuation.form_prover import FEW_ROWS, FormProver
 from solvers.parametric.continuation.problems import NashProblem
-from solvers.parametric.cover.prover import Proved, Prover
-from solvers.results.pieces import Piece, outcomes
+from solvers.parametric.cover.prover import Proved, same_outcomes
+from solvers.results.pieces import Piece
 
 Basis: TypeAlias = tuple[int, ...]
 _ZERO, _ONE = Fraction(0), Fraction(1)
@@ -36,11 +37,11 @@ class _Solution:
         return self.rows
 
 
-class ConstantSum(Prover[Basis]):
+class ConstantSum(FormProver[Basis]):
     """For a problem whose form `is_linear_program`."""
 
     def __init__(self, problem: NashProblem, span: Span) -> None:
-        self.problem, self.span = problem, span
+        super().__init__(problem, span)
         self.maximin = Maximin(problem.form, problem.game.unset, [between(*span)])
         self.optimality = Optimality(self.maximin.form)
 
@@ -49,17 +50,15 @@ class ConstantSum(Prover[Basis]):
     ) -> Proved[Basis]:
         for basis in self.maximin.bases([sample], neighbour.start if neighbour else None):
             with suppress(UnsolvedError):
-                return self._proved(self.maximin.plans(basis), sample, basis)
+                return self.proved(self.maximin.plans(basis), sample, basis)
         raise UnsolvedError
-
-    def confirm(self, proved: Proved[Basis]) -> None:
-        self.problem.verify(proved.piece.branches[0], [proved.sample])
 
     def alternatives(self, proved: Proved[Basis]) -> Iterator[Proved[Basis] | None]:
         """The piece with one side's plan replaced by another optimal one."""
         if len(self.problem.form.rows) > _MAX_ROWS or _degree(proved) > _MAX_DEGREE:
             return
-        plans, point = self._plans(proved), approximate(proved.sample)
+        yield from self.alike(proved)
+        plans, point = self._light_plans(proved), approximate(proved.sample)
         seen, bases = [[plan] for plan in plans], [[*proved.start]]
         for seed in range(1, _SEEDS + 1):
             for basis in self.maximin.proposer.bases(point, proved.start, seed)[:1]:
@@ -72,21 +71,21 @@ class ConstantSum(Prover[Basis]):
                         yield self._with(plan, seat, plans, proved)
 
     def joined(self, left: Proved[Basis], right: Proved[Basis]) -> Iterator[Proved[Basis] | None]:
-        """With equal values: a side's plan from the neighbour, or one in which twins are alike."""
-        if outcomes(left.piece.branches[0]) != outcomes(right.piece.branches[0]):
+        """A side's plan from the neighbour; with equal values, also one that levels twins."""
+        if not (alike := same_outcomes(left, right)) and len(self.form.rows) > FEW_ROWS:
             return
-        first, second = self._plans(left), self._plans(right)
+        first, second = self._light_plans(left), self._light_plans(right)
         changed = [seat for seat in (0, 1) if first[seat] != second[seat]]
         for seat in changed if len(changed) > 1 else ():
             yield self._with(first[seat], seat, second, right)
             yield self._with(second[seat], seat, first, left)
         ends = [*map(to_flint, inner_bounds(left.piece.low, right.piece.high))]
-        for seat in changed:
+        for seat in changed if alike else ():
             sets = self.maximin.form.decision_points[seat]
             for plan in levelled(sets, first[seat], second[seat], ends):
                 yield self._with(plan, seat, second, right)
 
-    def _plans(self, proved: Proved[Basis]) -> list[Vector]:
+    def _light_plans(self, proved: Proved[Basis]) -> list[Vector]:
         behaviors = [*proved.behaviors, [_ONE]][:2]
         return [
             self.maximin.form.plan(seat, [*map(self.maximin.light_form, behavior)])
@@ -97,11 +96,11 @@ class ConstantSum(Prover[Basis]):
         self, plan: Vector, seat: int, plans: list[Vector], home: Proved[Basis]
     ) -> Proved[Basis] | None:
         try:
-            return self._proved([*plans[:seat], plan, *plans[seat + 1 :]], home.sample, home.start)
+            return self.proved([*plans[:seat], plan, *plans[seat + 1 :]], home.sample, home.start)
         except UnsolvedError:
             return None
 
-    def _proved(self, plans: list[Vector], sample: Fraction, basis: Sequence[int]) -> Proved[Basis]:
+    def proved(self, plans: list[Vector], sample: Fraction, basis: Sequence[int]) -> Proved[Basis]:
         span, payoffs = self.optimality.prove(plans, sample, self.span)
         behaviors = [
             self._behavior(seat, plans[seat]) for seat in range(len(self.problem.form.players))

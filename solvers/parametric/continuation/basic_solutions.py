@@ -26,11 +26,14 @@ from solvers.parametric.continuation.support_system import (
 )
 
 _Tight = dict[SignConstraint, Gradient]
+# A seat and parent sequence; the twins' effect on the ties; each one's unknown, size and options.
+_Twins = tuple[tuple[int, int], list[fmpq], list[tuple[int, fmpq, list[int]]]]
 
 _HALVINGS = 10
 _SPARE_STEPS = 30
 # Each tied sequence that is not played becomes an unknown, and hundreds make every step slow.
 _MAX_TIED = 150
+_MAX_SPARED = 6
 
 
 @dataclass(frozen=True)
@@ -134,14 +137,20 @@ def adjacent_equilibria(narrow: SupportSystem) -> Iterator[PointEquilibrium | No
     if sum(map(len, best)) - sum(map(len, narrow.allowed)) <= _MAX_TIED:
         system = SupportSystem(narrow.form, replace(equilibrium, twins=()), best)
         tight = _tight_gradients(system)
-        if not equilibrium.twins and (alike := _with_twins_alike(system, tight)):
-            yield alike
+        if not equilibrium.twins:
+            yield from _with_twins_alike(system, tight)
         # An edge either brings in a tied action, or makes one that is not played worse.
         for loose in (c for c in tight if c.sequence not in narrow.allowed[c.seat] and c.is_weight):
             yield _edge(system, tight, loose)
     tight = _tight_gradients(narrow)
     for loose in (c for c in tight if c.sequence not in narrow.allowed[c.seat]):
         yield _edge(narrow, tight, loose)
+
+
+def twins_alike(narrow: SupportSystem) -> Iterator[PointEquilibrium | None]:
+    """The `adjacent_equilibria` that play twins alike."""
+    system = SupportSystem(narrow.form, narrow.equilibrium, narrow.best_sequences())
+    yield from _with_twins_alike(system, _tight_gradients(system))
 
 
 def _tight_gradients(system: SupportSystem) -> _Tight:
@@ -160,14 +169,15 @@ def _edge(system: SupportSystem, tight: _Tight, loose: SignConstraint) -> PointE
     return None
 
 
-def _with_twins_alike(system: SupportSystem, tight: _Tight) -> PointEquilibrium | None:
+def _with_twins_alike(system: SupportSystem, tight: _Tight) -> Iterator[PointEquilibrium]:
     """Twins are choices between two tied actions that bear on the others' ties in the same way.
 
-    Only their weighted sum matters, so they can all take one probability.
+    Only their weighted sum matters, so they can all take one probability; or all but one,
+    which some other inequality keeps where it is.
     """
-    noise, point = system.noise, list(system.start)
+    noise = system.noise
     equations = [c for c in tight if not c.is_weight]
-    groups: list[tuple[tuple[int, int], list[fmpq], list[tuple[int, fmpq, list[int]]]]] = []
+    groups: list[_Twins] = []
     for seat, h, options in system.options:
         if len(options) != 2:
             continue
@@ -183,8 +193,18 @@ def _with_twins_alike(system: SupportSystem, tight: _Tight) -> PointEquilibrium 
                 break
         else:
             groups.append(((seat, h.parent), shape, [(unknown, size, options)]))
-    twins = []
-    for (seat, parent), _, members in groups:
+    several = [member[0] for *_, members in groups if len(members) > 2 for member in members]
+    for spared in (None, *several[: -_MAX_SPARED - 1 : -1]):
+        if alike := _levelled(system, equations, groups, spared):
+            yield alike
+
+
+def _levelled(
+    system: SupportSystem, equations: list[SignConstraint], groups: list[_Twins], spared: int | None
+) -> PointEquilibrium | None:
+    noise, point, twins = system.noise, list(system.start), []
+    for (seat, parent), _, every in groups:
+        members = [member for member in every if member[0] != spared]
         plan = system.equilibrium.plans[seat]
         chosen = [options[1 if size > 0 else 0] for _, size, options in members]
         sizes = [abs(size) for _, size, _ in members]

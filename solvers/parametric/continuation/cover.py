@@ -13,8 +13,8 @@ class Continuation(FormProver[None]):
     """For any number of players. The neighbour's behaviors are its warm start."""
 
     def prove(self, sample: Fraction, neighbour: Proved[None] | None, attempt: int) -> Proved[None]:
-        support = random_support(self.form, attempt) if attempt > 2 else None
-        if neighbour and attempt < 2:
+        support = random_support(self.form, attempt) if attempt else None
+        if neighbour and attempt < 3:
             played = ({s for s, p in enumerate(own) if p != 0} for own in neighbour.behaviors)
             support = [*map(playable, self.form.decision_points, played)]
         equilibrium = equilibrium_at(self.form, [sample], support)

@@ -19,6 +19,7 @@ from solvers.parametric.continuation.basic_solutions import (
     BasicSolution,
     adjacent_equilibria,
     basic_solution,
+    twins_alike,
 )
 from solvers.parametric.continuation.points import close_plans
 from solvers.parametric.continuation.problems import NashProblem
@@ -33,7 +34,7 @@ from solvers.results.pieces import Piece
 
 _BLENDS = [Fraction(n, 12) for n in (6, 4, 8, 3, 9, 1, 11)]
 # Beyond these sizes one step of the polish would cost many times what a piece does.
-_MAX_MIXED_SEQUENCES, _MAX_ROWS_TO_SWAP = 80, 600
+_MAX_MIXED_SEQUENCES, FEW_ROWS = 80, 600
 
 
 class FormProver(Prover[Start]):
@@ -50,11 +51,23 @@ class FormProver(Prover[Start]):
         """The basic solutions next to the piece's, and the one that plays twins alike."""
         if _mixed(proved) > _MAX_MIXED_SEQUENCES:
             return
+        yield from self._offers(proved, adjacent_equilibria)
+
+    def alike(self, proved: Proved[Start]) -> Iterator[Proved[Start] | None]:
+        """Only the solution that plays twins alike, and only in a small game."""
+        if _mixed(proved) <= _MAX_MIXED_SEQUENCES and len(self.form.rows) <= FEW_ROWS:
+            yield from self._offers(proved, twins_alike)
+
+    def _offers(
+        self,
+        proved: Proved[Start],
+        moves: Callable[[SupportSystem], Iterator[PointEquilibrium | None]],
+    ) -> Iterator[Proved[Start] | None]:
         numbers = [[function_at(p, proved.sample) for p in own] for own in proved.behaviors]
         noise = NOISE if any(isinstance(p, Algebraic) for own in numbers for p in own) else fmpq(0)
         home = PointEquilibrium((proved.sample,), close_plans(self.form, numbers), noise)
         seen = {_signature(home)}
-        for other in adjacent_equilibria(SupportSystem(self.form, home)):
+        for other in moves(SupportSystem(self.form, home)):
             basic = other and basic_solution(self.form, other)
             if basic and basic.isolated and _signature(basic.system.equilibrium) not in seen:
                 seen.add(_signature(basic.system.equilibrium))
@@ -65,7 +78,7 @@ class FormProver(Prover[Start]):
     def joined(self, left: Proved[Start], right: Proved[Start]) -> Iterator[Proved[Start] | None]:
         """Each with one player's strategy from the other; and blends, if the payoffs are equal."""
         alike = same_outcomes(left, right)
-        if not alike and len(self.form.rows) > _MAX_ROWS_TO_SWAP:
+        if not alike and len(self.form.rows) > FEW_ROWS:
             return
         first, second = self._plans(left), self._plans(right)
         changed = [seat for seat in range(len(first)) if first[seat] != second[seat]]

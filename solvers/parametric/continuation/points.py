@@ -4,6 +4,7 @@ import random
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
+from itertools import islice
 
 from flint import fmpq
 
@@ -24,6 +25,8 @@ from solvers.sequence_form.dominance import playable
 from solvers.sequence_form.restriction import Restriction
 
 _ROUNDS = 8
+# Past so many homotopy paths, another sample is the better bet.
+_PATHS = 6
 
 
 def equilibrium_at(
@@ -36,15 +39,15 @@ def equilibrium_at(
         for own, sets in zip(kept, form.decision_points, strict=True):
             own.update(c.sequences[0] for c in sets if own.isdisjoint(c.sequences))
         restriction = Restriction(numbers, kept)
-        if (behaviors := _solve(restriction.form)) is None:
+        if (found := _solve(restriction.form)) is None:
             break
-        equilibrium = _as_plans(numbers, place, restriction.lift(behaviors))
+        equilibrium = _as_plans(numbers, place, restriction.lift(found[0]), found[1])
         if not any(better := [*better_replies(numbers, equilibrium)]):
             return equilibrium
         kept = [*map(playable, form.decision_points, map(set.union, kept, better))]
-    if (behaviors := _solve(numbers)) is None:
+    if (found := _solve(numbers)) is None:
         raise UnsolvedError
-    return _as_plans(numbers, place, behaviors)
+    return _as_plans(numbers, place, *found)
 
 
 def better_replies(form: SequenceForm, equilibrium: PointEquilibrium) -> Iterator[set[int]]:
@@ -69,20 +72,22 @@ def random_support(form: SequenceForm, seed: int) -> list[set[int]]:
     return [{0, *(rng.choice(h.sequences) for h in own)} for own in form.decision_points]
 
 
-def _solve(form: SequenceForm) -> list[Vector] | None:
+def _solve(form: SequenceForm) -> tuple[list[Vector], bool] | None:
+    """Equilibrium behaviors, and whether they are exact."""
     if not any(form.decision_points):
-        return [[fmpq(1)] for _ in form.players]
+        return [[fmpq(1)] for _ in form.players], True
     if len(form.players) > 2:
-        from solvers.nash.homotopy.exact_limit import exact_behaviors
+        from solvers.nash.homotopy.exact_limit import LimitSearch
 
-        return exact_behaviors(form)
-    return minimax(form) if len(form.players) == 1 or form.constant_sum else lemke(form)
+        search = LimitSearch(form)
+        return next(filter(None, map(search.close, islice(search.paths(), _PATHS))), None)
+    return minimax(form) if len(form.players) == 1 or form.constant_sum else lemke(form), True
 
 
 def _as_plans(
-    form: SequenceForm, place: Sequence[Fraction], behaviors: Sequence[Vector]
+    form: SequenceForm, place: Sequence[Fraction], behaviors: Sequence[Vector], exact: bool
 ) -> PointEquilibrium:
-    exact = not any(isinstance(p, Algebraic) for behavior in behaviors for p in behavior)
+    exact = exact and not any(isinstance(p, Algebraic) for own in behaviors for p in own)
     return PointEquilibrium(tuple(place), close_plans(form, behaviors), fmpq(0) if exact else NOISE)
 
 

@@ -18,7 +18,7 @@ from solvers.parametric.cover.prover import Proved, Prover
 from solvers.parametric.cover.work import Work
 
 MAX_PIECES = 5_000
-# Where a gap is sampled after its left end, in turn. Round shares tend to hit special points.
+# Where a gap is sampled next, in turn. Round shares tend to hit special points.
 _SHARES = [Fraction(n, 97) for n in (47, 21, 73, 5, 91, 33, 61, 96)]
 _FIRST_STEP, _LARGEST_FIRST_SHARE = Fraction(1, 400), Fraction(37, 97)
 # After this many pieces in a row, a gap with room for as many again is sampled in its middle.
@@ -66,8 +66,13 @@ def _sample(attempt: Attempt, span: Span) -> Fraction:
     first, last = inner_bounds(*span)
     # Close to the last piece, its branch is the likeliest to be found again.
     near = min((last - first) * _FIRST_STEP / (right - left), _LARGEST_FIRST_SHARE)
-    share = [*_SHARES, near] if attempt.leap else [near, *_SHARES]
-    return between(*(left + (right - left) * share[attempt.failures] * k / 100 for k in (99, 101)))
+    share = ([*_SHARES, near] if attempt.leap else [near, *_SHARES])[attempt.failures]
+    start, width = (right, left - right) if _is_backwards(attempt) else (left, right - left)
+    return between(*sorted(start + width * share * k / 100 for k in (99, 101)))
+
+
+def _is_backwards(attempt: Attempt) -> bool:
+    return attempt.neighbour is not None and attempt.neighbour.piece.low >= attempt.high
 
 
 def _width(low: Exact, high: Exact) -> Fraction:
@@ -110,11 +115,13 @@ def _left_over(attempt: Attempt, proved: Proved[Any]) -> Iterator[Attempt]:
     piece, pinned = proved.piece, attempt.pinned + 1 if proved.pinned else 0
     creeping, before = pinned >= _CREEPING, attempt.neighbour
     if piece.low > attempt.low:
-        yield Attempt(attempt.low, piece.low, before, pinned=pinned, leap=creeping)
+        # Where the left end resisted, the new piece is followed backwards.
+        guide = proved if attempt.failures or _is_backwards(attempt) else before
+        yield Attempt(attempt.low, piece.low, guide, pinned=pinned, leap=creeping)
     if piece.high < attempt.high:
         chain = 1 if attempt.leap else attempt.chain + 1
         room = _width(piece.high, attempt.high) / _width(piece.low, piece.high)
         # Where a piece reaches back over its neighbour, one from further on may do so too.
-        swallows = before is not None and piece.low <= before.piece.low
+        swallows = before is not None and piece.low <= before.piece.low < attempt.low
         leap = creeping or swallows or (chain >= _CHAIN and room > _CHAIN)
         yield Attempt(piece.high, attempt.high, proved, chain=chain, pinned=pinned, leap=leap)

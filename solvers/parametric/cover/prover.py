@@ -43,7 +43,7 @@ class Prover(ABC, Generic[Start]):
     ) -> Proved[Start]:
         """Any piece of positive length that holds the sample, found as cheaply as possible.
 
-        The neighbour is the nearest piece to the left. `attempt` counts the failures in this gap.
+        The neighbour is a piece beside the gap, and `attempt` counts the failures in the gap.
         UnsolvedError asks for another sample; so does TooLargeError, whose text names the gap.
         """
 

@@ -86,3 +86,37 @@ def random_cube(seed, players=3):
         return efg.leaf([6 * win + rng.randint(-3, 3) + t * rng.randint(-9, 9) for win in wins])
 
     return efg.Game(names, node([]))
+
+
+def random_card_game(seed, players=2, cards=6, rounds=1, rake=0):
+    """Betting on private cards, with t as a bet. Strengths are random and often tie."""
+    rng = random.Random(seed)
+    names = [f"P{n + 1}" for n in range(players)]
+    strength = [[rng.randrange(cards // 2 + 1) for _ in range(cards)] for _ in range(2)]
+    sizes = [rng.choice([1, 2]) for _ in range(rounds)]
+
+    @efg.game(players=names)
+    def rules(play, t=1):
+        deck = play.deck(range(cards))
+        hands = [play.deal(deck, to=name) for name in names]
+        stakes, live, board = [1] * players, list(range(players)), 0
+        for round_, size in enumerate(sizes):
+            if round_:
+                board = play.chance({0: "1/3", 1: "2/3"})
+            bet = size * t if round_ == rounds - 1 else size
+            bettor = next(
+                (k for k in live if play.choose(names[k], ["check", "bet"]) == "bet"), None
+            )
+            if bettor is not None:
+                others = (k for k in live if k != bettor)
+                out = [k for k in others if play.choose(names[k], ["fold", "call"]) == "fold"]
+                live = [k for k in live if k not in out]
+                stakes = [x + bet if k in live else x for k, x in enumerate(stakes)]
+            if len(live) == 1:
+                break
+        best = max(strength[board][hands[k]] for k in live)
+        winners = [k for k in live if strength[board][hands[k]] == best]
+        prize = sum(stakes) * Fraction(1 - rake) / len(winners)
+        return [prize * (k in winners) - stake for k, stake in enumerate(stakes)]
+
+    return rules
