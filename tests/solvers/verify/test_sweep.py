@@ -14,6 +14,7 @@ from efg.model import game as game_module
 from efg.numbers.text import number_to_json
 from solvers.algebra.closed_forms import ClosedForm, ratio, root_of, sympy_text
 from solvers.algebra.curves import AlgebraicCurve
+from solvers.algebra.subfields import in_least_field
 from solvers.results.sweep_json import end_to_json
 from solvers.verify.formula_text import reads_as
 from solvers.verify.signs import ONE, T, Z, stretches
@@ -121,7 +122,7 @@ def numbers_in(entry, path=()):
             yield from numbers_in(entry[key], (*path, key))
 
 
-@pytest.mark.parametrize("name", [*STORED, "poker"])
+@pytest.mark.parametrize("name", [*STORED, pytest.param("poker", marks=pytest.mark.slow)])
 def test_one_changed_coefficient_of_a_definition_fails(name, check_json):
     game, data = sample(name)
     piece = data["pieces"][-1]
@@ -274,6 +275,24 @@ def test_a_piece_of_one_irrational_point(point, proved):
     branch = solvers.Branch(strategy(game, (p, 1 - p), (1,)), (Fraction(2), Fraction(0)))
     sweep = replace(claim(game, x, x, branch), low=Fraction(0), high=Fraction(2))
     assert solvers.check_sweep(game, sweep).proved is proved
+
+
+@pytest.mark.parametrize(("step", "proved"), [(0, True), (NUDGE, False)])
+def test_a_point_whose_numbers_each_come_with_a_field_of_high_degree(step, proved, check_json):
+    game = matrix_family(lambda t: [[(t**3, t), (t**3, t)], [(t**3, t), (t**3, t)]])
+    x = efg.number("CRootOf(x**16 + 5*x**3 + 3*x - 2, 1)")
+    p, q = (x * x + 1) / (x + 7), x**5 / (3 - x)
+    branch = solvers.Branch(strategy(game, (p, 1 - p), (q, 1 - q)), (x**3 + step, x))
+    sweep = replace(claim(game, x, x, branch), low=Fraction(0), high=Fraction(1))
+    assert check_json(game, sweep.to_json()).proved is proved
+
+
+def test_numbers_of_unrelated_fields_are_joined_only_if_that_is_quick():
+    small = [efg.number(text) for text in ("sqrt(2)", "CRootOf(x**3 - 5, 0)", "sqrt(3)", "1/2")]
+    joined = in_least_field(small)
+    assert joined == small and joined[0].field is joined[1].field is joined[2].field
+    with pytest.raises(efg.LimitError, match="too large"):
+        in_least_field([efg.number(f"CRootOf(x**9 - {n}, 0)") for n in (2, 3)])
 
 
 def test_the_game_must_be_defined_on_the_interval():
