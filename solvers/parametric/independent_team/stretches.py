@@ -116,7 +116,7 @@ class IndependentTeam(NashProblem):
         if (key := tuple(played)) not in self._played_forms:
             rows = {
                 last: payoffs
-                for last, payoffs in self.whole.rows.items()
+                for last, payoffs in self._checked_form.rows.items()
                 if all(last[seat] in own for seat, own in zip(seats, played, strict=True))
             }
             self._played_forms[key] = replace(self.whole, rows=rows)
