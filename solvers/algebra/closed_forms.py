@@ -136,9 +136,15 @@ class ClosedForm:
         if not isinstance(other, ClosedForm) or (both := self._align(other)) is None:
             return False
         curve, c, d = both
+        if d == self.denominator:
+            return not curve.reduce(self.numerator - c)
         return not curve.reduce(self.numerator * d - c * self.denominator)
 
     def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
         # Beyond square roots, equal functions may be written in different ways.
         if self.curve.degree > 2 and not self.is_rational:
             return self.curve.degree

@@ -11,7 +11,12 @@ from typing import Any
 
 from flint import fmpq
 
-from solvers.algebra.polynomials import Polynomial, Quotient
+from efg.progress import tick
+from solvers.algebra.polynomials import Polynomial, Quotient, TooLargeError
+
+# FLINT cannot be interrupted, so no one step may grow long.
+MAX_TERMS = 50_000
+_MANY_TERMS = 100
 
 
 class RationalFunction:
@@ -98,6 +103,12 @@ def common_denominator(values: Iterable[RationalFunction | fmpq], one: Polynomia
 
 
 def _cancelled(numerator: Polynomial, denominator: Polynomial) -> Quotient:
+    if (terms := max(len(numerator), len(denominator))) > _MANY_TERMS:
+        tick(f"simplifying a formula of {terms:,} terms")
+        if terms > MAX_TERMS:
+            raise TooLargeError(
+                f"A formula has more than {MAX_TERMS:,} terms; try fewer parameters."
+            )
     if denominator.is_one() or (common := numerator.gcd(denominator)).is_one():
         return numerator, denominator
     return numerator / common, denominator / common

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from itertools import islice, product
+from operator import mul
 
 from flint import fmpq
 
@@ -141,11 +142,13 @@ def _derive(
 def _chance_premises(game: Game, sample: list[Fraction]) -> Iterator[tuple[Polynomial, str]]:
     """Those in counts alone are left to `holds`: at a whole number, the rules may skip the deal."""
     for number, is_probability in symbolic_numbers(game):
-        if is_probability and not all(parameter.integer for parameter in number.parameters):
-            numerator, denominator = fraction_of(number, game.unset)
-            if evaluate(signed := numerator * denominator, [0, *sample]) <= 0:
+        counts = [parameter.integer for parameter in number.parameters]
+        if is_probability and not all(counts):
+            signed = mul(*fraction_of(number, game.unset))
+            if evaluate(signed, [0, *sample]) > 0:
+                yield signed, f"chance's probability {number} is not negative"
+            elif not any(counts):
                 raise UnsolvedError
-            yield signed, f"chance's probability {number} is not negative"
 
 
 def _candidates(

@@ -33,14 +33,13 @@ def guarantee(game: Game, team: Sequence[str], strategy: TeamStrategy) -> Number
     mixture = list(_mixture(form, fixed, strategy))
     if min(w for w, _ in mixture) < 0 or sum(w for w, _ in mixture) != 1:
         raise AssertionError("A lottery's probabilities must be non-negative and sum to 1.")
+    signed = [(sign * w, plans) for w, plans in mixture]
     reach: dict[tuple[int, ...], Scalar] = {}
     joint_payoffs: dict[tuple[int, ...], Scalar] = {}
     keys = zip(_keys(form, fixed), _keys(form, free), form.rows.values(), strict=True)
     for fixed_key, key, payoffs in keys:
         if fixed_key not in reach:
-            reach[fixed_key] = (
-                total_of(_product(w, plans, fixed_key) for w, plans in mixture) * sign
-            )
+            reach[fixed_key] = sum([_product(w, plans, fixed_key) for w, plans in signed])
         if weight := reach[fixed_key]:
             gain = reduce(add, map(payoffs.__getitem__, paid)) * weight
             joint_payoffs[key] = joint_payoffs[key] + gain if key in joint_payoffs else gain

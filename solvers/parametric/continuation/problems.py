@@ -4,7 +4,7 @@ Actions that are dominated on the whole interval are removed, so an equilibrium 
 one of the game. The checker, which sees the whole game, confirms each branch at one point.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cache, cached_property
 from itertools import product
@@ -16,12 +16,12 @@ from efg.model.sequence_form import Rows, SequenceForm
 from efg.numbers.rationals import from_flint, rational
 from solvers.algebra.closed_forms import Function, ratio
 from solvers.algebra.curves import AlgebraicCurve
-from solvers.algebra.polynomials import evaluate, univariate
+from solvers.algebra.polynomials import evaluate
 from solvers.algebra.real_roots import Span
 from solvers.parametric.continuation.coordinators import Coordinator
 from solvers.parametric.families.polynomial_form import (
     game_at,
-    map_payoffs,
+    games_along,
     polynomial_form,
     undominated_throughout,
 )
@@ -110,15 +110,15 @@ class NashProblem:
 
     def verify(self, branch: Branch, point: Sequence[Fraction]) -> None:
         """Put the branch at one point through the checker, on the whole game."""
-        numbers, game = branch.at(*point), game_at(self.game, self._checked_form, point)
+        numbers = branch.at(*point)
+        game = self._along(*point) if len(point) == 1 else game_at(self.game, self.whole, point)
         scale = from_flint(evaluate(self.scale, [0, *point]))
         if not self._holds(game, numbers, scale):
             raise AssertionError(f"The checker rejects a proved formula at {point}.")
 
     @cached_property
-    def _checked_form(self) -> SequenceForm:
-        """`whole`, with one parameter as fmpq_poly, which are far quicker to evaluate."""
-        return map_payoffs(self.whole, univariate) if len(self.game.unset) == 1 else self.whole
+    def _along(self) -> Callable[[Fraction], Game]:
+        return games_along(self.game, self.whole)
 
     def _holds(self, game: Game, numbers: Branch, scale: Fraction) -> bool:
         certificate = check(game, profile_following(game, numbers.strategy))

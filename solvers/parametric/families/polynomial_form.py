@@ -13,7 +13,7 @@ from functools import cache
 from itertools import pairwise
 from typing import TypeVar
 
-from flint import fmpq, fmpq_poly
+from flint import fmpq
 
 from efg.errors import InputError
 from efg.model.game import Game
@@ -94,11 +94,11 @@ def polynomial_form(
 
 
 def form_at(form: SequenceForm, point: Sequence[Exact]) -> SequenceForm:
-    """A polynomial form at a rational or algebraic point; at the first, it may hold fmpq_poly."""
+    """A polynomial form at a rational or algebraic point."""
     if any(isinstance(x, Algebraic) for x in point):
         return map_payoffs(form, lambda payoff: evaluate(payoff, [0, *point]))
     values = [fmpq(0), *map(to_flint, point)]
-    return map_payoffs(form, lambda p: p(values[1]) if type(p) is fmpq_poly else p(*values))
+    return map_payoffs(form, lambda payoff: payoff(*values))
 
 
 def game_at(game: Game, form: SequenceForm, point: Sequence[Exact]) -> Game:
@@ -106,9 +106,31 @@ def game_at(game: Game, form: SequenceForm, point: Sequence[Exact]) -> Game:
 
     It saves building the tree again, and lets a count of decks be a fraction.
     """
+    return _stand_in(game, form_at(form, point), point)
+
+
+def games_along(game: Game, form: SequenceForm) -> Callable[[Fraction], Game]:
+    """`game_at` for many rational values of one parameter. The rows are read only once."""
+    rows: Mapping[tuple[int, ...], tuple[Polynomial, ...]] = form.rows
+    distinct = {id(payoff): payoff for payoffs in rows.values() for payoff in payoffs}
+    polynomials = [*map(univariate, distinct.values())]
+    place = {key: k for k, key in enumerate(distinct)}
+    seats = range(len(form.players))
+    columns = [[place[id(payoffs[seat])] for payoffs in rows.values()] for seat in seats]
+
+    def at(point: Fraction) -> Game:
+        x = to_flint(point)
+        values = [polynomial(x) for polynomial in polynomials]
+        payoffs = zip(*(map(values.__getitem__, column) for column in columns), strict=True)
+        return _stand_in(game, replace(form, rows=dict(zip(rows, payoffs, strict=True))), [point])
+
+    return at
+
+
+def _stand_in(game: Game, form: SequenceForm, point: Sequence[Exact]) -> Game:
     stand_in = copy.copy(game)
     stand_in._settings = {**game.settings, **dict(zip(game.unset, point, strict=True))}
-    stand_in.sequence_form = form_at(form, point)
+    stand_in.sequence_form = form
     return stand_in
 
 
