@@ -14,6 +14,7 @@ from efg.numbers.algebraic import Algebraic, Exact, square_root
 from efg.numbers.expressions import Expression
 from efg.numbers.rationals import Scalar, from_flint, rational, to_flint
 from efg.numbers.text import exact_text, number
+from efg.progress import tick
 from solvers.algebra import notation
 from solvers.algebra.curves import AlgebraicCurve
 from solvers.algebra.number_fields import common_roots
@@ -27,6 +28,9 @@ from solvers.algebra.polynomials import (
     evaluate,
 )
 from solvers.algebra.real_roots import Span
+
+# So many terms make a formula slow to compute with.
+_LONG = 400
 
 
 class ClosedForm:
@@ -112,7 +116,13 @@ class ClosedForm:
     def __mul__(self, other: object) -> Function:
         if (both := self._align(other)) is None:
             return NotImplemented
-        return ratio(both[0], self.numerator * both[1], self.denominator * both[2])
+        curve, c, d = both
+        a, b = self.numerator, self.denominator
+        if curve.degree == 1 and len(a) + len(b) > _LONG:
+            # Long formulas share long factors, which are far cheaper to cancel first.
+            first, second = a.gcd(d), c.gcd(b)
+            a, b, c, d = a / first, b / second, c / second, d / first
+        return ratio(curve, a * c, b * d)
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -199,6 +209,8 @@ def ratio(curve: AlgebraicCurve, numerator: Polynomial, denominator: Polynomial)
 
     Higher roots stay in the denominator: taking them out makes a formula many times longer.
     """
+    if len(numerator) + len(denominator) > _LONG:
+        tick("simplifying a formula")
     if not curve.reduce(denominator):
         raise ZeroDivisionError("division by zero")
     if curve.degree <= 2:

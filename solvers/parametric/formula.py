@@ -44,6 +44,8 @@ from solvers.teams.reduced_team_game import team_seats
 # A point with ties of its own is approached from these distances, as shares of its size.
 _NUDGES = (Fraction(1, 10**5), Fraction(1, 10**12))
 _DIRECTIONS = 8
+# How many formulas are tried for one in which each parameter can move.
+_CORNERS = 4
 _OTHER_EQUILIBRIA = 5
 # With more weights that vary, looking for twins would cost far more than the formula.
 _MAX_VARYING = 40
@@ -87,11 +89,32 @@ def formula(
         point = [rational(game.settings[name]) for name in symbolic.unset]
         problem = problem_for(symbolic, seats, point)
         members = None if seats is None else tuple(game.players[seat] for seat in seats)
-        for sample in _samples([symbolic.parameters[name] for name in symbolic.unset], point):
-            with suppress(UnsolvedError):
-                if (found := _derive(problem, members, point, sample)).holds():
-                    return found
+        samples = _samples([symbolic.parameters[name] for name in symbolic.unset], point)
+        cornered = []
+        for found in islice(_formulas(problem, members, point, samples), _CORNERS):
+            if not _stuck(found):
+                return found
+            cornered.append(found)
+    if cornered:
+        return min(cornered, key=_stuck)
     raise LimitError("No closed form could be proved around this point; try one nearby.")
+
+
+def _formulas(
+    problem: NashProblem,
+    team: tuple[str, ...] | None,
+    point: list[Fraction],
+    samples: Iterable[list[Fraction]],
+) -> Iterator[Formula]:
+    for sample in samples:
+        with suppress(UnsolvedError):
+            if (found := _derive(problem, team, point, sample)).holds():
+                yield found
+
+
+def _stuck(found: Formula) -> int:
+    """How many parameters cannot move alone, as the point is a corner of the formula's region."""
+    return sum(low is not None and low == high for low, high in found.ranges.values())
 
 
 def _samples(parameters: Sequence[Parameter], point: list[Fraction]) -> Iterator[list[Fraction]]:

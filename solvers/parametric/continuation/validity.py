@@ -11,7 +11,6 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, partial
 from math import prod
-from operator import mul
 
 from efg.model.sequence_form import SequenceForm
 from efg.progress import tick
@@ -31,6 +30,7 @@ from solvers.parametric.continuation.basic_solutions import BasicSolution
 from solvers.sequence_form.best_response import regrets, sequence_payoffs
 
 _MAX_TRIALS = 12
+_LONG_PRODUCT = 10_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,7 +67,7 @@ class ParametricPlans:
     @cached_property
     def payoffs(self) -> list[Function]:
         sides = zip(self._weights, self._values, self._units, self._scales, strict=True)
-        return [ratio(self.curve, sum(map(mul, x, v)), unit * scale) for x, v, unit, scale in sides]
+        return [ratio(self.curve, _dot(x, v), unit * scale) for x, v, unit, scale in sides]
 
     def behaviors(self) -> list[list[Function]]:
         """The behavior of each player, who takes the first action at a set that it avoids."""
@@ -109,6 +109,15 @@ class ParametricPlans:
 
     def _has_sign(self, sign: int, point: Sequence[Fraction], polynomial: Polynomial) -> bool:
         return self.curve.sign(polynomial, point) == sign
+
+
+def _dot(weights: Sequence[Polynomial], values: Sequence[Polynomial]) -> Polynomial:
+    total = weights[0] * 0
+    for weight, value in zip(weights, values, strict=True):
+        if len(weight) * len(value) > _LONG_PRODUCT:
+            tick("adding up the payoffs")
+        total += weight * value
+    return total
 
 
 def parametric_plans(

@@ -141,3 +141,22 @@ def test_a_formula_of_high_degree():
     point = (Fraction(float(low)) + 2 * Fraction(float(high))) / 3
     assert formula.at(t=point).payoffs == solvers.solve(rules(t=point)).payoffs
     assert not formula.holds(t=Fraction(float(high)) + Fraction(1, 10**9))
+
+
+@efg.game(players=["I", "II"])
+def von_neumann(play, b=1):
+    deck = play.deck(range(1, 8))
+    sign = 1 if play.deal(deck, to="I") > play.deal(deck, to="II") else -1
+    if play.choose("I", ["check", "bet"]) == "check":
+        return sign, -sign
+    if play.choose("II", ["fold", "call"]) == "fold":
+        return 1, -1
+    return sign * (1 + b), -sign * (1 + b)
+
+
+def test_hands_that_only_catch_bluffs_make_no_breakpoints():
+    sweep = solvers.sweep(von_neumann, "b", 0, 10)
+    assert sweep.breakpoints == (Fraction(2, 5), 2)
+    calls = [sweep.pieces[1]["II", f"{card} bet"]["call"] for card in (2, 3, 4)]
+    assert str(sum(calls)) == "(6 - 3*b)/(b + 2)"
+    assert solvers.formula(von_neumann, "b").ranges["b"] == (Fraction(4, 7), 2)
