@@ -15,7 +15,7 @@ from typing import Any, TypeAlias
 
 from efg.numbers.algebraic import Exact
 from efg.progress import has_time_limit
-from solvers.algebra.real_roots import Span
+from solvers.algebra.real_roots import Span, union
 from solvers.parametric.cover.work import Work
 from solvers.results.pieces import Gap, Piece
 
@@ -44,6 +44,8 @@ def sweep_by_stops(
     try:
         for task, answer in work.run(build, span, tasks):
             schedule.receive(task, answer)
+            if schedule.resisting == [span]:
+                return
             out -= 1
             busy = work.pool.window if work.pool else work.helpers.ready if work.helpers else 0
             while schedule.tasks and out < 2 + 2 * busy:
@@ -64,6 +66,7 @@ class _Schedule:
         self.searching, self.stops = [span[0]], [*span]
         self.starting: dict[Exact, set[Source]] = {stop: set() for stop in span}
         self.gaps: list[Gap] = []
+        self.resisting: list[Span] = []
         # How many stops have their tasks, and the sources that reach from the last to the next.
         self.done = 0
         self.active: set[Source] = set()
@@ -103,6 +106,8 @@ class _Schedule:
         for source in sources:
             self.starting[source[0]].add(source)
         self.gaps += gaps
+        if gaps:
+            self.resisting = union([*self.resisting, *((gap.low, gap.high) for gap in gaps)])
 
     def _advance(self) -> None:
         """Ask for the stops and intervals that no search can change any more."""
@@ -116,9 +121,7 @@ class _Schedule:
             sources = tuple(sorted(self.active | self.starting[stop]))
             self.active = {source for source in sources if source[1] != stop}
             self.done += 1
-            reasons = [gap.reason for gap in self.gaps if gap.low <= stop < gap.high]
-            if after is not None and reasons:
-                self.intervals[stop] = Gap(stop, after, min(reasons))
+            if after is not None and self._gap(stop, after):
                 self.skipped.add(stop)
                 after = None
             if after is not None:
@@ -126,11 +129,16 @@ class _Schedule:
             if before is not None or after is not None:
                 self._add((STOP, stop, before, after, sources, False))
 
+    def _gap(self, stop: Exact, following: Exact | None) -> Gap | None:
+        """The interval from a stop to the next, if some search has resisted there."""
+        reasons = [gap.reason for gap in self.gaps if gap.low <= stop < gap.high]
+        return Gap(stop, following, min(reasons)) if reasons and following is not None else None
+
     def parts(self) -> Iterator[Piece | Gap]:
         before: Piece | Gap | None = None
         for stop, following in zip(self.stops, [*self.stops[1:], None], strict=True):
             point = self.points.get(stop, Gap(stop, stop, _UNSETTLED))
-            after = self.intervals.get(stop)
+            after = self._gap(stop, following) or self.intervals.get(stop)
             if following is not None and before and stop in self.intervals and after is None:
                 if point is None:
                     before = replace(before, high=following)
