@@ -1,6 +1,6 @@
 """The team-maxmin solution on one stretch of a sweep: the task that a process is given."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
@@ -9,7 +9,6 @@ from typing import TypeAlias
 
 from efg.errors import UnsupportedError
 from efg.model.game import Game
-from efg.model.sequence_form import SequenceForm
 from efg.numbers.algebraic import Exact
 from efg.numbers.rationals import from_flint, to_flint
 from solvers.algebra.closed_forms import Function, followed, ratio, root_of, substitute
@@ -17,7 +16,7 @@ from solvers.algebra.curves import AlgebraicCurve
 from solvers.algebra.polynomials import curve_ring, evaluate
 from solvers.algebra.real_roots import Span, between, bounds
 from solvers.parametric.continuation.problems import NashProblem
-from solvers.parametric.families.polynomial_form import game_at
+from solvers.parametric.families.polynomial_form import games_along
 from solvers.parametric.independent_team.critical_points import critical_intervals
 from solvers.parametric.independent_team.envelope import Envelope, EnvelopePiece
 from solvers.parametric.independent_team.guarantee import AT_P, Reply, reply_groups
@@ -41,7 +40,7 @@ class IndependentTeam(NashProblem):
         super().__init__(game, team, [between(low, high)], (low, high))
         self.span = low, high
         self.team_game = TeamGame(self.form, self.sides[0])
-        self._played_forms: dict[tuple[frozenset[int], ...], SequenceForm] = {}
+        self._played_games: dict[tuple[frozenset[int], ...], Callable[[Fraction], Game]] = {}
 
     def __call__(self, stretch: Span | None) -> tuple[Part, ...] | str | int:
         """The ascending parts of a stretch, or why all of it resists.
@@ -113,14 +112,14 @@ class IndependentTeam(NashProblem):
             odds = (zip(h.sequences, numbers.strategy[h.infoset], strict=True) for h in sets)
             played.append(frozenset(playable(sets, {s for row in odds for s, p in row if p})))
         # Most plays hold a move that the team never makes, and add nothing to any payoff.
-        if (key := tuple(played)) not in self._played_forms:
+        if (key := tuple(played)) not in self._played_games:
             rows = {
                 last: payoffs
-                for last, payoffs in self._checked_form.rows.items()
+                for last, payoffs in self.whole.rows.items()
                 if all(last[seat] in own for seat, own in zip(seats, played, strict=True))
             }
-            self._played_forms[key] = replace(self.whole, rows=rows)
-        game = game_at(self.game, self._played_forms[key], [sample])
+            self._played_games[key] = games_along(self.game, replace(self.whole, rows=rows))
+        game = self._played_games[key](sample)
         team = tuple(game.players[seat] for seat in seats)
         strategy = TeamStrategy(team, profile_following(game, numbers.strategy))
         scale = from_flint(evaluate(self.scale, [0, sample]))
