@@ -13,9 +13,11 @@ from flint import fmpq
 import efg
 import games
 import solvers
+from efg.numbers.rationals import to_flint
 from efg.progress import tick
 from solvers.algebra import number_fields
 from solvers.algebra.real_roots import between
+from solvers.nash.enumeration.components import Hull
 from solvers.nash.enumeration.many_players import all_equilibria
 from solvers.nash.enumeration.subdivision import conflicts
 from solvers.parametric.all_equilibria import arcs, many_players
@@ -65,7 +67,8 @@ def assert_pieces_agree_with_points(game, sweep):
 
 def assert_right_at_an_irrational_point(sweep, point, found):
     """The enumeration needs rational payoffs. But all that is listed must be an equilibrium, and
-    the limits from each side are equilibria, so they must be listed."""
+    the limits from each side are equilibria, so each must be listed or, with ties, lie between
+    listed ones of one component."""
     fixed = copy.copy(sweep.game)
     fixed._settings = {"t": point}
     fixed.sequence_form = sweep.game.sequence_form.at({"t": point})
@@ -75,7 +78,14 @@ def assert_right_at_an_irrational_point(sweep, point, found):
     listed = {branch.profile for branch in found}
     beside = [piece for piece in sweep.pieces if point in piece and piece.low < piece.high]
     assert len(beside) == 2 and len(listed) == len(found)
-    assert {branch.at(point).profile for piece in beside for branch in piece.branches} <= listed
+
+    def plans(branch):
+        return tuple(tuple(map(to_flint, plan)) for plan in described(branch)[:-2])
+
+    components = {branch.component for branch in found}
+    hulls = [Hull([plans(b) for b in found if b.component == k]) for k in components]
+    for limit in (branch.at(point) for piece in beside for branch in piece.branches):
+        assert any(hull.holds(Hull([plans(limit)])) for hull in hulls)
 
 
 def test_a_piece_of_one_irrational_point():
