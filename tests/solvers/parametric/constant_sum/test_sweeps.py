@@ -6,6 +6,7 @@ import pytest
 import efg
 import solvers
 from solvers.parametric.constant_sum.proposals import Proposer
+from solvers.parametric.constant_sum.prover import ConstantSum
 from tests.solvers.parametric.samples import assert_proved, inner_point, zero_sum_family
 
 
@@ -143,20 +144,16 @@ def test_a_formula_of_high_degree():
     assert not formula.holds(t=Fraction(float(high)) + Fraction(1, 10**9))
 
 
-@efg.game(players=["I", "II"])
-def von_neumann(play, b=1):
-    deck = play.deck(range(1, 8))
-    sign = 1 if play.deal(deck, to="I") > play.deal(deck, to="II") else -1
-    if play.choose("I", ["check", "bet"]) == "check":
-        return sign, -sign
-    if play.choose("II", ["fold", "call"]) == "fold":
-        return 1, -1
-    return sign * (1 + b), -sign * (1 + b)
+def test_sets_of_which_only_the_sum_matters_make_no_breakpoint():
+    @efg.game(players=["Ann", "Bob"])
+    def pennies(play, t=1):
+        play.chance({"a": "1/2", "b": "1/3", "c": "1/6"}, to="Ann")
+        ann, bob = play.choose("Ann", "ht", to=[]), play.choose("Bob", "ht")
+        win = 0 if ann != bob else t if ann == "h" else 1
+        return win, -win
 
-
-def test_hands_that_only_catch_bluffs_make_no_breakpoints():
-    sweep = solvers.sweep(von_neumann, "b", 0, 10)
-    assert sweep.breakpoints == (Fraction(2, 5), 2)
-    calls = [sweep.pieces[1]["II", f"{card} bet"]["call"] for card in (2, 3, 4)]
-    assert str(sum(calls)) == "(6 - 3*b)/(b + 2)"
-    assert solvers.formula(von_neumann, "b").ranges["b"] == (Fraction(4, 7), 2)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(ConstantSum, "alternatives", lambda *_: iter(()))
+        (piece,) = solvers.sweep(pennies, "t", "1/10", 10).pieces
+    assert {str(piece["Ann", seen]["h"]) for seen in "abc"} == {"1/(t + 1)"}
+    assert solvers.formula(pennies(t=3), "t").ranges["t"] == (0, None)
