@@ -5,6 +5,7 @@ one of the game. The checker, which sees the whole game, confirms each branch at
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache, cached_property
 from itertools import product
@@ -14,6 +15,7 @@ from efg.model.game import Game
 from efg.model.infosets import InfoSet
 from efg.model.sequence_form import Rows, SequenceForm
 from efg.numbers.rationals import from_flint, rational
+from efg.progress import tick
 from solvers.algebra.closed_forms import Function, ratio
 from solvers.algebra.curves import AlgebraicCurve
 from solvers.algebra.polynomials import evaluate
@@ -110,6 +112,7 @@ class NashProblem:
 
     def verify(self, branch: Branch, point: Sequence[Fraction]) -> None:
         """Put the branch at one point through the checker, on the whole game."""
+        tick("confirming a formula")
         numbers = branch.at(*point)
         game = self._along(*point) if len(point) == 1 else game_at(self.game, self.whole, point)
         scale = from_flint(evaluate(self.scale, [0, *point]))
@@ -177,12 +180,27 @@ class TeamProblem(NashProblem):
                     played.add(h.sequences[row.index(_ONE)])
         return plan
 
+    @cached_property
+    def _along(self) -> Callable[[Fraction], Game]:
+        """Only the team's total counts, so its first member is paid all of it."""
+        team, zero = self.sides[0], self.scale * 0
+        rows: Rows = {}
+        for last, payoffs in self.whole.rows.items():
+            row = [zero] * len(payoffs)
+            row[team[0]] = sum((payoffs[seat] for seat in team), zero)
+            rows[last] = tuple(row)
+        return games_along(self.game, replace(self.whole, rows=rows))
+
     def _holds(self, game: Game, numbers: Branch, scale: Fraction) -> bool:
         team, others = (tuple(game.players[seat] for seat in side) for side in self.sides)
         lotteries = {lottery.members: _joint_plans(lottery) for lottery in numbers.lotteries}
         profile = profile_following(game, numbers.strategy)
         strategies = [TeamStrategy(side, profile, lotteries.get(side)) for side in (team, others)]
-        return all(guarantee(game, team, s) / scale == numbers.value for s in strategies)
+        for strategy in strategies:
+            tick("confirming a formula")
+            if guarantee(game, team, strategy) / scale != numbers.value:
+                return False
+        return True
 
 
 def problem_for(
