@@ -12,6 +12,7 @@ from functools import partial
 from flint import fmpq, fmpq_poly
 
 from efg.model.sequence_form import SequenceForm, Vector
+from efg.numbers.rationals import to_flint
 from solvers.algebra.polynomials import UnsolvedError
 from solvers.algebra.rational_functions import quotient
 from solvers.algebra.real_roots import Span
@@ -23,7 +24,7 @@ from solvers.parametric.constant_sum.prover import Basis, ConstantSum
 from solvers.parametric.continuation.form_prover import FormProver
 from solvers.parametric.continuation.problems import NashProblem
 from solvers.parametric.cover.prover import Proved
-from solvers.parametric.families.polynomial_form import form_at
+from solvers.parametric.families.polynomial_form import map_payoffs
 
 _RESTARTS, _FEW_SEQUENCES = 3, 40
 _ZERO, _ONE = fmpq(0), fmpq_poly([1])
@@ -48,7 +49,9 @@ class TwoPlayers(FormProver[Basis]):
     def prove(
         self, sample: Fraction, neighbour: Proved[Basis] | None, attempt: int
     ) -> Proved[Basis]:
-        for lcp, basis in self._bases(form_at(self._light, [sample]), neighbour):
+        point = to_flint(sample)
+        numbers = map_payoffs(self._light, lambda payoff: payoff(point))
+        for lcp, basis in self._bases(numbers, neighbour):
             with suppress(UnsolvedError):
                 return self._rational.proved(self._basis_plans(lcp, basis), sample, basis)
         raise UnsolvedError
