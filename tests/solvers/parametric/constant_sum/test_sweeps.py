@@ -57,7 +57,7 @@ def test_small_card_games(seed):
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("seed", "cards", "rounds", "high"), [(10, 8, 2, "1/10"), (11, 9, 2, "1/10"), (12, 3, 3, 1)]
+    ("seed", "cards", "rounds", "high"), [(10, 8, 2, "1/2"), (11, 9, 2, "1/2"), (12, 3, 3, 1)]
 )
 def test_card_games_with_hundreds_of_sets(seed, cards, rounds, high):
     rules = random_poker(seed, cards, rounds)
