@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from typing import Any
 
 from efg.drawing.chart import Chart, Curve, Panel
@@ -46,7 +47,8 @@ class Equilibrium:
 
     A sequential or quasi-perfect one has an `assessment`, with its beliefs and trembles, and
     `one_step_regrets`: at each set, what the best single action gains under those beliefs. `flaw`
-    says where the concept fails, if it does at all, as it may in floats.
+    says where the concept fails, if it does at all, as it may in floats. A profile in floats has a
+    `radius` if it is proved that a Nash equilibrium lies that close to it in every probability.
     """
 
     profile: Profile
@@ -56,6 +58,7 @@ class Equilibrium:
     assessment: Assessment | None = field(default=None, repr=False)
     one_step_regrets: Mapping[InfoSet, Number] | None = field(default=None, hash=False, repr=False)
     flaw: str | None = field(default=None, repr=False)
+    radius: Fraction | None = field(default=None, repr=False)
 
     @property
     def exact(self) -> bool:
@@ -71,6 +74,7 @@ class Equilibrium:
             "payoffs": [number_to_json(payoff) for payoff in self.payoffs],
             "regrets": [number_to_json(regret) for regret in self.regrets],
             "component": self.component,
+            "radius": None if self.radius is None else number_to_json(self.radius),
             "strategy": rows,
         }
 
@@ -158,6 +162,11 @@ class Solution(Result):
             claims += [_PROVED[self.concept]] if self.concept in _PROVED else []
         elif count:
             claims.append("Not certified: this is an approximation, with its true regrets.")
+            if len(radii := [e.radius for e in self.equilibria if e.radius is not None]) == count:
+                claims[-1] = (
+                    "Not exact: this is an approximation, with its true regrets.\nProved: a Nash "
+                    f"equilibrium lies within {float(max(radii)):g} of it in every probability."
+                )
             if steps := [r for e in self.equilibria for r in (e.one_step_regrets or {}).values()]:
                 claims.append(f"The largest one-step regret at any set is {display(max(steps))}.")
         if self.complete or count != 1:
