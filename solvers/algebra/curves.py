@@ -212,6 +212,8 @@ class AlgebraicCurve:
         """In one parameter, a polynomial with the roots of the norm."""
         if polynomial.degrees()[0] < 1:
             return univariate(polynomial)
+        if self.degree == 2:
+            return univariate(self.norm(polynomial))
         tick("proving inequalities")
         parts = {str(factor): factor for factor, _ in polynomial.factor()[1]}
         for key in parts.keys() - self._norms.keys():

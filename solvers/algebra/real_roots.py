@@ -6,6 +6,7 @@ results as they are. They cross into FLINT only where a polynomial is evaluated 
 
 from collections.abc import Callable, Collection, Iterable
 from fractions import Fraction
+from functools import lru_cache
 from itertools import pairwise
 from typing import TypeAlias
 
@@ -65,11 +66,19 @@ def roots_between(polynomial: fmpq_poly, low: Exact, high: Exact) -> list[Exact]
     """The distinct roots strictly between two numbers, ascending."""
     if polynomial.degree() < 1:
         return []
-    left, right = bounds(low)[0], bounds(high)[1]
-    if polynomial.degree() <= _SMALL_DEGREE and not may_vanish(polynomial, left, right, 0):
+    if (window := _window(low, high)) is None:
         return []
-    factors = [f for f, _ in polynomial.factor()[1] if may_vanish(f, left, right)]
+    if polynomial.degree() <= _SMALL_DEGREE and not window.may_vanish(polynomial, 0):
+        return []
+    factors = [f for f, _ in polynomial.factor()[1] if window.may_vanish(f)]
     return sorted(r for f in factors for r in real_roots(f.coeffs()) if low < r < high)
+
+
+@lru_cache(maxsize=16)
+def _window(low: Exact, high: Exact) -> "Window | None":
+    """A proof tests hundreds of polynomials between the same ends."""
+    left, right = bounds(low)[0], bounds(high)[1]
+    return Window(left, right) if left < right else None
 
 
 def widest_interval(

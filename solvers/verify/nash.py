@@ -144,6 +144,15 @@ def _certificate(profile: Profile, *, ticking: bool) -> Certificate:
     return Certificate(profile, tuple(payoffs), regrets, tuple(deviations))
 
 
+def is_equilibrium_of(form: SequenceForm, behaviors: list[Vector]) -> bool:
+    """The same test, on a sequence form that has no game."""
+    plans = [form.plan(seat, behavior) for seat, behavior in enumerate(behaviors)]
+    return not any(
+        best_response(sets, _sequence_payoffs(form, seat, plans), behaviors[seat])[1]
+        for seat, sets in enumerate(form.decision_points)
+    )
+
+
 def _sequence_payoffs(form: SequenceForm, seat: int, plans: list[Vector]) -> Vector:
     """What each of the player's sequences earns in the plays that end with it."""
     others = [other for other in range(len(plans)) if other != seat]

@@ -9,7 +9,7 @@ from functools import partial
 
 from flint import fmpq
 
-from efg.numbers.algebraic import Algebraic
+from efg.numbers.algebraic import Algebraic, Exact
 from solvers.algebra.closed_forms import Function, function_at, irrational_curves, same_branch
 from solvers.algebra.curves import AlgebraicCurve
 from solvers.algebra.exactify import NOISE
@@ -63,7 +63,7 @@ class FormProver(Prover[Start]):
         proved: Proved[Start],
         moves: Callable[[SupportSystem], Iterator[PointEquilibrium | None]],
     ) -> Iterator[Proved[Start] | None]:
-        numbers = [[function_at(p, proved.sample) for p in own] for own in proved.behaviors]
+        numbers = numbers_of(proved)
         noise = NOISE if any(isinstance(p, Algebraic) for own in numbers for p in own) else fmpq(0)
         home = PointEquilibrium((proved.sample,), close_plans(self.form, numbers), noise)
         seen = {_signature(home)}
@@ -138,6 +138,11 @@ class FormProver(Prover[Start]):
         ends = validity_interval(candidate, sample, self.span)
         piece = Piece(*ends, (self.problem.branch(candidate),))
         return Proved(piece, sample, start, tuple(map(tuple, candidate.behaviors())), pinned)
+
+
+def numbers_of(proved: Proved[Start]) -> list[list[Exact]]:
+    """The behaviors at the sample."""
+    return [[function_at(p, proved.sample) for p in own] for own in proved.behaviors]
 
 
 def _or_none(prove: Callable[[], Proved[Start]]) -> Proved[Start] | None:

@@ -1,7 +1,7 @@
 """One exact equilibrium at a point, if possible the one that continues a neighbour's."""
 
 import random
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 from itertools import islice
@@ -24,15 +24,21 @@ from solvers.sequence_form.best_response import backward_induction, sequence_pay
 from solvers.sequence_form.dominance import playable
 from solvers.sequence_form.restriction import Restriction
 
-_ROUNDS = 8
+_ROUNDS, _FEW_REPLIES = 12, 6
 # Past so many homotopy paths, another sample is the better bet.
 _PATHS = 6
 
 
 def equilibrium_at(
-    form: SequenceForm, place: Sequence[Fraction], support: Sequence[set[int]] | None = None
+    form: SequenceForm,
+    place: Sequence[Fraction],
+    support: Sequence[set[int]] | None = None,
+    near: list[Vector] | None = None,
 ) -> PointEquilibrium:
-    """For a polynomial form. Given a support, solve within it, and add better replies as needed."""
+    """For a polynomial form. Given a support, solve within it, and add better replies as needed.
+
+    Of many better replies, those come first that are met first on the way from the plans `near`.
+    """
     numbers = form_at(form, place)
     kept = [set(own) for own in support or ()]
     for _ in range(_ROUNDS if kept else 0):
@@ -44,6 +50,9 @@ def equilibrium_at(
         equilibrium = _as_plans(numbers, place, restriction.lift(found[0]), found[1])
         if not any(better := [*better_replies(numbers, equilibrium)]):
             return equilibrium
+        for seat, own in enumerate(better):
+            if near and len(own) > _FEW_REPLIES:
+                better[seat] = _first_met(numbers, seat, near, equilibrium, own)
         kept = [*map(playable, form.decision_points, map(set.union, kept, better))]
     if (found := _solve(numbers)) is None:
         raise UnsolvedError
@@ -53,17 +62,44 @@ def equilibrium_at(
 def better_replies(form: SequenceForm, equilibrium: PointEquilibrium) -> Iterator[set[int]]:
     """For each player, the sequences that gain against the plans, with the best way to go on."""
     for seat, played in enumerate(equilibrium.support):
-        sets, values = form.decision_points[seat], sequence_payoffs(form, seat, equilibrium.plans)
         if noise := equilibrium.noise:
             noise *= max(abs(payoffs[seat]) for payoffs in form.rows.values())
-        better, onward = set[int](), []
-        for h, chosen in backward_induction(sets, values, partial(first_in, played)):
-            better.update(s for s in h.sequences if values[s] - values[chosen] > noise)
-            onward.append((h.parent, chosen))
-        for parent, chosen in reversed(onward):
-            if parent in better:
-                better.add(chosen)
-        yield better
+        gains = _gains(form, seat, equilibrium.plans, played)
+        yield _with_sequels(form, seat, {s for s, gain in gains.items() if gain > noise}, gains)
+
+
+def _gains(
+    form: SequenceForm, seat: int, plans: list[Vector], played: set[int]
+) -> dict[int, Scalar]:
+    """What each sequence gains over the one chosen at its set, which itself is left out."""
+    sets, values = form.decision_points[seat], sequence_payoffs(form, seat, plans)
+    return {
+        s: values[s] - values[chosen]
+        for h, chosen in backward_induction(sets, values, partial(first_in, played))
+        for s in h.sequences
+        if s != chosen
+    }
+
+
+def _with_sequels(
+    form: SequenceForm, seat: int, replies: set[int], gains: Container[int]
+) -> set[int]:
+    for h in form.decision_points[seat]:
+        if h.parent in replies:
+            replies.update(s for s in h.sequences if s not in gains)
+    return replies
+
+
+def _first_met(
+    form: SequenceForm, seat: int, near: list[Vector], far: PointEquilibrium, better: set[int]
+) -> set[int]:
+    """A ratio test: the few replies whose gains turn positive first, from `near` to `far`."""
+    played = far.support[seat]
+    old, new = (_gains(form, seat, plans, played) for plans in (near, far.plans))
+    owners = form.owners[seat]
+    rising = [s for s in better if s in new and s in old and owners[s].parent in played]
+    rising.sort(key=lambda s: (old[s] / (old[s] - new[s]) if old[s] < 0 else 0, s))
+    return _with_sequels(form, seat, set(rising[:_FEW_REPLIES]), new) or better
 
 
 def random_support(form: SequenceForm, seed: int) -> list[set[int]]:

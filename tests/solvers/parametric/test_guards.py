@@ -8,8 +8,10 @@ import pytest
 import games
 import solvers
 from solvers.parametric import continua
+from solvers.parametric.continuation import cover
 from solvers.parametric.continuation.problems import NashProblem, TeamProblem
 from solvers.parametric.independent_team.stretches import IndependentTeam
+from solvers.parametric.provers import prover_for
 from solvers.sequence_form.restriction import Restriction
 from tests.release.rules import bluff, coins, hats
 
@@ -60,6 +62,19 @@ def test_a_wrong_one_among_all_equilibria(monkeypatch, rules, name):
     sweep = solvers.sweep(rules, name, 1, 3, all_equilibria=True)
     (gap,) = sweep.named_gaps
     assert not sweep.pieces and "checker rejects an equilibrium" in gap.reason
+
+
+def test_a_wrong_inner_piece_of_a_large_game(monkeypatch):
+    def spoiled(proved):
+        rows = tuple((own[0], *own[:0:-1]) for own in proved.behaviors)
+        return replace(proved, behaviors=rows)
+
+    monkeypatch.setattr(cover, "_MAX_WHOLE_ROWS", 0)
+    assert len(solvers.sweep(games.three_person_poker, "a", "0.7", "1.1", workers=1).pieces) == 3
+    corrupt(monkeypatch, cover.Continuation, "prove", spoiled)
+    prover = prover_for(games.three_person_poker.symbolic("a"), None, (Fraction(1, 2), Fraction(2)))
+    with pytest.raises(AssertionError, match="checker rejects a proved formula"):
+        prover.confirm(prover.prove(Fraction(9, 10), None, 0))
 
 
 def test_a_wrong_family(monkeypatch):
