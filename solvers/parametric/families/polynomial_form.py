@@ -13,7 +13,7 @@ from functools import cache
 from itertools import pairwise
 from typing import TypeVar
 
-from flint import fmpq
+from flint import fmpq, fmpq_poly
 
 from efg.errors import InputError
 from efg.model.game import Game
@@ -94,11 +94,11 @@ def polynomial_form(
 
 
 def form_at(form: SequenceForm, point: Sequence[Exact]) -> SequenceForm:
-    """A polynomial form at a rational or algebraic point."""
+    """A polynomial form at a point. At a rational one, its payoffs may be fmpq_poly."""
     if any(isinstance(x, Algebraic) for x in point):
         return map_payoffs(form, lambda payoff: evaluate(payoff, [0, *point]))
     values = [fmpq(0), *map(to_flint, point)]
-    return map_payoffs(form, lambda payoff: payoff(*values))
+    return map_payoffs(form, lambda p: p(values[1]) if type(p) is fmpq_poly else p(*values))
 
 
 def game_at(game: Game, form: SequenceForm, point: Sequence[Exact]) -> Game:

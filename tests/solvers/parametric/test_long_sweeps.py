@@ -163,7 +163,12 @@ def test_a_killed_command_leaves_no_worker_and_resumes(cli, tmp_path, sign, stat
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     ) as process:
         try:
-            until(lambda: path.exists() and path.read_text().count("\n") > 2)
+            until(
+                lambda: (
+                    process.poll() is not None
+                    or (path.exists() and path.read_text().count("\n") > 2)
+                )
+            )
         finally:
             process.send_signal(sign)
         # The workers hold the pipe too, so it ends only when they have.
