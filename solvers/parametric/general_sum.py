@@ -12,7 +12,6 @@ from functools import partial
 from flint import fmpq, fmpq_poly
 
 from efg.model.sequence_form import SequenceForm, Vector
-from efg.numbers.rationals import to_flint
 from solvers.algebra.polynomials import UnsolvedError
 from solvers.algebra.rational_functions import quotient
 from solvers.algebra.real_roots import Span
@@ -21,10 +20,10 @@ from solvers.nash.lemke.lcp import TracingLCP
 from solvers.nash.lemke.pivoting import last_bases
 from solvers.nash.lemke.restart import restarted_path
 from solvers.parametric.constant_sum.prover import Basis, ConstantSum
-from solvers.parametric.continuation.form_prover import FormProver
+from solvers.parametric.continuation.form_prover import FEW_ROWS, FormProver
 from solvers.parametric.continuation.problems import NashProblem
 from solvers.parametric.cover.prover import Proved
-from solvers.parametric.families.polynomial_form import map_payoffs
+from solvers.parametric.families.polynomial_form import form_at
 
 _RESTARTS, _FEW_SEQUENCES = 3, 40
 _ZERO, _ONE = fmpq(0), fmpq_poly([1])
@@ -49,12 +48,14 @@ class TwoPlayers(FormProver[Basis]):
     def prove(
         self, sample: Fraction, neighbour: Proved[Basis] | None, attempt: int
     ) -> Proved[Basis]:
-        point = to_flint(sample)
-        numbers = map_payoffs(self._light, lambda payoff: payoff(point))
-        for lcp, basis in self._bases(numbers, neighbour):
+        for lcp, basis in self._bases(form_at(self._light, [sample]), neighbour):
             with suppress(UnsolvedError):
                 return self._rational.proved(self._basis_plans(lcp, basis), sample, basis)
         raise UnsolvedError
+
+    def alternatives(self, proved: Proved[Basis]) -> Iterator[Proved[Basis] | None]:
+        """Only in a small game, since they are found by elimination."""
+        return super().alternatives(proved) if len(self.form.rows) <= FEW_ROWS else iter(())
 
     def _bases(
         self, form: SequenceForm, neighbour: Proved[Basis] | None
