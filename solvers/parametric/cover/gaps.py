@@ -22,8 +22,9 @@ MAX_PIECES = 5_000
 _SHARES = [Fraction(n, 97) for n in (47, 21, 73, 5, 91, 33, 61, 96)]
 _FIRST_STEP, _LARGEST_FIRST_SHARE = Fraction(1, 400), Fraction(37, 97)
 # After this many pieces in a row, a gap with room for as many again is sampled in its middle.
-# Its two halves can then be covered at the same time.
-_CHAIN = 8
+# Its halves can then be covered at the same time. They get a head start towards being halved in
+# turn, since workers stay busy only while there are more gaps than workers.
+_CHAIN, _HEAD_START = 8, 5
 # So many pinned pieces in a row may be creeping towards a point. Their gaps wait until last, and
 # all of them together get only so many more samples.
 _CREEPING, _MAX_LATE_SAMPLES = 6, 64
@@ -114,12 +115,13 @@ def cover(work: Work, run: Runner, span: Span, found: list[Proved[Any]]) -> None
 def _left_over(attempt: Attempt, proved: Proved[Any]) -> Iterator[Attempt]:
     piece, pinned = proved.piece, attempt.pinned + 1 if proved.pinned else 0
     creeping, before = pinned >= _CREEPING, attempt.neighbour
+    start = _HEAD_START if attempt.leap else 0
     if piece.low > attempt.low:
         # Where the left end resisted, the new piece is followed backwards.
         guide = proved if attempt.failures or _is_backwards(attempt) else before
-        yield Attempt(attempt.low, piece.low, guide, pinned=pinned, leap=creeping)
+        yield Attempt(attempt.low, piece.low, guide, chain=start, pinned=pinned, leap=creeping)
     if piece.high < attempt.high:
-        chain = 1 if attempt.leap else attempt.chain + 1
+        chain = start or attempt.chain + 1
         room = _width(piece.high, attempt.high) / _width(piece.low, piece.high)
         # Where a piece reaches back over its neighbour, one from further on may do so too.
         swallows = before is not None and piece.low <= before.piece.low < attempt.low
