@@ -2,6 +2,8 @@
 
 from measure import Target, run
 
+LONG_BARGAINING = "examples/bargaining.py -p rounds=3 -p slices=10"
+
 run(
     [
         Target("solve examples/horse.py --concept sequential", 2),
@@ -16,5 +18,9 @@ run(
         Target("solve banque --concept sequential", 10),
         Target("solve leduc --concept quasi-perfect", 30),
         Target("solve benchmarks/raked_leduc.py --concept quasi-perfect", 30),
+        Target("sweep examples/chain_store.py --over delta=0:1 --concept sequential", 5),
+        Target("sweep examples/bargaining.py --over d=0:1 --concept subgame-perfect", 2),
+        Target(f"sweep {LONG_BARGAINING} --over d=0:1 --concept subgame-perfect", 10),
+        Target("sweep benchmarks/rules/one_card.py --over bet=0:3 --concept quasi-perfect", 30),
     ]
 )

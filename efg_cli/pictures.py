@@ -68,7 +68,12 @@ def _compute(game: efg.Game, kind: str, options: Options) -> tuple[Any, Options,
     elif over:
         every = "all" in options
         result = solvers.sweep(
-            game, *split_range(over), team=team, coordination=coordination, all_equilibria=every
+            game,
+            *split_range(over),
+            concept=concept,
+            team=team,
+            coordination=coordination,
+            all_equilibria=every,
         )
     elif team is not None:
         result = solvers.solve_team(game, team, coordination=coordination)

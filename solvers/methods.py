@@ -21,7 +21,14 @@ from solvers.nash.lp import minimax
 from solvers.refinements.quasi_perfect import quasi_perfect
 from solvers.refinements.sequential import sequential, sequential_by_subgames
 from solvers.refinements.subgame_perfect import solve_by_subgames
-from solvers.results.concepts import NASH, QUASI_PERFECT, SEQUENTIAL, concept_flag, concept_named
+from solvers.results.concepts import (
+    NASH,
+    QUASI_PERFECT,
+    SEQUENTIAL,
+    concept_flag,
+    concept_named,
+    require_players,
+)
 from solvers.results.solution import Solution
 from solvers.sequence_form.floats import centred, float_behavior
 from solvers.sequence_form.limits import DEFAULT_SECONDS, require_exact_size
@@ -171,11 +178,7 @@ def solve(
 def _choose(game: Game, concept: str, name: str | None, options: Mapping[str, object]) -> _Method:
     if name is not None and name not in _METHODS:
         raise InputError(f'There is no method "{name}"; use one of {listing(_METHODS)}.')
-    if concept == QUASI_PERFECT and len(game.players) > 2:
-        raise UnsupportedError(
-            f"Quasi-perfect equilibria are found for one or two players, and this game has "
-            f"{len(game.players)}. Use {concept_flag(SEQUENTIAL)}."
-        )
+    require_players(concept, len(game.players))
     for option in options:
         owner = next(known for known, method in _METHODS.items() if option in method.options)
         name = name or owner

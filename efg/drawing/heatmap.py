@@ -101,9 +101,11 @@ def _cells(table: Table, top: float, colours: dict[str, tuple[str, str]]) -> Ite
             yield Text(((left + right) / 2, baseline), shorten(cell), _SIZE, ink, "center")
 
 
-def strategy_grid(shown: Profile | Assessment, notes: Sequence[str] = ()) -> Picture:
+def strategy_grid(
+    shown: Profile | Assessment, notes: Sequence[str] = (), sides: Sequence[tuple[str, ...]] = ()
+) -> Picture:
     """The game's customary tables in colour, or else each action's probability at each set."""
-    profile, reach = bare(shown), reach_of(shown)
+    profile, reach = bare(shown), reach_of(shown, sides)
     if not reach:
         raise UnsupportedError("No player has a move in this game, so there is no strategy.")
     tables = customary_tables(profile, reach) or list(_probability_tables(profile, reach))

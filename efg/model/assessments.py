@@ -1,12 +1,13 @@
 """A profile together with what its players believe, and the trembles that justify the beliefs."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeAlias
 
+from efg.model.game import Game
 from efg.model.infosets import InfoSet
 from efg.model.nodes import History
-from efg.model.profiles import Profile
+from efg.model.profiles import Profile, profile_in
 from efg.numbers.text import Number
 
 
@@ -43,3 +44,24 @@ class Assessment:
 def bare(shown: Profile | Assessment) -> Profile:
     """The profile, without any certificate."""
     return shown.profile if isinstance(shown, Assessment) else shown
+
+
+def assessment_in(game: Game, claim: Assessment) -> Assessment:
+    """The same claim in `game`, which may lack the chance branches of probability 0."""
+    profile, source = profile_in(game, claim.profile), claim.profile.game
+    if source.infosets() == game.infosets() and source.root.size == game.root.size:
+        return replace(claim, profile=profile)
+    twins = {s: source.infoset(s.player, s.label) for s in game.infosets()}
+    trembles = claim.trembles and {s: claim.trembles.get(t, {}) for s, t in twins.items()}
+    beliefs = claim.beliefs and {
+        s: {history: p for history, p in claim.beliefs[t].items() if p}
+        for s, t in twins.items()
+        if t in claim.beliefs
+    }
+    if claim.plans is None:
+        return Assessment(profile, trembles, beliefs)
+    plans = [[plan[0]] for plan in claim.plans]
+    for t in twins.values():
+        sequences = source.sequence_form.decision_points[t.seat][t.index].sequences
+        plans[t.seat] += claim.plans[t.seat][sequences.start : sequences.stop]
+    return Assessment(profile, trembles, beliefs, tuple(map(tuple, plans)))

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
+from itertools import compress
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -16,7 +17,7 @@ from efg.model.nodes import Chance, Decision, History, Leaf, Node
 from efg.model.sequence_form import RecallError, SequenceForm, build_sequence_form
 from efg.model.traversal import distinct_nodes, fold, walk
 from efg.model.validation import Validation
-from efg.numbers.expressions import Parameter, require_known, value_at
+from efg.numbers.expressions import Expression, Parameter, require_known, value_at
 from efg.progress import collector_paused
 from efg.text.tables import Table
 
@@ -232,13 +233,42 @@ def player_names(players: Sequence[str]) -> tuple[str, ...]:
     return names
 
 
-def _substitute(root: Node, settings: Mapping[str, Any]) -> Node:
+def with_values(game: Game, values: Mapping[str, Any], *, pruned: bool = False) -> Game:
+    """The game's own tree with numbers for its symbols: its rules are not run again, so a count
+    may be a fraction. If `pruned`, the chance branches of probability 0 are dropped."""
+    return Game(game.players, _substitute(game.root, values, pruned), title=game.title)
+
+
+def symbolic_numbers(game: Game) -> dict[tuple[Expression, bool], None]:
+    """Each different symbolic number of the tree, and whether it is a probability."""
+    seen: set[int] = set()
+    found: dict[tuple[Expression, bool], None] = {}
+    for node in distinct_nodes(game.root):
+        if isinstance(node, Leaf | Chance):
+            numbers = node.payoffs if isinstance(node, Leaf) else node.probabilities
+            if id(numbers) not in seen:
+                seen.add(id(numbers))
+                is_chance = isinstance(node, Chance)
+                found |= {(x, is_chance): None for x in numbers if isinstance(x, Expression)}
+    return found
+
+
+def _substitute(root: Node, settings: Mapping[str, Any], pruned: bool = False) -> Node:
+    known: dict[int, Any] = {}
+
+    def value(number: object) -> Any:
+        if id(number) not in known:
+            known[id(number)] = value_at(number, settings)
+        return known[id(number)]
+
     def rebuild(node: Node, children: list[Node]) -> Node:
         if isinstance(node, Leaf):
-            return Leaf(tuple(value_at(payoff, settings) for payoff in node.payoffs))
+            return Leaf(tuple(map(value, node.payoffs)))
         if isinstance(node, Chance):
-            probabilities = tuple(value_at(p, settings) for p in node.probabilities)
-            return Chance(node.actions, tuple(children), probabilities)
+            probabilities = tuple(map(value, node.probabilities))
+            kept = [not pruned or p != 0 for p in probabilities]
+            actions, below = tuple(compress(node.actions, kept)), tuple(compress(children, kept))
+            return Chance(actions, below, tuple(compress(probabilities, kept)))
         return Decision(node.actions, tuple(children), node.player, node.infoset, node.coefficients)
 
     return fold(root, rebuild)

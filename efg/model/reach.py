@@ -1,5 +1,6 @@
 """Which information sets play gets to, and whether the move at the others means anything."""
 
+from collections.abc import Sequence
 from enum import Enum
 
 from efg.model.assessments import Assessment, bare
@@ -26,11 +27,14 @@ def reached_sets(profile: Profile) -> set[InfoSet]:
     return _explore(profile, [profile.game.root], set(), (), 0)[0]
 
 
-def reach_of(shown: Profile | Assessment) -> dict[InfoSet, Reach]:
+def reach_of(
+    shown: Profile | Assessment, sides: Sequence[tuple[str, ...]] = ()
+) -> dict[InfoSet, Reach]:
     """How each set stands to the path of play.
 
     In a Nash equilibrium a move off the path matters only if one other player, deviating alone, can
-    lead play to it. In an assessment it matters wherever chance allows.
+    lead play to it; or, if the players form `sides`, the other side. In an assessment it matters
+    wherever chance allows.
     """
     profile = bare(shown)
     game, path = profile.game, set[Node]()
@@ -40,7 +44,7 @@ def reach_of(shown: Profile | Assessment) -> dict[InfoSet, Reach]:
     if len(reached) == len(reach):
         return reach
     refined = isinstance(shown, Assessment)
-    for deviators in [game.players] if refined else [(player,) for player in game.players]:
+    for deviators in [game.players] if refined else sides or [(player,) for player in game.players]:
         starts = [node for player, node in exits if player in deviators]
         for infoset in _explore(profile, starts, set(path), deviators, least)[0] - reached:
             if refined or infoset.player not in deviators:

@@ -109,8 +109,12 @@ def belief_tables(assessment: Assessment, *, full: bool = False) -> Iterator[Tab
             yield Table(title, ("player", "set", "mistakes"), rows, more)
 
 
+def epsilon_text(order: int) -> str:
+    return "ε" + (str(order).translate(_SUPERSCRIPTS) if order != 1 else "")
+
+
 def _tremble_text(tremble: Tremble) -> str:
-    power = "ε" + (str(tremble.order).translate(_SUPERSCRIPTS) if tremble.order != 1 else "")
+    power = epsilon_text(tremble.order)
     return power if tremble.weight == 1 else f"{brief(tremble.weight)}·{power}"
 
 

@@ -59,14 +59,11 @@ def _check_sweep(
 ) -> "SweepCheck":
     from efg.errors import InputError
     from efg_cli.loading import assignments, find
-    from solvers.results.concepts import NASH, concept_named
     from solvers.results.sweep_json import load_sweep
     from solvers.verify.sweep import check_stored
 
     if tolerance is not None:
         raise InputError("A sweep is proved exactly, so --tolerance does not apply.")
-    if concept_named(concept) != NASH:
-        raise InputError(f"A sweep can be checked for Nash equilibria, not for {concept} ones.")
     # What a user's rules print must not end up in the JSON.
     with redirect_stdout(sys.stderr):
-        return check_stored(find(game), load_sweep(path), path, assignments(settings))
+        return check_stored(find(game), load_sweep(path), path, assignments(settings), concept)

@@ -10,7 +10,7 @@ from efg_cli.output import emit
 DRAW_VERSION = 1
 
 _PROFILE = ("equilibrium", "profile", "float", "concept")
-_SWEEP = ("over", "sweep", "team", "coordination", "all")
+_SWEEP = ("over", "sweep", "team", "coordination", "all", "concept")
 # The options that each kind takes.
 _KINDS = {
     "tree": (*_PROFILE, "depth", "history", "symbolic"),
@@ -29,7 +29,7 @@ _RIVALS = (
     *(("profile", other) for other in ("float", "team", "concept")),
     ("concept", "team"),
     *(("float", other) for other in ("team", "all")),
-    *(("sweep", other) for other in ("over", "team", "all")),
+    *(("sweep", other) for other in ("over", "team", "all", "concept")),
 )
 
 

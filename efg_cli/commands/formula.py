@@ -9,6 +9,7 @@ def run(
     game: shared.GameName,
     symbolic: shared.Symbolic = None,
     settings: shared.Settings = None,
+    concept: shared.Concept = None,
     team: Annotated[str | None, option("PLAYERS", "A correlated team, as in 1,2.")] = None,
     full: shared.Full = False,
     time_limit: shared.TimeLimit = None,
@@ -21,4 +22,5 @@ def run(
 
     if not symbolic:
         raise efg.InputError("Name the parameters, as in --in decks,alpha.")
-    emit(solvers.formula(load(game, settings), ",".join(symbolic), team=team), as_json, full=full)
+    found = solvers.formula(load(game, settings), ",".join(symbolic), concept=concept, team=team)
+    emit(found, as_json, full=full)

@@ -10,6 +10,7 @@ def run(
     game: shared.GameName,
     over: Annotated[list[str], option("NAME=LO:HI", "The parameter and its interval.")],
     settings: shared.Settings = None,
+    concept: shared.Concept = None,
     team: shared.Team = None,
     coordination: shared.Coordination = None,
     every: shared.AllEquilibria = False,
@@ -53,6 +54,8 @@ def run(
     coordination = coordination_of(team, coordination)
     if families and team is not None:
         raise efg.InputError("--families cannot be used with --team.")
+    if families and concept not in (None, "nash"):
+        raise efg.InputError("--families describes Nash equilibria; leave it or --concept out.")
     # A long run should not end at a name that cannot be written.
     for path in outputs or ():
         format_of(path, [sweep_format(path)])  # The suffix, and then the folder.
@@ -78,6 +81,7 @@ def run(
             name,
             low,
             high,
+            concept=concept,
             team=team,
             coordination=coordination,
             all_equilibria=every,

@@ -1,9 +1,10 @@
 """`formula`: solve at a point, and keep its ties as several parameters move."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from itertools import islice, product
 from operator import mul
 
@@ -11,12 +12,13 @@ from flint import fmpq
 
 from efg.builder.rules import Rules, as_game
 from efg.errors import InputError, LimitError
-from efg.model.game import Game
+from efg.model.game import Game, symbolic_numbers
 from efg.model.sequence_form import SequenceForm
 from efg.numbers.expressions import Parameter, require_known
 from efg.numbers.rationals import rational, to_flint
 from efg.progress import watch
 from solvers.algebra.closed_forms import ClosedForm, Function, fraction_of, function_at
+from solvers.algebra.curves import AlgebraicCurve
 from solvers.algebra.polynomials import (
     Polynomial,
     TooLargeError,
@@ -36,10 +38,15 @@ from solvers.parametric.continuation.problems import NashProblem, problem_for
 from solvers.parametric.continuation.sign_conditions import declared_range, span_along
 from solvers.parametric.continuation.support_system import PointEquilibrium, SupportSystem
 from solvers.parametric.continuation.validity import ParametricPlans, parametric_plans
-from solvers.parametric.families.polynomial_form import symbolic_numbers
 from solvers.parametric.families.ranges import symbolic_in
-from solvers.parametric.formula_result import Formula, inequalities
+from solvers.parametric.formula_result import Formula, Inequality, inequalities
+from solvers.parametric.marks import marked, threat_at
+from solvers.results.concepts import NASH, concept_named, require_nash_for_team, require_players
+from solvers.results.pieces import Branch
+from solvers.results.reached import ReachFinder
 from solvers.teams.reduced_team_game import team_seats
+from solvers.verify.refined_points import failure_at
+from solvers.verify.subgames import is_just_nash
 
 # A point with ties of its own is approached from these distances, as shares of its size.
 _NUDGES = (Fraction(1, 10**5), Fraction(1, 10**12))
@@ -55,14 +62,16 @@ def formula(
     game: Game | Rules,
     names: str | Iterable[str],
     *,
+    concept: str | None = None,
     team: str | int | Iterable[str | int] | None = None,
     time_limit: float | None = None,
 ) -> Formula:
-    """A Nash equilibrium, or a correlated team's value, as closed forms in the named parameters.
+    """An equilibrium, or a correlated team's value, as closed forms in the named parameters.
 
     Args:
         game: A game, or rules at their defaults. Its values are the point to solve around.
         names: The parameters, as a list or as in "decks,alpha".
+        concept: The kind of equilibrium, as in `solve`.
         team: Players, as in "1,2", whose TMECor value is sought instead of an equilibrium.
         time_limit: In seconds; by default there is none.
 
@@ -83,38 +92,54 @@ def formula(
                 f"A formula is derived around a point, so {name} needs a value: "
                 f"use -p {name}=VALUE, or game.at({name}=VALUE) in Python."
             )
+    concept = concept_named(concept)
+    require_nash_for_team(concept, team)
+    require_players(concept, len(game.players))
     seats = None if team is None else team_seats(game, team)
     with watch(time_limit=time_limit):
         symbolic = symbolic_in(game, asked)
         point = [rational(game.settings[name]) for name in symbolic.unset]
-        problem = problem_for(symbolic, seats, point)
+        if concept == NASH or is_just_nash(symbolic, concept):
+            derive = partial(_derive, problem_for(symbolic, seats, point))
+        else:
+            derive = partial(_derive_refined, symbolic, concept)
         members = None if seats is None else tuple(game.players[seat] for seat in seats)
         samples = _samples([symbolic.parameters[name] for name in symbolic.unset], point)
         cornered = []
-        for found in islice(_formulas(problem, members, point, samples), _CORNERS):
-            if not _stuck(found):
-                return found
-            cornered.append(found)
-    if cornered:
-        return min(cornered, key=_stuck)
+        for found, sample in islice(_formulas(derive, concept, point, samples), _CORNERS):
+            cornered.append((_stuck(found), found, sample))
+            if not cornered[-1][0]:
+                break
+        if cornered:
+            _, found, sample = min(cornered, key=lambda entry: entry[0])
+            finder = ReachFinder(symbolic, seats, refined=concept != NASH)
+            branch = marked(found.branch, finder, concept)
+            place = dict(zip(symbolic.unset, sample, strict=True))
+            threat = None if seats else threat_at(symbolic, branch, place)
+            return replace(found, branch=branch, team=members, notes=(str(threat),) * bool(threat))
     raise LimitError("No closed form could be proved around this point; try one nearby.")
 
 
 def _formulas(
-    problem: NashProblem,
-    team: tuple[str, ...] | None,
+    derive: Callable[[list[Fraction], list[Fraction]], Formula],
+    concept: str,
     point: list[Fraction],
     samples: Iterable[list[Fraction]],
-) -> Iterator[Formula]:
+) -> Iterator[tuple[Formula, list[Fraction]]]:
+    """Those that hold at the point, or whose region has it on its edge."""
     for sample in samples:
         with suppress(UnsolvedError):
-            if (found := _derive(problem, team, point, sample)).holds():
-                yield found
+            if (found := derive(point, sample)).holds():
+                yield replace(found, branch=replace(found.branch, concept=concept)), sample
 
 
 def _stuck(found: Formula) -> int:
-    """How many parameters cannot move alone, as the point is a corner of the formula's region."""
-    return sum(low is not None and low == high for low, high in found.ranges.values())
+    """How many parameters cannot move alone, as the point is a corner of the formula's region.
+
+    It counts as one more if a refinement's certificate fails at the point itself.
+    """
+    corner = sum(low is not None and low == high for low, high in found.ranges.values())
+    return corner + (found.concept != NASH and not found.holds())
 
 
 def _samples(parameters: Sequence[Parameter], point: list[Fraction]) -> Iterator[list[Fraction]]:
@@ -130,12 +155,7 @@ def _samples(parameters: Sequence[Parameter], point: list[Fraction]) -> Iterator
                 yield sample
 
 
-def _derive(
-    problem: NashProblem,
-    team: tuple[str, ...] | None,
-    point: list[Fraction],
-    sample: list[Fraction],
-) -> Formula:
+def _derive(problem: NashProblem, point: list[Fraction], sample: list[Fraction]) -> Formula:
     game, names = problem.game, problem.game.unset
     for candidate in _candidates(problem.form, names, sample):
         if (conditions := candidate.conditions(sample)) is not None:
@@ -146,20 +166,56 @@ def _derive(
     problem.verify(branch, sample)
     parameters = [game.parameters[name] for name in names]
     premises = [(problem.scale, "the game's denominators keep their sign")]
-    premises += _chance_premises(game, sample)
-    if curve.degree == 2:
-        premises.append((-by_powers(curve.modulus, 0)[0], "the square root is real"))
+    premises += [*_chance_premises(game, sample), *_real_root(curve)]
     needs = list(inequalities(candidate, branch, conditions, parameters, sample, premises))
+    return _bounded(game, branch, curve, needs, point, sample)
+
+
+def _derive_refined(
+    game: Game, concept: str, point: list[Fraction], sample: list[Fraction]
+) -> Formula:
+    from solvers.parametric.refined.conditions import Need
+    from solvers.parametric.refined.formula import inequalities_of
+    from solvers.parametric.refined.induction import RefinedProblem
+
+    chance = [*_chance_premises(game, sample)]
+    found = RefinedProblem(game, concept, sample).solved(sample)
+    branch, curve = found.branch(), found.curve
+    if reason := failure_at(game, dict(zip(game.unset, sample, strict=True)), branch, concept):
+        raise AssertionError(f"The checker rejects a proved formula at {sample}. {reason}")
+    needs = [Need(f, f**0, text.replace("not negative", "positive"), True) for f, text in chance]
+    needs += [Need(f, f**0, text) for f, text in _real_root(curve)]
+    parameters = [game.parameters[name] for name in game.unset]
+    conditions = inequalities_of([*needs, *found.needs], curve, parameters, sample)
+    return _bounded(game, branch, curve, conditions, point, sample)
+
+
+def _real_root(curve: AlgebraicCurve) -> Iterator[tuple[Polynomial, str]]:
+    if curve.degree == 2:
+        yield -by_powers(curve.modulus, 0)[0], "the square root is real"
+
+
+def _bounded(
+    game: Game,
+    branch: Branch,
+    curve: AlgebraicCurve,
+    needs: Sequence[Inequality],
+    point: list[Fraction],
+    sample: list[Fraction],
+) -> Formula:
+    """The formula with the range of each parameter."""
+    names = game.unset
+    parameters = [game.parameters[name] for name in names]
     polynomials = [need.form.numerator for need in needs]
     spans = {
         parameter.name: span_along(curve, polynomials, parameter, point, start)
         for parameter, start in zip(parameters, sample, strict=True)
     }
     binding = {k for ends in spans.values() for _, k in ends}
-    marked = tuple(replace(need, binding=k in binding) for k, need in enumerate(needs))
+    flagged = tuple(replace(need, binding=k in binding) for k, need in enumerate(needs))
     ranges = {name: (low, high) for name, ((low, _), (high, _)) in spans.items()}
     center = dict(zip(names, point, strict=True))
-    return Formula(game, center, branch, conditions=marked, ranges=ranges, team=team)
+    return Formula(game, center, branch, conditions=flagged, ranges=ranges)
 
 
 def _chance_premises(game: Game, sample: list[Fraction]) -> Iterator[tuple[Polynomial, str]]:

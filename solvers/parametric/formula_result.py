@@ -2,17 +2,18 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 from efg.errors import InputError, UnsupportedError, listing
-from efg.model.game import Game
+from efg.model.game import Game, symbolic_numbers
 from efg.model.infosets import InfoSet
 from efg.model.summaries import settings_text, subject
 from efg.numbers.algebraic import Exact
 from efg.numbers.expressions import Expression, Parameter
+from efg.numbers.rationals import rational
 from efg.numbers.text import display, number, number_to_json
 from efg.progress import tick
 from efg.text.tables import cut
@@ -21,11 +22,12 @@ from solvers.algebra.curves import AlgebraicCurve
 from solvers.algebra.polynomials import Polynomial, by_powers, curve_ring
 from solvers.parametric.continuation.sign_conditions import Simplifier, declared_range
 from solvers.parametric.continuation.validity import Condition, ParametricPlans
-from solvers.parametric.families.polynomial_form import symbolic_numbers
 from solvers.parametric.output.text import branch_lines, function_text, indented
 from solvers.results.base import Block, Heading, Result
+from solvers.results.concepts import NASH, equilibrium_text
 from solvers.results.pieces import Branch
 from solvers.results.sweep_json import branch_to_json, end_to_json
+from solvers.verify.refined_points import failure_at
 
 FORMULA_VERSION = 1
 _FEW_CONDITIONS = 8
@@ -33,7 +35,7 @@ _FEW_CONDITIONS = 8
 
 @dataclass(frozen=True)
 class Inequality:
-    """`form` must be at least 0. `meaning` says what fails otherwise.
+    """`form` must be at least 0, or if `strict` above 0. `meaning` says what fails otherwise.
 
     It is `binding` if it sets an end of one of the formula's `ranges`.
     """
@@ -41,12 +43,15 @@ class Inequality:
     form: ClosedForm
     meaning: str
     binding: bool = False
+    strict: bool = False
 
     def _line(self, full: bool) -> str:
-        return function_text(self.form, full, after=f" ≥ 0  ({self.meaning})")
+        return function_text(
+            self.form, full, after=f" {'>' if self.strict else '≥'} 0  ({self.meaning})"
+        )
 
     def to_json(self) -> dict[str, Any]:
-        inequality = f"{sympy_text(self.form)} >= 0"
+        inequality = f"{sympy_text(self.form)} {'>' if self.strict else '>='} 0"
         return {"inequality": inequality, "meaning": self.meaning, "binding": self.binding}
 
 
@@ -108,6 +113,7 @@ class Formula(Result):
 
     `ranges` says how far each parameter can move from `point` while the others stay; an end is
     None if there is none. `branch` holds the formulas, of the `team`'s value if there is a team.
+    On the edge of a refinement's region, `holds` asks the checker of single profiles.
     """
 
     game: Game = field(compare=False)
@@ -116,6 +122,11 @@ class Formula(Result):
     conditions: tuple[Inequality, ...]
     ranges: Mapping[str, tuple[Exact | None, Exact | None]]
     team: tuple[str, ...] | None = None
+    notes: tuple[str, ...] = ()
+
+    @property
+    def concept(self) -> str:
+        return self.branch.concept
 
     @property
     def payoffs(self) -> tuple[Function, ...]:
@@ -159,8 +170,19 @@ class Formula(Result):
             return "its values are real and finite"
         if not self._is_game(place):
             return "the game is defined"
+        if self.concept != NASH and self._is_on_edge(place):
+            rationals = {name: rational(x) for name, x in place.items()}
+            if failure_at(self.game, rationals, self.branch, self.concept):
+                return f"its limit on this edge of its region is proved {self.concept}"
         # Where a numerator and a denominator both vanish, their product shows no sign.
         return next((claim for p, claim in _probabilities(numbers) if function_at(p) < 0), None)
+
+    def _is_on_edge(self, place: Mapping[str, Exact]) -> bool:
+        return (
+            any(x in declared_range(self.game.parameters[name]) for name, x in place.items())
+            or any(c.strict and c.form(**place) == 0 for c in self.conditions)
+            or any(chance and x.at(place) == 0 for x, chance in self._numbers)
+        )
 
     @cached_property
     def _numbers(self) -> list[tuple[Expression, bool]]:
@@ -195,7 +217,8 @@ class Formula(Result):
             leads = top[-1] if len(top) == len(bottom) else top[-1] * 0, bottom[-1]
             return ratio(rest, *(p.compose(*images, ctx=images[0].context()) for p in leads))
 
-        return self.branch.map(at_infinity)
+        # A tremble's weight need have no limit.
+        return replace(self.branch, trembles=None, perturbed=None).map(at_infinity)
 
     def _limits(self) -> Iterator[tuple[str, Branch]]:
         """Those for counts, such as of decks, that have no upper bound."""
@@ -206,7 +229,11 @@ class Formula(Result):
                     yield name, self.limit(name)
 
     def _blocks(self, full: bool) -> Iterator[Block]:
-        what = f"the value of {' and '.join(self.team)}" if self.team else "a Nash equilibrium"
+        what = (
+            f"the value of {' and '.join(self.team)}"
+            if self.team
+            else equilibrium_text(self.concept)
+        )
         around = ", ".join(f"{name}={value}" for name, value in self.point.items())
         title = subject(self.game.title, settings_text(self.game))
         yield Heading(f"{title}: {what} around {around}")
@@ -215,14 +242,21 @@ class Formula(Result):
         if not full and len(lines) > _FEW_CONDITIONS:
             binding = [c._line(full) for c in self.conditions if c.binding]
             lines = [*binding, *cut(lines, len(binding))[1]]
-        yield [f"Proved wherever the game is defined{' and' if lines else '.'}", *indented(lines)]
+        where = "the game is defined"
+        if self.concept != NASH:
+            where += ", no parameter is at a bound, chance keeps all its branches"
+        yield [f"Proved wherever {where}{' and' if lines else '.'}", *indented(lines)]
         if lines:
             ranges = (
                 f"{name} from {'-∞' if low is None else display(low)} "
                 f"to {'∞' if high is None else display(high)}"
                 for name, (low, high) in self.ranges.items()
             )
-            yield ["Moving one parameter at a time, it holds for", *indented(ranges)]
+            inside = "" if self.concept == NASH else " (perhaps not at the ends)"
+            yield [f"Moving one parameter at a time, it holds{inside} for", *indented(ranges)]
+        if self.concept != NASH and not self.holds():
+            yield "The point itself is on the region's edge, and is not covered: solve it alone."
+        yield from self.notes
         for name, limit in self._limits():
             title = f"Its limit as {name} → ∞"
             if self.ranges[name][1] is not None:
@@ -244,6 +278,8 @@ class Formula(Result):
             "parameters": settings_text(self.game),
             "point": {name: number_to_json(value) for name, value in self.point.items()},
             "team": self.team and list(self.team),
+            "concept": self.concept,
+            "notes": list(self.notes),
             **branch_to_json(self.branch),
             "conditions": [condition.to_json() for condition in self.conditions],
             "ranges": {

@@ -6,9 +6,9 @@ from contextlib import ExitStack, suppress
 from functools import partial
 
 from efg.builder.rules import Rules, as_game
-from efg.errors import InputError, listing
+from efg.errors import InputError, UnsupportedError, listing
 from efg.formats.files import PathLike
-from efg.model.game import Game
+from efg.model.game import Game, with_values
 from efg.model.summaries import settings_text
 from efg.numbers.algebraic import Exact
 from efg.numbers.expressions import require_known
@@ -18,10 +18,19 @@ from solvers.algebra.real_roots import Span
 from solvers.parametric.cover.work import Work
 from solvers.parametric.families.polynomial_form import require_game_throughout
 from solvers.parametric.families.ranges import checked_interval, naming_grid, symbolic_in
+from solvers.parametric.marks import threat_notes, with_marks
 from solvers.parametric.output.changes import with_changes
 from solvers.parametric.provers import proved_pieces
 from solvers.parametric.sweep_result import Sweep
+from solvers.results.concepts import (
+    NASH,
+    concept_named,
+    equilibrium_text,
+    require_nash_for_team,
+    require_players,
+)
 from solvers.results.pieces import Piece, gaps_of
+from solvers.results.reached import ReachFinder
 from solvers.teams.reduced_team_game import team_seats
 from solvers.teams.solve import COORDINATIONS
 from solvers.workers.pools import require_one_place
@@ -33,6 +42,7 @@ def sweep(
     low: object,
     high: object,
     *,
+    concept: str | None = None,
     team: str | int | Iterable[str | int] | None = None,
     coordination: str = "correlated",
     all_equilibria: bool = False,
@@ -42,12 +52,13 @@ def sweep(
     workers: int | None = None,
     scheduler: str | None = None,
 ) -> Sweep:
-    """A Nash equilibrium, or a team's value, in closed form for a parameter from low to high.
+    """An equilibrium, or a team's value, in closed form for a parameter from low to high.
 
     Args:
         game: A game, or rules at their defaults. Its other parameters need values.
         parameter: The name of the parameter that moves.
         low, high: The ends of its interval, such as 0, "1/2" or "sqrt(2)".
+        concept: The kind of equilibrium, as in `solve`.
         team: Players, as in "1,2", whose value is sought instead of an equilibrium.
         coordination: "correlated" for the team's TMECor, or "independent" for its team-maxmin.
         all_equilibria: Whether each piece lists every extreme equilibrium.
@@ -73,27 +84,49 @@ def sweep(
         raise InputError(f'The coordination "{coordination}" needs a team.')
     if team is not None and all_equilibria:
         raise InputError("A sweep is of all equilibria or of a team's value, not both.")
+    concept = concept_named(concept)
+    require_nash_for_team(concept, team)
+    if concept != NASH and all_equilibria:
+        raise UnsupportedError(
+            f"Only Nash equilibria can all be swept. Without --all (all_equilibria=True), one "
+            f"{concept} equilibrium is followed; and efg solve --all (solvers.solve_all) says, at "
+            "one value, which components hold a subgame-perfect or a sequential one."
+        )
     require_one_place(executor, workers, scheduler)
     pieces: list[Piece] = []
+    points: list[Piece] = []
     work = notes = None
     with watch(time_limit=time_limit), ExitStack() as stack, naming_grid(parameter):
         game = game.symbolic(parameter) if isinstance(game, Rules) else game
         seats = None if team is None else team_seats(game, team)
+        require_players(concept, len(game.players))
         with budget() as spent:
             game = symbolic_in(game, [parameter])
             work = stack.enter_context(Work(game))
             work.share(executor, workers, scheduler)
             require_game_throughout(game, start, end)
             if checkpoint is not None:
+                question = _question(game, seats, coordination, all_equilibria, (start, end))
                 work.keep_in(
-                    checkpoint, _question(game, seats, coordination, all_equilibria, (start, end))
+                    checkpoint,
+                    question | ({} if concept == NASH else {"question": equilibrium_text(concept)}),
                 )
-            method = _method(work, seats, coordination, all_equilibria)
+            if concept == NASH:
+                method = _method(work, seats, coordination, all_equilibria)
+            else:
+                from solvers.parametric.refined.pieces import refined_pieces
+
+                method = partial(refined_pieces, work, concept, points)
             notes = method(start, end, pieces)
     ordered = tuple(sorted(pieces, key=lambda piece: (piece.low, piece.high)))
     # The pieces are worth more than their descriptions.
     with overtime(), suppress(KeyboardInterrupt):
-        ordered = with_changes(game, ordered)
+        if ordered:
+            finder = ReachFinder(game, seats, refined=concept != NASH)
+            ordered = with_changes(game, with_marks(ordered, finder, concept))
+            points = [_marked_point(point, game, concept) for point in points]
+        if ordered and seats is None and not all_equilibria:
+            notes = [*(notes or ()), *threat_notes(game, ordered)]
     stopped = spent.stopped
     if stopped and work and work.checkpoint:
         stopped += f" What is proved is in {checkpoint}; run the same again to go on."
@@ -116,8 +149,15 @@ def sweep(
         stopped=stopped,
         notes=(*(notes or ()), *(work.notes if work else ())),
         game=game,
+        concept=concept,
+        points=tuple(sorted(points, key=lambda point: point.low)),
         given_up=tuple(sorted(work.gaps if work else (), key=lambda gap: (gap.low, gap.high))),
     )
+
+
+def _marked_point(point: Piece, game: Game, concept: str) -> Piece:
+    here = with_values(game, {game.unset[0]: point.low})
+    return with_marks([point], ReachFinder(here, None, refined=True), concept)[0]
 
 
 def _settings(game: Game, parameter: str) -> dict[str, str]:

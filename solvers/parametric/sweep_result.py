@@ -15,6 +15,7 @@ from solvers.parametric.output.charts import sweep_chart
 from solvers.parametric.output.exports import save_sweep
 from solvers.parametric.output.text import sweep_blocks
 from solvers.results.base import Block, PageOnly, Result
+from solvers.results.concepts import NASH
 from solvers.results.payoff_pieces import PayoffPiece, payoff_pieces
 from solvers.results.pieces import Piecewise
 from solvers.results.sweep_json import read_sweep, sweep_to_json
@@ -27,7 +28,8 @@ if TYPE_CHECKING:
 class Sweep(Piecewise, Result):
     """A solution for every value of a parameter, as ascending pieces.
 
-    Without a `team` they hold Nash equilibria: one, or with `all_equilibria` every extreme one.
+    Without a `team` they hold equilibria of a `concept`: one, or with `all_equilibria` every
+    extreme one. `points` holds a refinement's solutions where a piece's certificate fails.
     `stopped` says why the result is short of what was asked, if it is. The `pieces` lie from `low`
     to `high` in `parameter`; `settings` has the other parameters' values, and `notes` any remarks.
     """
@@ -41,7 +43,7 @@ class Sweep(Piecewise, Result):
         """The family of Nash equilibria at one value that holds the pieces' solutions there."""
         from solvers.parametric.continua import continuum_at
 
-        if self.team or self.game is None:
+        if self.team or self.game is None or self.concept != NASH:
             raise UnsupportedError("This needs a sweep of Nash equilibria, with its game.")
         value = number(point)
         pieces = [piece for piece in self.pieces if value in piece] or [self.piece_at(value)]

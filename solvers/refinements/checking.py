@@ -9,15 +9,14 @@ from fractions import Fraction
 from typing import overload
 
 from efg.builder.rules import Rules, as_game
-from efg.errors import InputError, LimitError, UnsupportedError, where
+from efg.errors import LimitError, UnsupportedError
 from efg.formats.files import PathLike
 from efg.formats.profile_files import read_assessments
-from efg.model.assessments import Assessment, bare
+from efg.model.assessments import Assessment, assessment_in, bare
 from efg.model.game import Game
-from efg.model.profiles import Profile, profile_in
-from efg.model.traversal import history_of
+from efg.model.profiles import Profile
 from efg.numbers.rationals import from_flint, to_flint
-from efg.numbers.text import approximate, display
+from efg.numbers.text import approximate
 from efg.progress import watch
 from solvers.refinements.beliefs import find_beliefs
 from solvers.refinements.supporting_plans import find_perturbation
@@ -76,11 +75,8 @@ def check(
     with watch(time_limit=time_limit):
         game = as_game(game)
         game.require_values()
-        here = profile_in(game, bare(profile))
-        if isinstance(profile, Assessment) and profile.profile.game.infosets() != game.infosets():
-            raise InputError("The assessment is for a game with other information sets.")
-        claim = profile if isinstance(profile, Assessment) else Assessment(here)
-        return check_assessments(game, [replace(claim, profile=here)], None, concept).profiles[0]
+        claim = profile if isinstance(profile, Assessment) else Assessment(profile)
+        return check_assessments(game, [assessment_in(game, claim)], None, concept).profiles[0]
 
 
 def check_file(
@@ -164,13 +160,7 @@ def _subgame_perfect(profile: Profile, tolerance: Fraction) -> Judgement:
     if not (failure := next((f for f in failures if f.gain > to_flint(tolerance)), None)):
         return Judgement(True, approximate=bool(failures))
     gain = from_flint(failure.gain) if profile.exact else approximate(failure.gain)
-    return Judgement(
-        False,
-        f"In the subgame {where(history_of(profile.game.root, failure.root))}, "
-        f'{failure.infoset.player} gains {display(gain)}, with "{failure.action}" at '
-        f"{failure.infoset}.",
-        (failure.infoset,),
-    )
+    return Judgement(False, failure.text(profile.game, gain), (failure.infoset,))
 
 
 def _sequential(claim: Assessment, tolerance: Fraction) -> Judgement:

@@ -58,7 +58,7 @@ class SequentialSupport:
         # By how much each action does worse than the first played one of its set, scaled.
         self.regrets: dict[tuple[int, int], Polynomial] = {}
         for seat, orders in enumerate(guess.orders):
-            choose = partial(_first_played, orders)
+            choose = partial(first_played, orders)
             for h, _, values in leading_values(form, seat, guess.orders, self.factors, choose):
                 best: Polynomial = values[choose(h, values)]
                 for s in h.sequences:
@@ -106,5 +106,5 @@ class SequentialSupport:
         return behaviors, trembles
 
 
-def _first_played(orders: list[int], h: DecisionPoint, values: Vector) -> int:
+def first_played(orders: list[int], h: DecisionPoint, values: Vector) -> int:
     return next(s for s in h.sequences if not orders[s])

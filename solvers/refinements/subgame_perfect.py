@@ -21,7 +21,7 @@ from efg.progress import overtime, tick
 from solvers.refinements.irrational_stages import Solver, in_floats, solve_irrational
 from solvers.results.solution import Solution
 from solvers.verify.nash import certify
-from solvers.verify.subgames import subgame_roots
+from solvers.verify.subgames import NO_SUBGAME, subgame_roots
 
 # The probabilities at each (player, set).
 _Distributions = dict[tuple[str, str], Sequence[Number]]
@@ -35,8 +35,7 @@ def solve_by_subgames(game: Game, solve: Solver) -> Solution:
     roots = subgame_roots(game)
     if roots <= {game.root}:
         solution = solve(game)
-        note = "The game has no proper subgame, so every Nash equilibrium is subgame perfect."
-        return replace(solution, notes=(*solution.notes, note))
+        return replace(solution, notes=(*solution.notes, NO_SUBGAME))
     profile, stopped = play_subgames(game, roots, solve)
     with overtime():
         equilibrium = certify(profile)

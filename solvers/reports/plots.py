@@ -88,7 +88,7 @@ def _kinds(
             return {"strategy": partial(strategy_grid, result.assessment or result.profile)}
         case TeamSolution():
             notes = [_AVERAGE] if result.strategy.lottery or result.opposition.lottery else []
-            return {"strategy": partial(strategy_grid, result.profile, notes)}
+            return {"strategy": partial(strategy_grid, result.profile, notes, result.sides)}
         case Profile() | Assessment():
             return {"strategy": partial(strategy_grid, result)}
         case Table():

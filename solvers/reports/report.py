@@ -24,7 +24,7 @@ from solvers.reports.figures import coalition_triangle
 from solvers.reports.page import figure, folded, page, sweep_section
 from solvers.reports.tables import tabulate
 from solvers.results.base import Block, Heading, Result, as_html, blocks_of
-from solvers.results.concepts import NASH, concept_named
+from solvers.results.concepts import concept_named, require_nash_for_team
 from solvers.results.solution import Solution, convergence_chart, equilibrium_blocks, remark_blocks
 from solvers.results.team_solution import TeamSolution
 from solvers.teams.characteristic_function import Coalitions
@@ -103,13 +103,11 @@ def report(
     """
     if team is not None and all_equilibria:
         raise InputError("A report is of all equilibria or of a team's value, not both.")
-    refined = concept_named(concept) != NASH
-    if refined and team is not None:
-        raise InputError('A team has a value, not a kind of equilibrium; use the concept "nash".')
-    if refined and over is not None and not isinstance(over, Sweep):
-        raise UnsupportedError(
-            f'A report follows a parameter only for the concept "nash", not "{concept}".'
-        )
+    require_nash_for_team(concept_named(concept), team)
+    if isinstance(over, Sweep):
+        if concept not in (None, over.concept):
+            raise InputError(f'The Sweep given has the concept "{over.concept}", not "{concept}".')
+        concept = over.concept
     if path is not None:
         format_of(path, REPORT_FORMATS)
     with watch(time_limit=time_limit):
@@ -133,7 +131,12 @@ def report(
                 obstacle = f"Not solved. {error}"
         if ends:
             sweep = run_sweep(
-                game, *ends, team=team, coordination=coordination, all_equilibria=all_equilibria
+                game,
+                *ends,
+                concept=concept,
+                team=team,
+                coordination=coordination,
+                all_equilibria=all_equilibria,
             )
     with overtime():
         html = page(heading(game), _sections(game, solution, obstacle, sweep, coalitions))

@@ -1,6 +1,6 @@
 """The solution concepts, each stronger than the one before."""
 
-from efg.errors import InputError, listing
+from efg.errors import InputError, UnsupportedError, listing
 
 NASH = "nash"
 SUBGAME_PERFECT = "subgame-perfect"
@@ -23,3 +23,23 @@ def concept_named(name: str | None, subgame_perfect: bool = False) -> str:
 def concept_flag(concept: str) -> str:
     """How to ask for a concept, at the command line and in Python."""
     return f'--concept {concept} (concept="{concept}")'
+
+
+def equilibrium_text(concept: str) -> str:
+    return f"a {'Nash' if concept == NASH else concept} equilibrium"
+
+
+def require_nash_for_team(concept: str, team: object) -> None:
+    if concept != NASH and team is not None:
+        raise InputError(
+            f"A team has a value, not a kind of equilibrium; use {concept_flag(NASH)}, or leave "
+            "the team out."
+        )
+
+
+def require_players(concept: str, count: int) -> None:
+    if concept == QUASI_PERFECT and count > 2:
+        raise UnsupportedError(
+            f"Quasi-perfect equilibria are found for one or two players, and this game has "
+            f"{count}. Use {concept_flag(SEQUENTIAL)}."
+        )

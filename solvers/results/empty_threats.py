@@ -35,10 +35,14 @@ class EmptyThreat:
     better: str | None
 
     def __str__(self) -> str:
+        return self.line()
+
+    def line(self, when: str = "") -> str:
         rival = f'"{self.better}"' if self.better else "some other move"
         return (
-            f'Empty threat: at {self.infoset}, off the path, "{self.action}" is worse than {rival} '
-            f"whatever {self.infoset.player} believes; {concept_flag(SEQUENTIAL)} rules that out."
+            f'Empty threat{when}: at {self.infoset}, off the path, "{self.action}" is worse than '
+            f"{rival} whatever {self.infoset.player} believes; {concept_flag(SEQUENTIAL)} rules "
+            "that out."
         )
 
 

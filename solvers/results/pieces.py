@@ -3,27 +3,38 @@
 from __future__ import annotations
 
 from bisect import bisect_right
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cache
-from typing import Any, TypeAlias
+from itertools import chain
+from typing import Any, TypeAlias, TypeVar
 
 from efg.errors import InputError, UnsupportedError
+from efg.model.assessments import Assessment, Tremble, bare
 from efg.model.game import Game
 from efg.model.infosets import InfoSet
 from efg.model.labels import label_of
+from efg.model.nodes import History
 from efg.model.profiles import Profile
+from efg.model.reach import Reach
 from efg.model.sequence_form import DecisionPoint
-from efg.numbers.algebraic import Exact
+from efg.numbers.algebraic import Algebraic, Exact
 from efg.numbers.rationals import Scalar, from_flint
-from efg.numbers.text import display, number
+from efg.numbers.text import Number, display, number
 from solvers.algebra.closed_forms import ClosedForm, Function
 from solvers.algebra.real_roots import Span, between
+from solvers.results.concepts import NASH, SEQUENTIAL
 
 # The probability of each action of a set.
 Distribution: TypeAlias = tuple[Function, ...]
 Strategy: TypeAlias = Mapping[InfoSet, Distribution]
+# (order, weight) stands for weight·ε^order.
+Monomial: TypeAlias = tuple[int, Function]
+_Key = TypeVar("_Key")
+_Old = TypeVar("_Old")
+_New = TypeVar("_New")
 
 
 @dataclass(frozen=True)
@@ -42,6 +53,11 @@ class Branch:
     `strategy` has the sets of all who play on their own, and `lotteries` the correlated sides.
     `value` is what a team guarantees; it is None for a Nash equilibrium, which has `payoffs`.
     Among all equilibria, those with the same `component` are connected.
+
+    A sequential or quasi-perfect one has `trembles`, {set: {action: (order, weight)}}, and
+    `beliefs`, {set: {history: probability}}. A quasi-perfect one also has `perturbed`: for each
+    action of each set, the coefficients of 1, ε, ε², … in its weight. `unreached` marks the sets
+    that play does not get to, inside the piece; it is None where that is not known.
     """
 
     strategy: Strategy
@@ -50,6 +66,25 @@ class Branch:
     lotteries: tuple[Lottery, ...] = ()
     component: int = 0
     game: Game | None = field(default=None, compare=False)
+    concept: str = NASH
+    trembles: Mapping[InfoSet, Mapping[str, Monomial]] | None = None
+    beliefs: Mapping[InfoSet, Mapping[History, Function]] | None = None
+    perturbed: Mapping[InfoSet, tuple[tuple[Function, ...], ...]] | None = None
+    unreached: Mapping[InfoSet, Reach] | None = field(default=None, compare=False)
+
+    def reach(self, infoset: InfoSet) -> Reach:
+        return (self.unreached or {}).get(infoset, Reach.ON_PATH)
+
+    def functions(self) -> Iterator[Function]:
+        """Every formula and number in it, with repeats."""
+        yield from outcomes(self)
+        plans = [plan for lottery in self.lotteries for plan in lottery.plans]
+        for strategy in (self.strategy, *plans):
+            yield from chain.from_iterable(strategy.values())
+        yield from (weight for lottery in self.lotteries for weight in lottery.weights)
+        yield from (weight for own in (self.trembles or {}).values() for _, weight in own.values())
+        yield from (p for own in (self.beliefs or {}).values() for p in own.values())
+        yield from (c for own in (self.perturbed or {}).values() for row in own for c in row)
 
     def __getitem__(self, key: InfoSet | tuple[str | int, object] | str) -> Any:
         """{action: probability} at a set or at (player, label); or a named coefficient."""
@@ -79,6 +114,9 @@ class Branch:
         def rows(strategy: Strategy) -> Strategy:
             return {infoset: row(functions) for infoset, functions in strategy.items()}
 
+        def one(f: Function) -> Function:
+            return once(f) if isinstance(f, ClosedForm) else f
+
         lotteries = tuple(
             Lottery(side.members, row(side.weights), tuple(map(rows, side.plans)))
             for side in self.lotteries
@@ -89,11 +127,36 @@ class Branch:
             payoffs=row(self.payoffs),
             value=once(self.value) if isinstance(self.value, ClosedForm) else self.value,
             lotteries=lotteries,
+            trembles=_each(self.trembles, lambda tremble: (tremble[0], one(tremble[1]))),
+            beliefs=_each(self.beliefs, one),
+            perturbed=self.perturbed and {s: tuple(map(row, x)) for s, x in self.perturbed.items()},
         )
 
     def at(self, /, *values: object, **named: object) -> Branch:
-        """The branch in exact numbers."""
-        return self.map(lambda function: function(*values, **named))
+        """The branch in exact numbers; without trembles, if one of them is infinite there."""
+        unmarked = replace(self, unreached=None)
+        if self.trembles is not None:
+            with suppress(InputError):
+                return unmarked.map(lambda function: function(*values, **named))
+        limit = replace(unmarked, trembles=None, perturbed=None)
+        return limit.map(lambda function: function(*values, **named))
+
+    @property
+    def assessment(self) -> Assessment:
+        """The `profile` with any certificate, for `solvers.check` and `efg.draw`."""
+        return self.assessment_of(self.profile.game)
+
+    def assessment_of(self, game: Game) -> Assessment:
+        """The same, in a game with the same sets."""
+        profile = replace(self, game=game).profile
+        trembles = _each(self.trembles, lambda tremble: Tremble(tremble[0], number(tremble[1])))
+        beliefs = _each(self.beliefs, number)
+        if self.perturbed is None:
+            return Assessment(profile, trembles, beliefs)
+        plans: list[list[tuple[Number, ...]]] = [[(Fraction(1),)] for _ in game.players]
+        for s in game.infosets():
+            plans[s.seat] += (tuple(map(number, row)) for row in self.perturbed.get(s, ()))
+        return Assessment(profile, trembles, beliefs, tuple(map(tuple, plans)))
 
     @property
     def profile(self) -> Profile:
@@ -184,6 +247,9 @@ class Piecewise:
     game: Game | None = field(default=None, compare=False)
     # What resisted, as the method reported it; `named_gaps` is the list to show.
     given_up: tuple[Gap, ...] = field(default=(), compare=False)
+    concept: str = NASH
+    # For a refinement: pieces of one point, where the formulas' own certificate fails.
+    points: tuple[Piece, ...] = ()
 
     @property
     def named_gaps(self) -> tuple[Gap, ...]:
@@ -216,6 +282,8 @@ class Piecewise:
     def piece_at(self, point: object) -> Piece:
         """The piece that holds a value of the parameter; at a breakpoint, the one that starts."""
         value = number(point)
+        if own := [piece for piece in self.points if piece.low == value]:
+            return own[0]
         last = bisect_right(self.pieces, value, key=lambda piece: piece.low)
         holders = [piece for piece in self.pieces[max(last - 2, 0) : last] if value in piece]
         if not holders:
@@ -227,7 +295,21 @@ class Piecewise:
 
     def at(self, point: object) -> Branch:
         """The solution in exact numbers at one value of the parameter."""
-        return self.piece_at(point).branches[0].at(number(point))
+        value, piece = number(point), self.piece_at(point)
+        for gap in self.given_up if self.concept != NASH else ():
+            if gap.low == value == gap.high:
+                raise InputError(
+                    f"{self.parameter} = {display(value)} is not covered. {gap.reason}"
+                )
+        branch = piece.branches[0].at(value)
+        if (
+            piece.branches[0].trembles
+            and isinstance(value, Algebraic)
+            and value in (piece.low, piece.high)
+        ):
+            # No game has this value. The limit is sequential, but the trembles need not show it.
+            return replace(branch, concept=SEQUENTIAL, trembles=None, perturbed=None)
+        return branch
 
 
 def gaps_of(pieces: Iterable[Piece], low: Exact, high: Exact) -> tuple[Span, ...]:
@@ -244,6 +326,31 @@ def sample_of(piece: Piece) -> Exact:
 def outcomes(branch: Branch) -> tuple[Function, ...]:
     """The players' payoffs, or the team's value."""
     return branch.payoffs if branch.value is None else (branch.value,)
+
+
+def branch_of(shown: Profile | Assessment, payoffs: Iterable[Number], game: Game) -> Branch:
+    """An exact solution at one value of the game's parameter."""
+    profile, claim = bare(shown), shown if isinstance(shown, Assessment) else Assessment(shown)
+    sets = [h for own in game.sequence_form.decision_points for h in own]
+    strategy = {h.infoset: tuple(map(number, profile[h.infoset].values())) for h in sets}
+    trembles = _each(claim.trembles, lambda tremble: (tremble.order, number(tremble.weight)))
+    beliefs = _each(claim.beliefs, number)
+    perturbed = None
+    if plans := claim.plans:
+        perturbed = {
+            h.infoset: tuple(tuple(map(number, plans[h.infoset.seat][s])) for s in h.sequences)
+            for h in sets
+        }
+    branch = Branch(strategy, tuple(map(number, payoffs)), game=game)
+    return replace(branch, trembles=trembles, beliefs=beliefs, perturbed=perturbed)
+
+
+def _each(
+    table: Mapping[InfoSet, Mapping[_Key, _Old]] | None, change: Callable[[_Old], _New]
+) -> dict[InfoSet, dict[_Key, _New]] | None:
+    if table is None:
+        return None
+    return {s: {key: change(entry) for key, entry in own.items()} for s, own in table.items()}
 
 
 def strategy_of(

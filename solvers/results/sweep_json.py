@@ -4,8 +4,10 @@ import json
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import cache, lru_cache
 from itertools import pairwise
+from operator import index
 from typing import Any, TypeVar
 
 from flint import fmpq, fmpz
@@ -14,6 +16,7 @@ from efg.errors import InputError
 from efg.formats.files import PathLike, read_text
 from efg.model.game import Game
 from efg.model.infosets import InfoSet
+from efg.model.reach import Reach
 from efg.numbers.algebraic import Exact
 from efg.numbers.rationals import MAX_DIGITS, Scalar, rational, to_flint
 from efg.numbers.text import exact_text, number, number_to_json
@@ -22,8 +25,9 @@ from solvers.algebra.closed_forms import ClosedForm, Function, ratio, sympy_text
 from solvers.algebra.curves import AlgebraicCurve
 from solvers.algebra.polynomials import Polynomial, Quotient, by_powers, curve_ring, univariate
 from solvers.algebra.real_roots import Span, bounds, minimal_polynomial
+from solvers.results.concepts import QUASI_PERFECT, SEQUENTIAL, concept_named
 from solvers.results.payoff_pieces import PayoffPiece, payoff_pieces
-from solvers.results.pieces import Branch, Gap, Lottery, Piece, Piecewise, Strategy, outcomes
+from solvers.results.pieces import Branch, Gap, Lottery, Piece, Piecewise, Strategy
 
 SWEEP_VERSION = 1
 
@@ -44,7 +48,12 @@ def branch_to_json(branch: Branch) -> dict[str, Any]:
     return {
         **({"payoffs": [*map(sympy_text, branch.payoffs)]} if branch.payoffs else {}),
         **({} if branch.value is None else {"value": sympy_text(branch.value)}),
-        "strategy": _strategy_to_json(branch.strategy),
+        "strategy": [
+            {**row, **_marks_to_json(branch, infoset), **_certificate_to_json(branch, infoset)}
+            for row, infoset in zip(
+                _strategy_to_json(branch.strategy), branch.strategy, strict=True
+            )
+        ],
         "lotteries": [
             {
                 "members": list(lottery.members),
@@ -56,6 +65,31 @@ def branch_to_json(branch: Branch) -> dict[str, Any]:
             for lottery in branch.lotteries
         ],
     }
+
+
+def _marks_to_json(branch: Branch, infoset: InfoSet) -> dict[str, Any]:
+    if branch.unreached is None:
+        return {}
+    reach = branch.reach(infoset)
+    return {"reached": reach is Reach.ON_PATH, **({"filler": True} if reach is Reach.NEVER else {})}
+
+
+def _certificate_to_json(branch: Branch, infoset: InfoSet) -> dict[str, Any]:
+    row: dict[str, Any] = {}
+    if branch.trembles is not None:
+        row["trembles"] = {
+            action: {"order": order, "weight": sympy_text(weight)}
+            for action, (order, weight) in branch.trembles[infoset].items()
+        }
+    if branch.beliefs is not None:
+        row["beliefs"] = [
+            {"history": list(history), "probability": sympy_text(p)}
+            for history, p in branch.beliefs[infoset].items()
+        ]
+    if branch.perturbed is not None:
+        series = ([*map(sympy_text, row)] for row in branch.perturbed[infoset])
+        row["perturbed"] = dict(zip(infoset.actions, series, strict=True))
+    return row
 
 
 def _strategy_to_json(strategy: Strategy) -> list[dict[str, Any]]:
@@ -78,10 +112,7 @@ def _strategy_to_json(strategy: Strategy) -> list[dict[str, Any]]:
 
 
 def _stored_branch(branch: Branch) -> dict[str, Any]:
-    plans = [plan for lottery in branch.lotteries for plan in lottery.plans]
-    rows = [outcomes(branch), *(lottery.weights for lottery in branch.lotteries)]
-    rows += [row for strategy in (branch.strategy, *plans) for row in strategy.values()]
-    forms = {sympy_text(f): f for row in rows for f in row if type(f) is ClosedForm}
+    forms = {sympy_text(f): f for f in branch.functions() if type(f) is ClosedForm}
     definitions = {text: _definition(function) for text, function in forms.items()}
     return {**branch_to_json(branch), "component": branch.component, "definitions": definitions}
 
@@ -124,6 +155,7 @@ def sweep_to_json(sweep: Piecewise) -> dict[str, Any]:
         "team": sweep.team and list(sweep.team),
         "coordination": sweep.coordination,
         "all": sweep.all_equilibria,
+        "concept": sweep.concept,
         "complete": sweep.complete,
         "stopped": sweep.stopped,
         "gaps": [
@@ -142,6 +174,7 @@ def sweep_to_json(sweep: Piecewise) -> dict[str, Any]:
             for s in sweep.infosets
         ],
         "pieces": [_stored_piece(piece, sweep.all_equilibria) for piece in sweep.pieces],
+        "points": [_stored_piece(piece, False) for piece in sweep.points],
     }
 
 
@@ -205,6 +238,7 @@ class _SweepReader:
             actions, named = tuple(entry["actions"]), tuple(entry["names"].items())
             self.infosets[player, label] = InfoSet(player, label, actions, *place, named)
             counts[player] += 1
+        self.concept = concept_named(data.get("concept"))
         self.game = game and self._matching(game)
         self._number: Callable[[str], Exact] = cache(number)
 
@@ -218,15 +252,6 @@ class _SweepReader:
 
     def sweep(self, kind: type[_Sweep]) -> _Sweep:
         data = self.data
-        pieces = tuple(
-            Piece(
-                *self._ends(piece),
-                tuple(map(self._branch, piece.get("equilibria") or [piece])),
-                tuple(map(str, piece["changes"])),
-                bool(piece["jump"]),
-            )
-            for piece in data["pieces"]
-        )
         low, high = self._ends(data)
         return kind(
             title=str(data["title"]),
@@ -236,7 +261,9 @@ class _SweepReader:
             parameter=self.names[0],
             low=low,
             high=high,
-            pieces=pieces,
+            pieces=tuple(map(self._piece, data["pieces"])),
+            concept=self.concept,
+            points=tuple(map(self._piece, data.get("points", ()))),
             team=data["team"] and tuple(data["team"]),
             coordination=data["coordination"],
             all_equilibria=bool(data["all"]),
@@ -244,6 +271,12 @@ class _SweepReader:
             given_up=tuple(Gap(*self._ends(g), str(g["reason"])) for g in data.get("gaps", ())),
             notes=tuple(map(str, data["notes"])),
             game=self.game,
+        )
+
+    def _piece(self, data: Mapping[str, Any]) -> Piece:
+        branches = tuple(map(self._branch, data.get("equilibria") or [data]))
+        return Piece(
+            *self._ends(data), branches, tuple(map(str, data["changes"])), bool(data["jump"])
         )
 
     def _ends(self, data: Mapping[str, Any]) -> Span:
@@ -273,7 +306,36 @@ class _SweepReader:
         payoffs = tuple(map(read, data.get("payoffs", ())))
         value = read(data["value"]) if "value" in data else None
         component = int(data["component"])
-        return Branch(strategy(data["strategy"]), payoffs, value, lotteries, component, self.game)
+        branch = Branch(strategy(data["strategy"]), payoffs, value, lotteries, component, self.game)
+        rows = {self.infosets[e["player"], e["infoset"]]: e for e in data["strategy"]}
+        return _with_extras(replace(branch, concept=self.concept), rows, read)
+
+
+def _with_extras(
+    branch: Branch, rows: Mapping[InfoSet, Mapping[str, Any]], read: Callable[[str], Function]
+) -> Branch:
+    """The marks, which older files lack, and the certificate that the concept calls for."""
+    if all("reached" in row for row in rows.values()):
+        missed = ((s, row.get("filler")) for s, row in rows.items() if not row["reached"])
+        marks = {s: Reach.NEVER if filler else Reach.OFF_PATH for s, filler in missed}
+        branch = replace(branch, unreached=marks)
+    if branch.concept in (SEQUENTIAL, QUASI_PERFECT):
+        trembles = {
+            s: {a: (index(t["order"]), read(t["weight"])) for a, t in row["trembles"].items()}
+            for s, row in rows.items()
+        }
+        beliefs = {
+            s: {tuple(b["history"]): read(b["probability"]) for b in row["beliefs"]}
+            for s, row in rows.items()
+        }
+        branch = replace(branch, trembles=trembles, beliefs=beliefs)
+    if branch.concept == QUASI_PERFECT:
+        perturbed = {
+            s: tuple(tuple(map(read, row["perturbed"][a])) for a in s.actions)
+            for s, row in rows.items()
+        }
+        branch = replace(branch, perturbed=perturbed)
+    return branch
 
 
 def definition_from_json(data: Mapping[str, Any], name: str) -> tuple[AlgebraicCurve, Quotient]:

@@ -6,7 +6,8 @@ from typing import Any
 
 from efg.model.game import Game
 from efg.model.profiles import Profile
-from efg.model.summaries import heading, settings_text
+from efg.model.reach import reach_of
+from efg.model.summaries import customary_tables, heading, settings_text
 from efg.numbers.text import Number, approximate, display, number_to_json
 from efg.text.tables import Table
 from solvers.results.base import Block, Heading, Heatmaps, Result, tables_in
@@ -36,6 +37,11 @@ class TeamSolution(Result):
     @property
     def team(self) -> tuple[str, ...]:
         return self.strategy.members
+
+    @property
+    def sides(self) -> tuple[tuple[str, ...], ...]:
+        """The team, and its opponents."""
+        return self.team, self.opposition.members
 
     @property
     def value(self) -> Number:
@@ -90,7 +96,8 @@ class TeamSolution(Result):
         yield Table("The sum of the team's payoffs", first, tuple(others))
         yield from (*self.strategy.tables(full=full), *self.opposition.tables(full=full))
         if any(s.members and s.lottery is None for s in (self.strategy, self.opposition)):
-            yield Heatmaps(customary := self.game.tables(self.profile))
+            reach = reach_of(profile := self.profile, self.sides)
+            yield Heatmaps(customary := tuple(customary_tables(profile, reach)))
             if customary and (self.strategy.lottery or self.opposition.lottery):
                 yield "In the game's own tables, a lottery's members show their average play."
 

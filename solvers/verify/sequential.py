@@ -14,10 +14,10 @@ behind such branches has no beliefs, and nothing is asked of its move.
 `set_values` only adds, multiplies and tests for 0, so its numbers may be functions of a parameter.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from flint import fmpq
 
@@ -40,6 +40,8 @@ from solvers.verify.nash import certify
 Monomial: TypeAlias = tuple[int, Scalar]
 # For each seat, the tremble of each sequence whose last action has probability 0.
 Trembles: TypeAlias = Sequence[Mapping[int, Monomial]]
+# Turns a payoff or a probability of the tree into the kind of number that the behaviors hold.
+Reader: TypeAlias = Callable[[Any], Scalar]
 
 
 @dataclass(frozen=True)
@@ -60,16 +62,18 @@ def points_by_label(game: Game) -> dict[tuple[str, str], DecisionPoint]:
     return {(h.infoset.player, h.infoset.label): h for h in sets}
 
 
-def continuation_payoffs(game: Game, behaviors: Sequence[Vector]) -> dict[Node, Vector]:
+def continuation_payoffs(
+    game: Game, behaviors: Sequence[Vector], read: Reader = to_flint
+) -> dict[Node, Vector]:
     """Each player's expected payoff from each node on."""
     points = points_by_label(game)
     payoffs: dict[Node, Vector] = {}
 
     def expect(node: Node, children: list[Vector]) -> Vector:
         if isinstance(node, Leaf):
-            return [to_flint(payoff) for payoff in node.payoffs]
+            return [*map(read, node.payoffs)]
         if isinstance(node, Chance):
-            odds = [to_flint(p) for p in node.probabilities]
+            odds = [*map(read, node.probabilities)]
         else:
             h = points[node.player, node.infoset]
             odds = [behaviors[h.infoset.seat][s] for s in h.sequences]
@@ -82,7 +86,7 @@ def continuation_payoffs(game: Game, behaviors: Sequence[Vector]) -> dict[Node, 
 
 
 def _decisions(
-    game: Game, behaviors: Sequence[Vector], trembles: Trembles
+    game: Game, behaviors: Sequence[Vector], trembles: Trembles, read: Reader
 ) -> Iterator[tuple[DecisionPoint, History, Decision, Monomial]]:
     """Each decision node in preorder, with the leading term of its probability."""
     points = points_by_label(game)
@@ -99,18 +103,20 @@ def _decisions(
             behavior, mistakes = behaviors[h.infoset.seat], trembles[h.infoset.seat]
             steps = [(0, behavior[s]) if behavior[s] else mistakes[s] for s in h.sequences]
         elif isinstance(node, Chance):
-            steps = [(0, to_flint(p)) for p in node.probabilities]
+            steps = [(0, read(p)) for p in node.probabilities]
         branches = zip(node.actions[::-1], node.children[::-1], steps[::-1], strict=True)
         for action, child, (more, factor) in branches:
             if child.decisions:
                 stack.append((child, (*history, action), order + more, weight * factor))
 
 
-def set_values(game: Game, behaviors: Sequence[Vector], trembles: Trembles) -> Iterator[SetValues]:
+def set_values(
+    game: Game, behaviors: Sequence[Vector], trembles: Trembles, read: Reader = to_flint
+) -> Iterator[SetValues]:
     """The beliefs and the actions' payoffs at each set that chance can reach."""
-    payoffs = continuation_payoffs(game, behaviors)
+    payoffs = continuation_payoffs(game, behaviors, read)
     members: dict[tuple[int, int], list[tuple[History, Decision, int, Scalar]]] = {}
-    for h, history, node, monomial in _decisions(game, behaviors, trembles):
+    for h, history, node, monomial in _decisions(game, behaviors, trembles, read):
         members.setdefault((h.infoset.seat, h.infoset.index), []).append((history, node, *monomial))
     for (seat, index), nodes in sorted(members.items()):
         h = game.sequence_form.decision_points[seat][index]

@@ -89,7 +89,7 @@ class Stretch:
         tick("proving inequalities")
         # Resultants of factors are far smaller, and many are shared.
         parts = factors(f) if self.curve.degree > 2 else [f]
-        roots = sorted({root for part in parts for root in self._zeros(part)})
+        roots = sorted({root for part in parts for root in self.zeros(part)})
         signs: Signs = []
         for low, high in pairwise([self.low, *roots, self.high]):
             sign = _sign(self.value(f, between(low, high) if roots else self.sample))
@@ -98,7 +98,7 @@ class Stretch:
             signs.append((high, sign))
         return signs
 
-    def _zeros(self, f: Polynomial) -> list[Exact]:
+    def zeros(self, f: Polynomial) -> list[Exact]:
         """All values of t at which f is 0, and perhaps more."""
         if (name := str(f)) not in self._roots:
             norm = ONE if self._clear_sign(f) else self.curve.norm(f)

@@ -5,20 +5,25 @@ subgame perfect just if it is a Nash equilibrium of every stage. As for sequenti
 chance branch of probability 0 is no part of the game, and nothing is asked of what lies behind it.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from flint import fmpq
 
+from efg.errors import where
 from efg.model.game import Game
 from efg.model.infosets import InfoSet
 from efg.model.nodes import Chance, Decision, Node
 from efg.model.profiles import Profile, exact_behaviors_of
-from efg.model.sequence_form import DecisionPoint
-from efg.model.traversal import fold
+from efg.model.sequence_form import DecisionPoint, Vector
+from efg.model.traversal import fold, history_of
 from efg.numbers.rationals import Scalar, to_flint, total_of
+from efg.numbers.text import Number, display
 from efg.progress import tick
-from solvers.verify.sequential import continuation_payoffs, points_by_label
+from solvers.results.concepts import SUBGAME_PERFECT
+from solvers.verify.sequential import Reader, continuation_payoffs, points_by_label
+
+NO_SUBGAME = "The game has no proper subgame, so every Nash equilibrium is subgame perfect."
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,13 @@ class SubgameFailure:
     action: str
     gain: Scalar
 
+    def text(self, game: Game, gain: Number) -> str:
+        """With the gain as users see it."""
+        return (
+            f"In the subgame {where(history_of(game.root, self.root))}, {self.infoset.player} "
+            f'gains {display(gain)}, with "{self.action}" at {self.infoset}.'
+        )
+
 
 def subgame_roots(game: Game) -> set[Node]:
     """The nodes, with a decision at or below them, whose subtrees cut no information set."""
@@ -80,7 +92,12 @@ def subgame_roots(game: Game) -> set[Node]:
     return roots
 
 
-def stages_of(game: Game) -> list[Stage]:
+def is_just_nash(game: Game, concept: str) -> bool:
+    """Whether the concept asks nothing more of this game's Nash equilibria, as in NO_SUBGAME."""
+    return concept == SUBGAME_PERFECT and subgame_roots(game) <= {game.root}
+
+
+def stages_of(game: Game, read: Reader = to_flint) -> list[Stage]:
     """The stages that chance allows; the whole game's is first, and each precedes those below."""
     roots, points = subgame_roots(game), points_by_label(game)
     stages, waiting = list[Stage](), [game.root] if game.root.decisions else []
@@ -97,7 +114,7 @@ def stages_of(game: Game) -> list[Stage]:
                 waiting += [node] if node.decisions else []
             elif isinstance(node, Chance):
                 branches = zip(node.children, node.probabilities, strict=True)
-                stack += [End(c, at.chance * to_flint(p), at.moves) for c, p in branches if p][::-1]
+                stack += [End(c, at.chance * read(p), at.moves) for c, p in branches if p][::-1]
             elif isinstance(node, Decision):
                 h = points[node.player, node.infoset]
                 seat = h.infoset.seat
@@ -108,6 +125,21 @@ def stages_of(game: Game) -> list[Stage]:
     return stages
 
 
+def stage_values(
+    stage: Stage, seat: int, behaviors: Sequence[Vector], payoffs: Mapping[Node, Vector]
+) -> tuple[list[DecisionPoint], dict[int, Scalar]]:
+    """A player's sets in a stage, and the sequence payoffs there against the others' behaviors."""
+    sets = [h for h in stage.sets if h.infoset.seat == seat]
+    values: dict[int, Scalar] = {s: fmpq(0) for h in sets for s in (0, *h.sequences)}
+    for end in stage.ends:
+        term = end.chance * payoffs[end.node][seat]
+        for other, moves in enumerate(end.moves):
+            for s in moves if other != seat else ():
+                term *= behaviors[other][s]
+        values[end.last(seat)] += term
+    return sets, values
+
+
 def subgame_failures(profile: Profile) -> Iterator[SubgameFailure]:
     """Each player's gain from a best response in each stage, where there is one."""
     behaviors = exact_behaviors_of(profile)
@@ -115,14 +147,7 @@ def subgame_failures(profile: Profile) -> Iterator[SubgameFailure]:
     for stage in reversed(stages_of(profile.game)):
         tick("checking the subgames")
         for seat in sorted({h.infoset.seat for h in stage.sets}):
-            sets = [h for h in stage.sets if h.infoset.seat == seat]
-            values: dict[int, Scalar] = {s: fmpq(0) for h in sets for s in (0, *h.sequences)}
-            for end in stage.ends:
-                term = end.chance * payoffs[end.node][seat]
-                for other, moves in enumerate(end.moves):
-                    for s in moves if other != seat else ():
-                        term *= behaviors[other][s]
-                values[end.last(seat)] += term
+            sets, values = stage_values(stage, seat, behaviors, payoffs)
             for h in reversed(sets):
                 values[stage.sets[h]] += max(values[s] for s in h.sequences)
             if (gain := values[0] - payoffs[stage.root][seat]) > 0:

@@ -18,9 +18,12 @@ from efg.numbers.text import display
 from efg.progress import budget, collector_paused, tick, watch
 from solvers.algebra.polynomials import univariate
 from solvers.algebra.real_roots import between, roots_between
-from solvers.results.pieces import Piecewise
+from solvers.results.concepts import NASH, concept_named, require_nash_for_team
+from solvers.results.pieces import Branch, Piece, Piecewise, sample_of
+from solvers.results.reached import ReachFinder
 from solvers.results.sweep_json import load_sweep, reading, sweep_from_json
 from solvers.verify.branch import BranchChecker, RefutedError
+from solvers.verify.refined_sweep import ConceptChecker
 from solvers.verify.signs import stretches
 from solvers.verify.sweep_file import contradictions, payoff_contradictions
 from solvers.verify.sweep_verdict import SweepCheck, SweepFailure
@@ -28,7 +31,11 @@ from solvers.verify.tree_form import TreeForm, tree_form
 
 
 def check_sweep(
-    game: Game | Rules, sweep: Piecewise | PathLike, *, time_limit: float | None = None
+    game: Game | Rules,
+    sweep: Piecewise | PathLike,
+    *,
+    concept: str | None = None,
+    time_limit: float | None = None,
 ) -> SweepCheck:
     """Prove each piece of a sweep on its whole interval, from the game's tree and with no solver.
 
@@ -36,6 +43,7 @@ def check_sweep(
         game: A game, or rules. Parameters without a value, and all those of rules, take the
             sweep's. A value that differs from the sweep's is an error.
         sweep: A `Sweep`, or the name of its .json file.
+        concept: The kind of equilibrium to prove; by default the one that the sweep states.
         time_limit: Seconds, after which the pieces that are left stay undecided.
 
     Returns:
@@ -47,9 +55,9 @@ def check_sweep(
     """
     with watch(time_limit=time_limit):
         if not isinstance(sweep, Piecewise):
-            return check_stored(game, load_sweep(sweep), sweep)
+            return check_stored(game, load_sweep(sweep), sweep, concept=concept)
         game = _game_for(game, sweep.parameter, sweep.settings, {})
-        return _verdict(game, sweep, [], claims_cover=sweep.complete)
+        return _verdict(game, sweep, [], concept, claims_cover=sweep.complete)
 
 
 def check_stored(
@@ -57,6 +65,7 @@ def check_stored(
     data: Mapping[str, Any],
     path: PathLike,
     given: Mapping[str, str] | None = None,
+    concept: str | None = None,
 ) -> SweepCheck:
     """`check_sweep` on a file's JSON. If values are `given`, the game's own are only defaults."""
     with reading(path):
@@ -77,7 +86,7 @@ def check_stored(
         claims_cover = bool(data["complete"])
     if spent.stopped:
         return SweepCheck(game, len(data["pieces"]), 0, False, tuple(faults), (), spent.stopped)
-    return _verdict(game, sweep, faults, claims_cover=claims_cover)
+    return _verdict(game, sweep, faults, concept, claims_cover=claims_cover)
 
 
 def _game_for(
@@ -104,13 +113,20 @@ def _game_for(
 
 
 def _verdict(
-    game: Game, sweep: Piecewise, faults: list[SweepFailure], *, claims_cover: bool
+    game: Game,
+    sweep: Piecewise,
+    faults: list[SweepFailure],
+    concept: str | None,
+    *,
+    claims_cover: bool,
 ) -> SweepCheck:
     if (sweep.players, sweep.infosets) != (game.players, game.infosets()):
         raise InputError("The sweep is of a game with other players, information sets or actions.")
     team = None if sweep.team is None else tuple(sorted({*map(game.seat, sweep.team)}))
     if team == () or (team and sweep.coordination not in ("correlated", "independent")):
         raise UnsupportedError('A team needs members, and is "correlated" or "independent".')
+    concept = sweep.concept if concept is None else concept_named(concept)
+    require_nash_for_team(concept, team)
     faults = [*faults, *_faults_of_cover(sweep, claims_cover=claims_cover)]
     failures: list[SweepFailure] = []
     undecided, proved = [], set()
@@ -118,6 +134,8 @@ def _verdict(
         tree = tree_form(game)
         faults += _faults_of_game(game, tree, sweep)
         checker = BranchChecker(tree, team, correlated=sweep.coordination == "correlated")
+        finder = ReachFinder(game, team, refined=sweep.concept != NASH, form=tree.form)
+        refined = None if concept == NASH else ConceptChecker(game, tree, sweep, concept)
         for number, piece in enumerate(sweep.pieces, 1):
             passed = 0
             for k, branch in enumerate(piece.branches if piece.low <= piece.high else (), 1):
@@ -125,6 +143,9 @@ def _verdict(
                 tick(activity)
                 try:
                     checker.prove(branch, piece.low, piece.high)
+                    if refined:
+                        refined.prove(branch, piece)
+                    _require_marks(finder, branch, piece)
                     passed += 1
                 except RefutedError as error:
                     which = k if sweep.all_equilibria else None
@@ -136,12 +157,35 @@ def _verdict(
                     undecided.append(f"Piece {number} is undecided. {error}")
             if passed == len(piece.branches) > 0:
                 proved.add(number)
+        if not failures and not faults:
+            faults += _faults_of_points(checker, sweep)
+            faults += refined.point_failures() if refined and not faults else ()
     stopped = spent.stopped or next(iter(undecided), None)
     failures += faults
     count = len(proved - {fault.piece for fault in faults})
     complete = not (failures or stopped or sweep.named_gaps)
-    scope = tuple(_scope(sweep))
-    return SweepCheck(game, len(sweep.pieces), count, complete, tuple(failures), scope, stopped)
+    scope = tuple(_scope(sweep, concept))
+    return SweepCheck(
+        game, len(sweep.pieces), count, complete, tuple(failures), scope, stopped, concept
+    )
+
+
+def _require_marks(finder: ReachFinder, branch: Branch, piece: Piece) -> None:
+    if branch.unreached is not None and branch.unreached != (true := finder.unreached(branch)):
+        infoset = next(s for s in branch.strategy if branch.unreached.get(s) != true.get(s))
+        mark = true[infoset].value if infoset in true else "reached"
+        raise RefutedError(sample_of(piece), f"{infoset} is {mark}, and is not marked so.")
+
+
+def _faults_of_points(checker: BranchChecker, sweep: Piecewise) -> Iterator[SweepFailure]:
+    for point in sweep.points:
+        if point.low != point.high or not any(point.low in piece for piece in sweep.pieces):
+            yield SweepFailure(None, point.low, 'One of its "points" is no point of a piece.')
+            continue
+        try:
+            checker.prove(point.branches[0], point.low, point.high)
+        except RefutedError as error:
+            yield SweepFailure(None, error.point, str(error), error.deviation)
 
 
 def _faults_of_cover(sweep: Piecewise, *, claims_cover: bool) -> Iterator[SweepFailure]:
@@ -182,7 +226,7 @@ def _faults_of_game(game: Game, tree: TreeForm, sweep: Piecewise) -> Iterator[Sw
                 return
 
 
-def _scope(sweep: Piecewise) -> Iterator[str]:
+def _scope(sweep: Piecewise, concept: str) -> Iterator[str]:
     if sweep.team is None:
         yield "No player gains by any deviation, and the payoffs are as stated, ends included."
     elif sweep.coordination == "correlated":
@@ -190,6 +234,8 @@ def _scope(sweep: Piecewise) -> Iterator[str]:
     else:
         yield "The team guarantees the stated value against every joint deviation, ends included."
         yield "Not checked: that no independent play of the team guarantees more."
+    if concept != NASH:
+        yield f"It is {concept} throughout: by the formulas, or at single values by its points."
     if sweep.all_equilibria:
         yield "Not checked: that the list of equilibria is complete, and their components."
     span = f"{sweep.parameter} from {display(sweep.low)} to {display(sweep.high)}"

@@ -37,8 +37,9 @@ def contradictions(data: _Json) -> Iterator[Contradiction]:
     for entry in (data, *data.get("gaps", ()), *data.get("payoff_pieces", ())):
         yield from _in_ends(None, entry)
     agreed: dict[str, object] = {}
-    for count, piece in enumerate(data["pieces"], 1):
-        tick(f"reading piece {count:,} of {len(data['pieces']):,}")
+    points = ((None, point) for point in data.get("points", ()))
+    for count, piece in (*enumerate(data["pieces"], 1), *points):
+        tick(f"reading piece {count:,} of {len(data['pieces']):,}" if count else "reading a point")
         yield from _in_ends(count, piece)
         branches = piece.get("equilibria") or [piece]
         reasons = []
@@ -141,6 +142,10 @@ def _in_formulas(branch: _Json, parameter: str, agreed: dict[str, object]) -> It
     texts = [*branch.get("payoffs", ()), branch.get("value", "0")]
     texts += [plan["probability"] for lottery in branch["lotteries"] for plan in lottery["plans"]]
     texts += [p for strategy in _moves(branch) for row in strategy for p in row["actions"].values()]
+    for row in branch["strategy"]:
+        texts += [tremble["weight"] for tremble in row.get("trembles", {}).values()]
+        texts += [belief["probability"] for belief in row.get("beliefs", ())]
+        texts += [c for series in row.get("perturbed", {}).values() for c in series]
     for text in dict.fromkeys(texts):
         if text not in definitions and not _is_number(text):
             yield f"The formula {_cut(text)} is none of those that the piece defines."

@@ -10,6 +10,7 @@ from efg.numbers.algebraic import Exact
 from efg.numbers.text import display, number_to_json
 from efg.text.tables import Table, cut
 from solvers.results.base import Block, Heading, Result
+from solvers.results.concepts import NASH
 from solvers.verify.nash import Deviation
 
 SWEEP_CHECK_VERSION = 1
@@ -56,6 +57,7 @@ class SweepCheck(Result):
         failures: The false claims, with at most one for each equilibrium of a piece.
         scope: What a pass does and does not prove, in sentences.
         stopped: Why some piece is undecided, if one is.
+        concept: The kind of equilibrium that was to be proved.
     """
 
     game: Game
@@ -65,6 +67,7 @@ class SweepCheck(Result):
     failures: tuple[SweepFailure, ...]
     scope: tuple[str, ...]
     stopped: str | None = None
+    concept: str = NASH
 
     @property
     def proved(self) -> bool | None:
@@ -103,6 +106,7 @@ class SweepCheck(Result):
             "players": list(self.game.players),
             "parameters": settings_text(self.game),
             "parameter": self.game.unset[0],
+            "concept": self.concept,
             "proved": self.proved,
             "complete": self.complete,
             "pieces": self.pieces,

@@ -16,13 +16,10 @@ from typing import TypeVar
 from flint import fmpq, fmpq_poly
 
 from efg.errors import InputError
-from efg.model.game import Game
+from efg.model.game import Game, symbolic_numbers
 from efg.model.infosets import InfoSet
-from efg.model.nodes import Chance, Leaf
 from efg.model.sequence_form import DecisionPoint, Rows, SequenceForm
-from efg.model.traversal import distinct_nodes
 from efg.numbers.algebraic import Algebraic, Exact
-from efg.numbers.expressions import Expression
 from efg.numbers.rationals import Scalar, to_flint
 from efg.numbers.text import display
 from efg.progress import tick
@@ -155,20 +152,6 @@ def undominated_throughout(
     sets = (*form.decision_points, (DecisionPoint(picker, 0, range(1, size + 1), actions),))
     extended = SequenceForm((*form.players, picker.player), sets, rows, False)
     return undominated(extended, strict=strict)[:-1]
-
-
-def symbolic_numbers(game: Game) -> dict[tuple[Expression, bool], None]:
-    """Each different symbolic number of the tree, and whether it is a probability."""
-    seen: set[int] = set()
-    found: dict[tuple[Expression, bool], None] = {}
-    for node in distinct_nodes(game.root):
-        if isinstance(node, Leaf | Chance):
-            numbers = node.payoffs if isinstance(node, Leaf) else node.probabilities
-            if id(numbers) not in seen:
-                seen.add(id(numbers))
-                is_chance = isinstance(node, Chance)
-                found |= {(x, is_chance): None for x in numbers if isinstance(x, Expression)}
-    return found
 
 
 def require_game_throughout(game: Game, low: Exact, high: Exact) -> None:

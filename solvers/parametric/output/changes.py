@@ -11,12 +11,14 @@ from flint import fmpq
 
 from efg.model.game import Game
 from efg.model.infosets import InfoSet
+from efg.model.reach import Reach
 from efg.numbers.algebraic import Exact
 from efg.numbers.rationals import Scalar, rational
 from efg.progress import collector_paused
 from solvers.algebra.closed_forms import ClosedForm, Function, function_at, irrational_curves
 from solvers.algebra.polynomials import evaluate
 from solvers.algebra.real_roots import bounds, close_rational, inner_bounds
+from solvers.results.concepts import NASH
 from solvers.results.pieces import (
     Branch,
     Distribution,
@@ -71,6 +73,8 @@ def _described(game: Game, before: Piece, after: Piece) -> Piece:
     if (had := len(before.branches)) != (has := len(after.branches)):
         moves.insert(0, f"The number of extreme equilibria goes from {had} to {has}")
     same = "The same actions are played, by other formulas"
+    if old.trembles and old.strategy == new.strategy:
+        same = "The same play rests on other trembles"
     changes = tuple(moves) or (same if has == 1 else "The set of equilibria changes",)
     return replace(after, changes=changes + after.changes, jump=bool(jumpers))
 
@@ -78,17 +82,21 @@ def _described(game: Game, before: Piece, after: Piece) -> Piece:
 def _reached(
     game: Game, old: Branch, new: Branch
 ) -> Iterator[tuple[InfoSet, Distribution, Distribution]]:
-    """The sets at which two strategies differ, though both lead their player there."""
+    """The sets at which two strategies differ, though both lead their player there.
+
+    In a refinement every set counts.
+    """
     for sets in game.sequence_form.decision_points:
         played = {0}
         for h in sets:
-            if h.parent in played and h.infoset in old.strategy:
+            if (h.parent in played or old.concept != NASH) and h.infoset in old.strategy:
                 first, second = old.strategy[h.infoset], new.strategy[h.infoset]
                 if first == second:
                     played.update(compress(h.sequences, first))
                 else:
                     played.update(compress(h.sequences, map(all, zip(first, second, strict=True))))
-                    yield h.infoset, first, second
+                    if Reach.NEVER not in (old.reach(h.infoset), new.reach(h.infoset)):
+                        yield h.infoset, first, second
 
 
 def _support(row: Distribution) -> list[int]:

@@ -23,6 +23,7 @@ from solvers.parametric.output.series import (
     payoff_series,
     strategy_series,
 )
+from solvers.results.concepts import equilibrium_text
 from solvers.results.pieces import Piece, Piecewise
 
 _PROBABILITIES = (-0.06, 1.03)
@@ -51,7 +52,9 @@ def sweep_chart(
     if sweep.team:
         topic = f"{' and '.join(sweep.team)} as a team, {sweep.coordination}"
     else:
-        topic = "every extreme equilibrium" if sweep.all_equilibria else "a Nash equilibrium"
+        topic = (
+            "every extreme equilibrium" if sweep.all_equilibria else equilibrium_text(sweep.concept)
+        )
     return _chart([sweep], topic, panels, notes)
 
 

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -10,20 +11,27 @@ from pathlib import Path
 from efg.errors import InputError
 from efg.formats.csv_cells import guard_cell
 from efg.formats.files import PathLike, write_file
+from efg.model.reach import Reach
 from efg.numbers.algebraic import Algebraic, Exact
 from efg.numbers.text import approximate, exact_text
 from efg.text import markup
-from efg.text.tables import Table
+from efg.text.tables import Table, cut
 from solvers.algebra.closed_forms import latex_text, ratio, sympy_text
 from solvers.algebra.curves import AlgebraicCurve
 from solvers.algebra.polynomials import in_parameter
 from solvers.algebra.real_roots import minimal_polynomial
+from solvers.parametric.output.certificates import (
+    beliefs,
+    perturbed_weights,
+    trembles,
+    uneven_trembles,
+)
 from solvers.parametric.output.payoffs import payoff_latex
 from solvers.parametric.output.text import first_change, quantities, sweep_heading
 from solvers.results.pieces import Branch, Piece, Piecewise
 from solvers.results.sweep_json import SWEEP_VERSION, sweep_to_json
 
-_LINE = 80
+_LINE, _ROWS = 80, 12
 
 
 def sweep_format(path: PathLike) -> str:
@@ -42,14 +50,19 @@ def _json(sweep: Piecewise) -> str:
 
 
 def _branches(sweep: Piecewise) -> Iterator[tuple[int, Piece, int, Branch]]:
+    """A solution for one value alone has the number of the piece that holds the value."""
     for number, piece in enumerate(sweep.pieces, 1):
         for k, branch in enumerate(piece.branches, 1):
             yield number, piece, k, branch
+    for point in sweep.points:
+        number = bisect_right(sweep.pieces, point.low, key=lambda piece: piece.low)
+        yield number, point, 1, point.branches[0]
 
 
 def _csv(sweep: Piecewise) -> str:
     """A row for each piece and equilibrium; a column for each payoff, joint plan and action."""
     rows = []
+    marked = any(branch.unreached for *_, branch in _branches(sweep))
     for number, piece, k, branch in _branches(sweep):
         row: dict[str, object] = {"version": SWEEP_VERSION, "piece": number}
         if sweep.all_equilibria:
@@ -64,10 +77,19 @@ def _csv(sweep: Piecewise) -> str:
                 if action != infoset.base_action:
                     move = f"{infoset.player}, {action} on {infoset.label}"
                     texts[move] = sympy_text(probability)
+        if marked:
+            for reach in (Reach.OFF_PATH, Reach.NEVER):
+                sets = (s for s, mark in (branch.unreached or {}).items() if mark is reach)
+                texts[reach.value] = "; ".join(f"{s.player} {s.label}" for s in sets)
+        texts |= {name: sympy_text(p) for name, p in beliefs(branch, marks=False)}
+        for name, order, weight in trembles(branch):
+            texts |= {f"{name}: order": str(order), f"{name}: weight": sympy_text(weight)}
+        for name, series in perturbed_weights(branch):
+            texts[name] = " & ".join(f"({sympy_text(c)})" for c in series)
         rows.append(row | {guard_cell(name): guard_cell(text) for name, text in texts.items()})
     columns = dict.fromkeys(["version", "piece", *(name for row in rows for name in row)])
     text = io.StringIO()
-    # Only a joint plan can be missing from a row: the piece does not use it.
+    # A joint plan, belief or tremble that is missing from a row is not used there.
     writer = csv.DictWriter(text, list(columns), restval="0")
     writer.writeheader()
     writer.writerows(rows)
@@ -86,25 +108,45 @@ def _latex(sweep: Piecewise) -> str:
     blocks.append(Table(sweep_heading(sweep), columns, rows, notes).latex())
     for number, piece, k, branch in _branches(sweep):
         title = f"Piece {number}" + (f", equilibrium {k}" if len(piece.branches) > 1 else "")
+        title += ", at one value" if any(piece is point for point in sweep.points) else ""
         ends = {"from": piece.low, "to": piece.high}
         lines = [(side, _end(end, sweep.parameter)) for side, end in ends.items()]
         if piece.changes and k == 1:
             lines.append(("at its start", markup.latex_text(". ".join(piece.changes) + ".")))
-        alone = len(piece.branches) == 1
+        alone = len(piece.branches) == 1 and not any(piece is point for point in sweep.points)
         named = quantities(
             sweep.players, replace(branch, payoffs=(), value=None) if alone else branch
         )
         lines += [(name, f"${latex_text(function, longest=_LINE)}$") for name, function in named]
-        body = "".join(
+        lines += _extra_lines(branch)
+        entries = [
             f"  \\raggedright {markup.latex_text(name)} & \\raggedright {formula} "
             "\\tabularnewline[1ex]\n"
             for name, formula in lines
+        ]
+        # A tabular does not break across pages.
+        tables = (
+            f"\\noindent\n\\begin{{tabular}}{{p{{0.25\\linewidth}}p{{0.68\\linewidth}}}}\n"
+            f"{''.join(entries[n : n + _ROWS])}\\end{{tabular}}"
+            for n in range(0, len(entries), _ROWS)
         )
-        blocks.append(
-            f"\\paragraph{{{title}}}\\mbox{{}}\\nopagebreak\n\n\\noindent\n"
-            f"\\begin{{tabular}}{{p{{0.25\\linewidth}}p{{0.68\\linewidth}}}}\n{body}\\end{{tabular}}"
-        )
+        blocks += [f"\\paragraph{{{title}}}\\mbox{{}}\\nopagebreak", *tables]
     return "\n\n".join(blocks) + "\n"
+
+
+def _extra_lines(branch: Branch) -> Iterator[tuple[str, str]]:
+    """The sets that play misses, and the certificate."""
+    for reach in (Reach.OFF_PATH, Reach.NEVER):
+        sets = (s for s, mark in (branch.unreached or {}).items() if mark is reach)
+        shown, more = cut([f"{s.player} {s.label}" for s in sets], _ROWS)
+        if shown:
+            yield reach.value, markup.latex_text("; ".join([*shown, *more]))
+    yield from ((name, f"${latex_text(p, longest=_LINE)}$") for name, p in beliefs(branch))
+    for name, order, weight in (uneven := uneven_trembles(branch)):
+        factor = "" if weight == 1 else f"({latex_text(weight, longest=_LINE)})\\,"
+        yield name, f"${factor}\\varepsilon^{{{order}}}$"
+    if branch.trembles:
+        yield f"every {'other ' if uneven else ''}tremble", "$\\varepsilon$"
 
 
 def _end(end: Exact, name: str) -> str:

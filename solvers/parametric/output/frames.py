@@ -1,14 +1,16 @@
 """A sweep as tables: its pieces, and what the slider of a report shows at each stop."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from efg.drawing.style import decimal_text
+from efg.errors import listing
 from efg.model.game import Game
 from efg.model.infosets import InfoSet
 from efg.model.profiles import Profile
-from efg.model.summaries import SCREEN_ROWS, brief
+from efg.model.reach import Reach
+from efg.model.summaries import SCREEN_ROWS, brief, customary_tables
 from efg.numbers.algebraic import Exact
 from efg.numbers.rationals import simplest_between
 from efg.numbers.text import display
@@ -16,6 +18,7 @@ from efg.progress import tick
 from efg.text.tables import Table, cut
 from solvers.algebra.closed_forms import Function, function_at
 from solvers.algebra.real_roots import inner_bounds
+from solvers.parametric.output.certificates import beliefs, mark
 from solvers.parametric.output.series import differing_sets, plan_weights
 from solvers.parametric.output.text import function_text
 from solvers.results.pieces import Branch, Piecewise, outcomes, sample_of
@@ -78,17 +81,24 @@ def _frame(sweep: Piecewise, index: int, point: Exact) -> Frame:
         tables.append(Table(title, ("plan", "here", "formula"), rows, key))
     every = len(branch.strategy) <= SCREEN_ROWS // 2
     moves = [
-        (function, infoset.player, infoset.label, action)
+        (function, infoset.player, infoset.label + mark(branch, infoset), action)
         for infoset, functions in branch.strategy.items()
         for action, function in zip(infoset.actions, functions, strict=True)
         if (function != 0 if len(functions) > 2 else action != infoset.base_action)
         and (every or function not in (0, 1))
+        and branch.reach(infoset) is not Reach.NEVER
     ]
     if moves:
         shown, more = cut(moves, SCREEN_ROWS)
         rows = tuple(row(*move) for move in shown)
         columns = ("player", "set", "action", "here", "formula")
-        tables.append(Table("Strategies" if every else "Where players mix", columns, rows, more))
+        never = [f"{s.player} {s.label}" for s in branch.strategy if branch.reach(s) is Reach.NEVER]
+        notes = (*more, *[f"Never reached: {listing(never, 6)}."] * bool(never))
+        tables.append(Table("Strategies" if every else "Where players mix", columns, rows, notes))
+    if believed := [*beliefs(branch)]:
+        first, more = cut(believed, SCREEN_ROWS // 2)
+        rows = tuple(row(p, name) for name, p in first)
+        tables.append(Table("Beliefs", ("", "here", "formula"), rows, more))
     caption = (
         f"{sweep.parameter} = {display(point, longest=24).removeprefix('≈ ')}: piece {index + 1:,} "
         f"of {len(sweep.pieces):,}, from {brief(piece.low)} to {brief(piece.high)}"
@@ -99,7 +109,7 @@ def _frame(sweep: Piecewise, index: int, point: Exact) -> Frame:
 
 def _customary(game: Game, branch: Branch, point: Exact) -> tuple[Table, ...]:
     """The game's tables, in which the members of a lottery have their average play."""
-    here = branch.at(point)
+    here = replace(branch, trembles=None, beliefs=None, perturbed=None).at(point)
     totals: dict[InfoSet, list[Function]] = {}
     for side in here.lotteries:
         for weight, plan in zip(side.weights, side.plans, strict=True):
@@ -115,4 +125,5 @@ def _customary(game: Game, branch: Branch, point: Exact) -> tuple[Table, ...]:
         return [weight / sum(weights, Fraction(0)) for weight in weights]
 
     rows = [[odds_at(infoset) for infoset in game.infosets(player)] for player in game.players]
-    return game.tables(Profile.from_distributions(game, rows))
+    reach = {infoset: branch.reach(infoset) for infoset in game.infosets()}
+    return tuple(customary_tables(Profile.from_distributions(game, rows), reach))

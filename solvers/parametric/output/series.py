@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from efg.errors import InputError, listing
 from efg.model.infosets import Coefficient, InfoSet
+from efg.model.reach import Reach
 from solvers.algebra.closed_forms import Function
 from solvers.results.pieces import Branch, Lottery, Piece, Piecewise, outcomes
 
@@ -21,6 +22,8 @@ class Series:
     label: str
     owner: str
     functions: tuple[tuple[Piece, Function], ...]
+    # Whether its set is never reached on some piece.
+    has_filler: bool = False
 
     @property
     def mixing(self) -> float:
@@ -60,7 +63,9 @@ def strategy_series(sweep: Piecewise, show: Sequence[str]) -> tuple[list[Series]
     names = {c.name: c for infoset in sweep.infosets for c in infoset.coefficients}
     require_names(sweep.players, sweep.infosets, show)
     chosen = [_coefficient_series(sweep, names[n]) for n in show if n not in sweep.players]
-    if unplayed := [series.label for series in chosen if not series.functions]:
+    if unplayed := [
+        series.label for series in chosen if not (series.functions or series.has_filler)
+    ]:
         raise InputError(f"{listing(unplayed)} is drawn by lottery; show its player instead.")
     players = [p for p in sweep.players if p in show or not show]
     groups = [
@@ -78,7 +83,12 @@ def strategy_series(sweep: Piecewise, show: Sequence[str]) -> tuple[list[Series]
             left = "some" if kept else "the"
             notes.append(f"Not drawn: {left} moves of {group[0].owner}, which are too many.")
         chosen += [series for series in kept if series not in chosen]
-    return chosen, notes
+    if any(series.has_filler for series in chosen):
+        several = any(len(piece.branches) > 1 for piece in sweep.pieces)
+        notes.append(
+            f"Where a set is never reached, its curve {'is at 0' if several else 'stops'}."
+        )
+    return [series for series in chosen if series.functions], notes
 
 
 def _moving(sweep: Piecewise, player: str) -> list[Series]:
@@ -98,11 +108,20 @@ def _moving(sweep: Piecewise, player: str) -> list[Series]:
 def _coefficient_series(sweep: Piecewise, coefficient: Coefficient) -> Series:
     infoset, action = coefficient.infoset, coefficient.action
     position = infoset.actions.index(action)
-    rows = ((piece, branch.strategy.get(infoset)) for piece, branch in _branches(sweep))
-    functions = tuple((piece, row[position]) for piece, row in rows if row)
+    # Among several equilibria each needs a value, so there filler is drawn as 0.
+    several = any(len(piece.branches) > 1 for piece in sweep.pieces)
+    rows = [(p, b.strategy.get(infoset), b.reach(infoset)) for p, b in _branches(sweep)]
+    functions = tuple(
+        (piece, Fraction(0) if reach is Reach.NEVER else row[position])
+        for piece, row, reach in rows
+        if row and (several or reach is not Reach.NEVER)
+    )
     move = f"{infoset.player}: {action} on {infoset.label}"
     label = f"{coefficient.name} ({move})" if action in dict(infoset.named) else move
-    return Series(label, infoset.player, functions)
+    reaches = {reach for *_, reach in rows}
+    if Reach.OFF_PATH in reaches:
+        label += f" ({'partly ' * (Reach.ON_PATH in reaches)}{Reach.OFF_PATH.value})"
+    return Series(label, infoset.player, functions, Reach.NEVER in reaches)
 
 
 def _lottery_series(sweep: Piecewise, members: tuple[str, ...]) -> Iterator[Series]:

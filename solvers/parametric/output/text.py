@@ -3,12 +3,21 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 from efg.model.infosets import InfoSet
+from efg.model.reach import Reach
 from efg.model.summaries import SCREEN_ROWS, subject
 from efg.numbers.text import display, exact_text
 from efg.text.tables import Omitted, Table, cut
 from solvers.algebra.closed_forms import Function
+from solvers.parametric.output.certificates import (
+    belief_sets,
+    beliefs,
+    mark,
+    tremble_text,
+    uneven_trembles,
+)
 from solvers.parametric.output.changes import plan_text
 from solvers.parametric.output.payoffs import (
     LONGEST,
@@ -18,6 +27,7 @@ from solvers.parametric.output.payoffs import (
     span_text,
 )
 from solvers.results.base import Block, Heading
+from solvers.results.concepts import equilibrium_text
 from solvers.results.pieces import Branch, Gap, Piece, Piecewise
 
 _DETAILED_PIECES = 4
@@ -43,7 +53,7 @@ def indented(lines: Iterable[str]) -> list[str]:
 def mixed_actions(branch: Branch) -> Iterator[tuple[InfoSet, str, Function]]:
     """The actions played with a probability other than 0 or 1; of two, one tells all."""
     for infoset, row in branch.strategy.items():
-        if 1 not in row:
+        if 1 not in row and branch.reach(infoset) is not Reach.NEVER:
             for action, probability in zip(infoset.actions, row, strict=True):
                 if probability != 0 and (len(row) > 2 or action != infoset.base_action):
                     yield infoset, action, probability
@@ -67,7 +77,7 @@ def quantities(
     for infoset, action, probability in moves:
         name = dict(infoset.named).get(action)
         place = f"{infoset.player}, {action} on {infoset.label}"
-        yield f"{place} ({name})" if name else place, probability
+        yield (f"{place} ({name})" if name else place) + mark(branch, infoset), probability
 
 
 def branch_lines(
@@ -78,15 +88,25 @@ def branch_lines(
     lines = [*(function_text(f, full, before=f"{name} = ") for name, f in shown), *more]
     always: dict[str, dict[str, list[str]]] = {}
     for infoset, row in branch.strategy.items():
-        if 1 in row:
-            moves = always.setdefault(infoset.player, {})
-            moves.setdefault(infoset.actions[row.index(1)], []).append(infoset.label)
+        reach = branch.reach(infoset)
+        if reach is Reach.NEVER:
+            what = f"{reach.value}:"
+        elif 1 in row:
+            off = "" if reach is Reach.ON_PATH else f"{reach.value}, "
+            what = f"{off}always {infoset.actions[row.index(1)]} on"
+        else:
+            continue
+        always.setdefault(infoset.player, {}).setdefault(what, []).append(infoset.label)
     if sure and (full or len(branch.strategy) <= SCREEN_ROWS // 2):
         lines += [
-            f"{player}, always {action} on {'; '.join(labels)}"
+            f"{player}, {what} {'; '.join(labels)}"
             for player, moves in always.items()
-            for action, labels in moves.items()
+            for what, labels in moves.items()
         ]
+    elif sure and branch.unreached:
+        count = f"{len(branch.unreached):,} of the {len(branch.strategy):,} sets"
+        lines.append(Omitted(f"play does not reach {count}"))
+    lines += _certificate_lines(branch, full)
     for lottery in branch.lotteries if full else ():
         shared = [
             f"{s.player} {s.label}: {s.actions[row.index(1)]}"
@@ -97,11 +117,27 @@ def branch_lines(
     return lines
 
 
+def _certificate_lines(branch: Branch, full: bool) -> Iterator[str]:
+    """The beliefs at sets of several nodes, and the trembles if any belief rests on them."""
+    most = None if full else SCREEN_ROWS // 4
+    shown, more = cut([*beliefs(branch, every=full)], most)
+    yield from (function_text(p, full, before=f"{name} = ") for name, p in shown)
+    yield from more
+    if branch.trembles and (full or any(map(partial(mark, branch), belief_sets(branch)))):
+        uneven, more = cut(uneven_trembles(branch), None if full else SCREEN_ROWS // 8)
+        yield from (f"{name} = {tremble_text(n, weight)}" for name, n, weight in uneven)
+        yield from more or [f"every {'other ' if uneven else ''}tremble = ε"]
+
+
 def sweep_heading(sweep: Piecewise) -> str:
     if sweep.team:
         what = f"the value of the {sweep.coordination} team of {' and '.join(sweep.team)}"
     else:
-        what = "all extreme Nash equilibria" if sweep.all_equilibria else "a Nash equilibrium"
+        what = (
+            "all extreme Nash equilibria"
+            if sweep.all_equilibria
+            else equilibrium_text(sweep.concept)
+        )
     return (
         f"{subject(sweep.title, sweep.settings)}: {what} for {sweep.parameter} "
         f"from {end_text(sweep.low)} to {end_text(sweep.high)}"
@@ -133,7 +169,22 @@ def sweep_blocks(sweep: Piecewise, full: bool) -> Iterator[Block]:
         )
     else:
         yield _overview(sweep, numbered)
+    yield from _point_blocks(sweep, full)
     yield from sweep.notes
+
+
+def _point_blocks(sweep: Piecewise, full: bool) -> Iterator[Block]:
+    if not sweep.points:
+        return
+    shown, more = cut([display(p.low) for p in sweep.points], None if full else _SHOWN_GAPS)
+    line = (
+        f"At {sweep.parameter} = {', '.join([*shown, *more])}, the formulas' trembles or moves do "
+        "not carry over, so the sweep holds a solution for just that value"
+    )
+    yield f"{line}." if full else Omitted(line)
+    for point in sweep.points if full else ():
+        lines = branch_lines(sweep.players, point.branches[0], full)
+        yield [f"Just at {sweep.parameter} = {display(point.low)}", *indented(lines)]
 
 
 def _piece_lines(sweep: Piecewise, number: int, piece: Piece, paid: int, full: bool) -> list[str]:

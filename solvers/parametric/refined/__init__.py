@@ -1,0 +1,1 @@
+"""Subgame-perfect, sequential and quasi-perfect equilibria in closed form."""
