@@ -25,7 +25,8 @@ from .results.solution import Equilibrium, Solution
 from .results.team_solution import TeamSolution
 from .results.team_strategy import JointPlan, TeamStrategy
 from .sequence_form.reduction import Reduction, reduce
-from .teams.characteristic_function import Coalition, Coalitions, coalitions
+from .teams.characteristic_function import Coalition, Coalitions
+from .teams.every_coalition import coalitions
 from .teams.solve import solve_team
 from .verify.nash import Certificate, Deviation
 from .verify.profile_files import FileCheck, ProfileCheck

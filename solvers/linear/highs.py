@@ -19,13 +19,13 @@ _DEVEX = 1
 Compressed: TypeAlias = tuple[Any, Any, Any]
 
 
-def propose(program: LinearProgram) -> Optimum | None:
-    """HiGHS's optimal basic solution, or None if it finds none."""
+def propose(program: LinearProgram, *, interior: bool = False) -> Optimum | None:
+    """HiGHS's optimal basic solution, or None. `interior` asks for the interior-point method."""
     import highspy
 
-    if (solver := _solver_of(program, _compressed(program.columns))) is None:
+    if (solver := solver_of(program)) is None:
         return None
-    if solver.getNumNz() > max(_MANY_ENTRIES, _LONG_ROW * len(program.bounds)):
+    if interior or solver.getNumNz() > max(_MANY_ENTRIES, _LONG_ROW * len(program.bounds)):
         solver.setOptionValue("solver", "ipm")
     basis = final_basis(solver)
     if basis is None or solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
@@ -33,6 +33,11 @@ def propose(program: LinearProgram) -> Optimum | None:
     solution = solver.getSolution()
     values, duals = list(solution.col_value), list(solution.row_dual)
     return Optimum(values, duals, solver.getObjectiveValue(), basis)
+
+
+def solver_of(program: LinearProgram) -> Any:
+    """Like `solver_for`, for a whole program."""
+    return _solver_of(program, _compressed(program.columns))
 
 
 def warm_solver(program: LinearProgram, matrix: Compressed, start: Sequence[int] | None) -> Any:
@@ -113,15 +118,19 @@ def final_basis(solver: Any) -> list[int] | None:
     """Run HiGHS, and list the basic variables that it ends with, as `Optimum` does."""
     import highspy
 
-    # Rounding can make it cycle, and a sound run takes a few steps for each row.
-    size = solver.getNumRow() + solver.getNumCol()
-    solver.setOptionValue("simplex_iteration_limit", min(10_000 + 20 * size, 2**31 - 1))
-    run_interruptibly(solver)
+    run_bounded(solver)
     basis = solver.getBasis()
     if not basis.valid:
         return None
     basic = int(highspy.HighsBasisStatus.kBasic)
     return [j for j, s in enumerate([*basis.col_status, *basis.row_status]) if int(s) == basic]
+
+
+def run_bounded(solver: Any) -> None:
+    """Rounding can make HiGHS cycle, and a sound run takes a few steps for each row."""
+    size = solver.getNumRow() + solver.getNumCol()
+    solver.setOptionValue("simplex_iteration_limit", min(10_000 + 20 * size, 2**31 - 1))
+    run_interruptibly(solver)
 
 
 def run_interruptibly(solver: Any) -> None:

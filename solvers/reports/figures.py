@@ -32,8 +32,10 @@ def coalition_triangle(coalitions: Coalitions, solution: Solution | None = None)
     """The triangle with the core, the Shapley value, and the equilibria given or else found."""
     game, notes = coalitions.game, []
     require_three_players(game)
+    if coalitions.shapley is None:
+        raise LimitError(f"The triangle needs every coalition's value. {coalitions.stopped}")
     try:
-        solution = solution or solve(game)
+        solution = solution or coalitions.solution or solve(game)
     except LimitError as error:
         notes.append(f"No equilibrium is shown. {error}")
     found = {e.payoffs: e.exact for e in solution.equilibria} if solution else {}

@@ -143,6 +143,7 @@ def report(
     if path is not None:
         write_file(path, html)
     stopped = obstacle or (solution and solution.stopped) or (sweep and sweep.stopped) or None
+    stopped = stopped or (coalitions.stopped if coalitions else None)
     return Report(game, solution, sweep, stopped, html)
 
 
@@ -202,5 +203,5 @@ def _coalitions(coalitions: Coalitions, solution: Solution | None) -> Iterator[s
     yield from map(table_html, tabulate(coalitions))
     try:
         yield figure(coalition_triangle(coalitions, solution))
-    except UnsupportedError as error:
+    except (UnsupportedError, LimitError) as error:
         yield element("p", str(error))

@@ -20,7 +20,7 @@ from efg.model.sequence_form import SequenceForm, Vector
 from efg.numbers.rationals import Scalar, rational, simplest_between, to_flint
 from efg.numbers.text import approximate
 from efg.progress import tick
-from solvers.teams.double_oracle import CorrelatedSearch
+from solvers.teams.correlated import CorrelatedSearch
 from solvers.teams.maximin import Maximin
 from solvers.teams.parametric_lp import settle_box
 from solvers.teams.relaxation import WHOLE, Box, MemberMove, exact_behavior
@@ -31,6 +31,8 @@ _NEAR, _TOLERANCE, _GAIN = fmpq(1, 10**4), fmpq(1, 10**9), fmpq(1, 10**11)
 _TOO_MANY = "The team has too many free coefficients for an exact answer."
 _MORE_TIME = "A time limit lets the search narrow the gap further."
 _MAX_PIECES = 12
+# A search that cannot pay for so many programs would not get below the correlated value.
+_FEWEST_PROGRAMS = 4
 _MAX_KEYS_TO_SETTLE = 1500
 
 
@@ -48,7 +50,8 @@ class IndependentSearch:
         sets = problem.form.decision_points
         coins = [m for m, size in enumerate(sizes) if size == 3 and len(sets[m]) == 1]
         self._lone = (coins[0], 2) if coins and len(sizes) == 2 else None
-        pool, weights = correlated.plays[0].pool or (), correlated.plays[0].plan[1:]
+        play = correlated.play(0)
+        pool, weights = play.pool or (), play.plan[1:]
         average = {}
         for member, size in enumerate(sizes):
             lottery = [(plan[member], w) for plan, w in zip(pool, weights, strict=True) if w]
@@ -81,6 +84,8 @@ class IndependentSearch:
         queue: list[tuple[fmpq, int, Box, list[float]]] = []
         boxes: list[Box] = [{}]
         while problem.value < self._bound:
+            if until_decided and _FEWEST_PROGRAMS * len(problem.relaxation.keys) > effort:
+                raise LimitError(_TOO_MANY)
             for box in boxes:
                 bound, relaxed = problem.bound(box)
                 point = [*map(approximate, relaxed.values)]

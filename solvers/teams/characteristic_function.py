@@ -1,33 +1,25 @@
-"""`coalitions`: what every set of players can guarantee, and how all might share the total."""
+"""What `coalitions` returns: each coalition's value, and how all might share the total."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import combinations
 from typing import Any
 
-from efg.builder.rules import Rules, as_game
-from efg.errors import LimitError, UnsupportedError
+from efg.errors import LimitError
 from efg.model.game import Game
 from efg.model.summaries import SCREEN_ROWS, brief, heading, settings_text
-from efg.numbers.rationals import rational
 from efg.numbers.text import display, number_to_json
 from efg.text.tables import Omitted, Table, cut
 from solvers.results.base import Block, Heading, Result
+from solvers.results.solution import Solution
 from solvers.results.team_solution import TeamSolution
 from solvers.results.team_strategy import TeamStrategy
-from solvers.teams.double_oracle import CorrelatedSearch
-from solvers.teams.reduced_team_game import ReducedTeamGame, team_seats
-from solvers.teams.shapley_core import Shares, cheapest_stable, core_vertices, shapley_value
-from solvers.teams.solve import limited, solve_correlated, solve_independent
+from solvers.teams.reduced_team_game import team_seats
+from solvers.teams.shapley_core import Shares
+from solvers.teams.stable_sets import StableSets
 
 COALITIONS_VERSION = 1
-MAX_PLAYERS = 10
 _SHOWN_COALITIONS = SCREEN_ROWS + 7
-# A core of more players can have millions of extreme points.
-_MAX_PLAYERS_FOR_VERTICES = 6
-# For all coalitions together: the rows of linear programs spent on whether they need correlation.
-_EFFORT = 120_000
 
 
 @dataclass(frozen=True)
@@ -60,25 +52,45 @@ class Coalition:
 
 @dataclass(frozen=True)
 class Coalitions(Result):
-    """The characteristic function, by size of coalition, with its Shapley value and core.
+    """The characteristic function, by size of coalition, and the ways to share it.
 
-    `coalitions` holds each `Coalition` of `game`, and `shapley` each player's share.
-    `core` holds the core's extreme points, or None for more than six players. `core_point` is one
-    point of it, or None if it is empty. Then `balanced` proves that: it weighs coalitions so that
-    each player counts once, and their weighted values exceed the value of all players together.
+    `coalitions` holds each `Coalition` of `game`, and `shapley` and `nucleolus` each player's
+    share. `core` holds the core's extreme points, or None for more than six players. `core_point`
+    is one point of it, or None if it is empty. Then `balanced` proves that: it weighs coalitions so
+    that each player counts once, and their weighted values exceed the value of all together.
+
+    For three players with a constant sum, `stable_sets` names the von Neumann–Morgenstern
+    solutions that contain the payoffs of the equilibria in `solution`.
+
+    If the work was `stopped`, `coalitions` holds those whose values were proved, and `unfinished`
+    a `TeamSolution` with bounds for those that were under way. Unless the result is `exact`, the
+    shares are None and nothing is known of the core.
     """
 
     game: Game
     coalitions: tuple[Coalition, ...]
-    shapley: Shares
-    core: tuple[Shares, ...] | None
-    core_point: Shares | None
-    balanced: tuple[tuple[Coalition, Fraction], ...]
+    shapley: Shares | None = None
+    core: tuple[Shares, ...] | None = None
+    core_point: Shares | None = None
+    balanced: tuple[tuple[Coalition, Fraction], ...] = ()
+    nucleolus: Shares | None = None
+    stable_sets: StableSets | None = None
+    solution: Solution | None = None
+    unfinished: tuple[TeamSolution, ...] = ()
+    stopped: str | None = None
+
+    @property
+    def exact(self) -> bool:
+        """Whether every coalition has its value."""
+        return len(self.coalitions) + 1 == 1 << len(self.game.players)
 
     def __getitem__(self, members: str | int | Iterable[str | int]) -> Coalition:
         """The coalition of these players, given as for `solve_team`."""
         names = tuple(self.game.players[seat] for seat in team_seats(self.game, members))
-        return next(coalition for coalition in self.coalitions if coalition.members == names)
+        for coalition in self.coalitions:
+            if coalition.members == names:
+                return coalition
+        raise LimitError(f"No exact value for {_name(names)}. {self.stopped}")
 
     def __iter__(self) -> Iterator[Coalition]:
         return iter(self.coalitions)
@@ -90,11 +102,18 @@ class Coalitions(Result):
 
     def _blocks(self, full: bool) -> Iterator[Block]:
         yield Heading(heading(self.game))
-        yield "Certificate: every value is proved from both sides, in exact arithmetic."
+        if self.exact:
+            yield "Certificate: every value is proved from both sides, in exact arithmetic."
+        else:
+            count = 2 ** len(self.game.players) - 1
+            yield (
+                f"Not complete: {len(self.coalitions):,} of the {count:,} "
+                "coalitions have exact values. Those, and any bounds, are proved."
+            )
         yield from self.tables(full=full)
 
     def tables(self, *, full: bool = False) -> list[Table]:
-        """The values, the Shapley value and the core; `full` adds the optimal strategies."""
+        """The values and the ways to share; `full` adds the optimal strategies."""
         shown, more = cut(self.coalitions, None if full else _SHOWN_COALITIONS)
         needs = {True: "yes", False: "no", None: "undecided"}
         rows = [
@@ -110,13 +129,23 @@ class Coalitions(Result):
             () if full else (Omitted("; ".join([*more, "the optimal strategies are left out"])),)
         )
         columns = ("coalition", "value", "needs correlation", "mixes")
-        shares = tuple(zip(self.game.players, map(display, self.shapley), strict=True))
-        return [
-            Table("What each coalition can guarantee", columns, tuple(rows), notes),
-            Table("Shapley value", ("player", "share"), shares),
-            self._core_table(full),
-            *(table for c in self.coalitions if full for table in c.strategy.tables(full=True)),
-        ]
+        tables = [Table("What each coalition can guarantee", columns, tuple(rows), notes)]
+        if bounds := tuple(
+            (_name(s.team), display(s.lower, longest=30), display(s.upper, longest=30))
+            for s in self.unfinished
+        ):
+            tables.append(Table("Unfinished", ("coalition", "at least", "at most"), bounds))
+        if self.shapley and self.nucleolus:
+            shares = map(display, self.shapley), map(display, self.nucleolus)
+            by_player = tuple(zip(self.game.players, *shares, strict=True))
+            headings = ("player", "Shapley value", "nucleolus")
+            tables.append(Table("Shapley value and nucleolus", headings, by_player))
+        if self.exact:
+            tables.append(self._core_table(full))
+        if self.stable_sets:
+            tables.append(self.stable_sets.table(full))
+        tables += [table for c in self.coalitions if full for table in c.strategy.tables(full=True)]
+        return [table for table in tables if table.rows or self.exact]
 
     def _core_table(self, full: bool) -> Table:
         if self.core_point is None:
@@ -148,11 +177,22 @@ class Coalitions(Result):
             "version": COALITIONS_VERSION,
             "players": list(self.game.players),
             "parameters": settings_text(self.game),
-            "exact": True,
+            "exact": self.exact,
+            "stopped": self.stopped,
             "coalitions": [coalition.to_json() for coalition in self.coalitions],
-            "shapley": shares(self.shapley),
+            "unfinished": [
+                {
+                    "members": list(s.team),
+                    "lower": number_to_json(s.lower),
+                    "upper": number_to_json(s.upper),
+                }
+                for s in self.unfinished
+            ],
+            "shapley": self.shapley and shares(self.shapley),
+            "nucleolus": self.nucleolus and shares(self.nucleolus),
+            "stable_sets": self.stable_sets and self.stable_sets.to_json(),
             "core": {
-                "empty": self.core_point is None,
+                "empty": self.core_point is None if self.exact else None,
                 "vertices": None if self.core is None else [shares(point) for point in self.core],
                 "point": self.core_point and shares(self.core_point),
                 "balanced": [
@@ -161,68 +201,6 @@ class Coalitions(Result):
                 ],
             },
         }
-
-
-def coalitions(game: Game | Rules, *, time_limit: float | None = None) -> Coalitions:
-    """v(S) for every coalition S, with optimal strategies, the Shapley value and the core.
-
-    v(S) is the sum of payoffs that S can guarantee as a correlated team, whatever the rest do.
-
-    Args:
-        game: A game of at most ten players, or rules to build at their defaults.
-        time_limit: Seconds, by default 600, after which to raise LimitError.
-
-    Returns:
-        `Coalitions`, in which every value is exact.
-
-    >>> solvers.coalitions(games.three_person_poker).value("1,3")
-    Fraction(5, 88)
-    """
-    game = as_game(game)
-    count = len(game.players)
-    if count > MAX_PLAYERS:
-        raise UnsupportedError(
-            f"With {count} players there are too many coalitions (2^{count} - 1); the limit is "
-            f"{MAX_PLAYERS} players. Solve the teams you need with efg solve --team, or solve_team."
-        )
-    teams = [team for size in range(count) for team in combinations(range(count), size + 1)]
-    effort = _EFFORT / max(len(teams) - count - 1, 1)
-    with limited(game, time_limit):
-        found = {}
-        for team in teams:
-            reduced = ReducedTeamGame(game, team)
-            found[team] = _coalition(reduced, *solve_correlated(reduced), effort)
-        worth = {team: coalition.value for team, coalition in found.items()}
-        point, weights = cheapest_stable(worth)
-        stable = sum(point) == worth[teams[-1]]
-        core: tuple[Shares, ...] | None = None if stable else ()
-        if stable and count <= _MAX_PLAYERS_FOR_VERTICES:
-            core = core_vertices(worth)
-    return Coalitions(
-        game,
-        coalitions=tuple(found.values()),
-        shapley=shapley_value(worth),
-        core=core,
-        core_point=point if stable else None,
-        balanced=() if stable else tuple((found[team], w) for team, w in weights.items()),
-    )
-
-
-def _coalition(
-    reduced: ReducedTeamGame, solution: TeamSolution, search: CorrelatedSearch, effort: float
-) -> Coalition:
-    if not solution.exact:
-        raise LimitError(f"No exact value for {_name(solution.team)}. {solution.stopped}")
-    strategy = solution.strategy
-    suffices: bool | None = True
-    if strategy.lottery is not None:
-        alone, spent = solve_independent(reduced, solution, search, effort, until_decided=True)
-        if spent.interrupted:
-            raise KeyboardInterrupt
-        if suffices := alone.equilibrium_exists:
-            strategy = alone.strategy
-    needs = None if suffices is None else not suffices
-    return Coalition(solution.team, rational(solution.value), strategy, solution.opposition, needs)
 
 
 def _name(members: Iterable[str]) -> str:

@@ -11,7 +11,7 @@ from efg.numbers.rationals import Scalar
 from solvers.linear.highs import propose
 from solvers.linear.program import Optimum
 from solvers.linear.simplex import maximize
-from solvers.teams.double_oracle import CorrelatedSearch
+from solvers.teams.correlated import CorrelatedSearch
 from solvers.teams.oracle import best_plan
 from solvers.teams.relaxation import Box, Relaxation
 from solvers.teams.team_game import JointTerms, pool_set
@@ -31,7 +31,8 @@ class Maximin:
     def __init__(self, correlated: CorrelatedSearch) -> None:
         self.team_game, self.scale = correlated.team_game, correlated.scale
         self.seats = self.team_game.sides[0]
-        self.pool = correlated.pools[1] and list(correlated.pools[1])
+        replies = correlated.play(1).pool
+        self.pool = None if replies is None else list(replies)
         self.ceiling = correlated.value / self.scale
         # What `behaviors` guarantee, once there are any.
         self.value: Scalar = fmpq(0)

@@ -1,7 +1,7 @@
 """A side's best joint pure plan: by enumeration while that is quick, else by branch and bound.
 
-With `exact`, a box is dropped only if the exact optimum of its relaxation is no better than a plan
-in hand. Each split fixes one more move, so the search ends with the best plan.
+A box is dropped only if the exact optimum of its relaxation is no better than a plan in hand.
+Each split fixes one more move, so the search ends with the best plan.
 """
 
 from contextlib import suppress
@@ -11,7 +11,6 @@ from flint import fmpq
 from efg.model.sequence_form import Rows, SequenceForm
 from efg.numbers.rationals import Scalar
 from efg.progress import tick
-from solvers.linear.highs import propose
 from solvers.linear.simplex import maximize
 from solvers.sequence_form.best_response import best_action
 from solvers.teams.joint_plans import TooManyCasesError, enumerate_plans
@@ -19,15 +18,12 @@ from solvers.teams.relaxation import Box, Relaxation, TooManyKeysError
 from solvers.teams.team_game import JointPurePlan, JointTerms, TeamGame, completed, plays
 
 _MAX_BRANCHINGS = 600
-_NOISE = 1e-7
 
 
-def best_plan(
-    team_game: TeamGame, side: int, terms: JointTerms, *, exact: bool = True
-) -> tuple[Scalar, JointPurePlan]:
+def best_plan(team_game: TeamGame, side: int, terms: JointTerms) -> tuple[Scalar, JointPurePlan]:
     """The side's best joint plan, and the team's payoff from it, which side 1 minimises.
 
-    The terms are rational or algebraic. Unless `exact`, a slightly better plan may be missed.
+    The terms are rational or algebraic.
     """
     if all(type(value) is fmpq for value in terms.values()) and any(terms.values()):
         if side not in team_game.too_many_plans:
@@ -36,12 +32,12 @@ def best_plan(
             except TooManyCasesError:
                 team_game.too_many_plans.add(side)
         with suppress(TooManyKeysError):
-            return _branch_and_bound(team_game, side, terms, exact)
+            return _branch_and_bound(team_game, side, terms)
     return enumerate_plans(team_game, side, terms)
 
 
 def _branch_and_bound(
-    team_game: TeamGame, side: int, terms: JointTerms, exact: bool
+    team_game: TeamGame, side: int, terms: JointTerms
 ) -> tuple[fmpq, JointPurePlan]:
     form, seats = team_game.form, team_game.sides[side]
     scale = max(map(abs, terms.values())) * (-1 if side else 1)
@@ -54,9 +50,7 @@ def _branch_and_bound(
     while boxes:
         tick(f"searching joint plans ({len(boxes):,} open cases)")
         program = relaxation.program(box := boxes.pop())
-        optimum = propose(program)
-        if exact or not optimum:
-            optimum = maximize(program, optimum.basis if optimum else ())
+        optimum = maximize(program)
         # Each set's likeliest action, and the weight of the others.
         doubts = []
         for member, seat in enumerate(seats):
@@ -70,9 +64,7 @@ def _branch_and_bound(
         )
         value = sum((x for key, x in terms.items() if plays(plan, key)), fmpq(0)) / scale
         best = max(best, (value, plan), key=lambda pair: pair[0])
-        doubt, move = max(doubts)
-        if exact and optimum.objective <= best[0]:
-            continue
-        if exact or (float(optimum.objective) > float(best[0]) + _NOISE and float(doubt) > _NOISE):
+        if optimum.objective > best[0]:
+            _, move = max(doubts)
             boxes += [relaxation.narrowed(box, move, (fmpq(p), fmpq(p))) for p in (0, 1)]
     return best[0] * scale, best[1]

@@ -1,7 +1,6 @@
 """From a game and a team to the team game that the searches solve, and from their answers back."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from fractions import Fraction
 
 from flint import fmpq
 
@@ -9,11 +8,12 @@ from efg.errors import InputError
 from efg.model.game import Game
 from efg.model.profiles import profile_of
 from efg.model.sequence_form import Vector
-from efg.model.strategies import PureStrategy, decompose
-from efg.numbers.rationals import Scalar, from_flint
+from efg.model.strategies import PureStrategy, decompose, describe_pure
+from efg.numbers.rationals import Scalar, rational
+from efg.progress import tick
 from solvers.results.team_strategy import TeamStrategy, lottery_strategy
-from solvers.sequence_form.restriction import without_dominated
-from solvers.teams.double_oracle import SideStrategy
+from solvers.sequence_form.restriction import Restriction, without_dominated
+from solvers.teams.correlated import SideStrategy
 from solvers.teams.team_game import TeamGame, team_form
 
 
@@ -38,34 +38,34 @@ def team_seats(game: Game, team: str | int | Iterable[str | int]) -> tuple[int, 
 class ReducedTeamGame:
     """The team and the rest, in a `team_game` without the actions dominated for their side."""
 
-    def __init__(self, game: Game, team: Sequence[int]) -> None:
+    def __init__(self, game: Game, team: Sequence[int], *, dominance: bool = True) -> None:
         self.game = game
         self.seats = tuple(team), tuple(s for s in range(len(game.players)) if s not in team)
         self.names = tuple(tuple(game.players[seat] for seat in side) for side in self.seats)
-        self.restriction = without_dominated(team_form(game.sequence_form, team))
+        form = team_form(game.sequence_form, team)
+        if dominance:
+            self.restriction = without_dominated(form)
+        else:
+            self.restriction = Restriction(form, [set(range(size)) for size in form.sizes])
         self.team_game = TeamGame(self.restriction.form, team)
 
     def strategy(self, side: int, play: SideStrategy) -> TeamStrategy:
         """A side's correlated strategy: a lottery, unless it has one member or none."""
         form, movers = self.team_game.form, self.team_game.sides[side]
-        sizes = form.sizes
         if play.pool is None:
             behaviors = {movers[0]: form.behavior(movers[0], play.plan)}
             if len(self.seats[side]) == 1:
                 return self.independent(side, behaviors)
-            mixture = [(fmpq(1), behaviors)]
+            mixture = self._pure(side, behaviors)
         elif len(self.seats[side]) < 2:
             return self.independent(side, {})
         else:
-            mixture = [
-                (weight, {s: _indicator(p, sizes[s]) for s, p in zip(movers, plan, strict=True)})
-                for plan, weight in zip(play.pool, play.plan[1:], strict=True)
-                if weight
-            ]
-        lottery: dict[tuple[PureStrategy, ...], Fraction] = {}
-        for weight, behaviors in mixture:
-            for moves, share in self._pure(side, behaviors).items():
-                lottery[moves] = lottery.get(moves, 0) + from_flint(weight * share)
+            mixture = {}
+            for plan, weight in zip(play.pool, play.plan[1:], strict=True):
+                played = dict(zip(movers, plan, strict=True))
+                moves = tuple(self._lifted(s, played.get(s, ())) for s in self.seats[side])
+                mixture[moves] = weight
+        lottery = {moves: rational(weight) for moves, weight in mixture.items()}
         return lottery_strategy(self.game, self.names[side], lottery)
 
     def independent(self, side: int, behaviors: Mapping[int, Vector]) -> TeamStrategy:
@@ -81,6 +81,16 @@ class ReducedTeamGame:
         sizes = enumerate(self.team_game.form.sizes)
         return self.restriction.lift([behaviors.get(s, [fmpq(1)] * size) for s, size in sizes])
 
+    def _lifted(self, seat: int, sequences: Iterable[int]) -> PureStrategy:
+        """A pure plan in the whole game. Where it has no say, it takes the first action kept."""
+        tick("drawing up the lottery")
+        whole, kept = self.game.sequence_form, self.restriction.kept[seat]
+        wanted, played = {self.restriction.origins[seat][s] for s in sequences}, {0}
+        for h in whole.decision_points[seat]:
+            if h.parent in played:
+                played.add(min(wanted.intersection(h.sequences) or kept.intersection(h.sequences)))
+        return describe_pure(whole, seat, sorted(played))
+
     def _pure(
         self, side: int, behaviors: Mapping[int, Vector]
     ) -> dict[tuple[PureStrategy, ...], Scalar]:
@@ -91,7 +101,3 @@ class ReducedTeamGame:
             own = decompose(whole, seat, whole.plan(seat, lifted[seat]))
             joint = {(*moves, pure): p * q for moves, p in joint.items() for pure, q in own.items()}
         return joint
-
-
-def _indicator(played: frozenset[int], size: int) -> Vector:
-    return [fmpq(int(s in played)) for s in range(size)]

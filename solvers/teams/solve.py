@@ -1,35 +1,35 @@
 """`solve_team`: search, then let the checker say what each side's strategy guarantees."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from efg.builder.rules import Rules, as_game
-from efg.errors import InputError, LimitError, listing
+from efg.errors import InputError, listing
 from efg.model.game import Game
 from efg.numbers.rationals import from_flint
+from efg.numbers.text import Number
 from efg.progress import (
     Budget,
     budget,
     default_limit,
     has_time_limit,
     overtime,
-    seconds_left,
     watch,
 )
 from solvers.results.team_solution import TeamSolution
 from solvers.results.team_strategy import TeamStrategy
 from solvers.sequence_form.limits import DEFAULT_SECONDS, require_exact_size
 from solvers.teams.branch_and_bound import IndependentSearch
-from solvers.teams.double_oracle import CorrelatedSearch
+from solvers.teams.correlated import CorrelatedSearch
 from solvers.teams.reduced_team_game import ReducedTeamGame, team_seats
 from solvers.verify.team import guarantee
 
 COORDINATIONS = ("correlated", "independent")
 _UNCONFIRMED = "The checker did not confirm the value."
-# Once a search is stopped, checking what it found may take this long.
-_GRACE_SECONDS = 10
+# Once a search is stopped, checking each strategy that it found may take this long.
+_GRACE_SECONDS = 5
 # Without a time limit, a search that may never close its gap ends after so many rows of LPs.
 _EFFORT = 200_000
 
@@ -65,12 +65,10 @@ def solve_team(
             f'There is no coordination "{coordination}"; use one of {listing(COORDINATIONS)}.'
         )
     with limited(game, time_limit):
-        reduced = ReducedTeamGame(game, seats)
-        solution, search = solve_correlated(reduced)
-        if coordination == "independent":
-            effort = math.inf if has_time_limit() else _EFFORT
-            solution, _ = solve_independent(reduced, solution, search, effort)
-        return solution
+        found = solve_correlated(game, seats)
+        if coordination == "correlated":
+            return found.solution
+        return solve_independent(found, math.inf if has_time_limit() else _EFFORT)[0]
 
 
 @contextmanager
@@ -82,58 +80,77 @@ def limited(game: Game, time_limit: float | None) -> Iterator[None]:
         yield
 
 
-@contextmanager
-def grace() -> Iterator[None]:
-    """Time to check a result, even if the search used up the limit."""
-    seconds = max(seconds_left(), _GRACE_SECONDS)
-    with overtime(), watch(time_limit=seconds):
-        yield
+@dataclass(frozen=True)
+class Correlated:
+    """A correlated solution, with the search that found it and how that ended."""
+
+    solution: TeamSolution
+    reduced: ReducedTeamGame
+    search: CorrelatedSearch
+    spent: Budget
 
 
-def solve_correlated(reduced: ReducedTeamGame) -> tuple[TeamSolution, CorrelatedSearch]:
-    search = CorrelatedSearch(reduced.team_game)
+def solve_correlated(game: Game, seats: Sequence[int]) -> Correlated:
+    """The exact value or, wherever a limit or Ctrl-C strikes, proved bounds."""
+    reduced = search = None
     with budget() as spent:
-        search.run()
-    if not search.plays:
-        raise KeyboardInterrupt if spent.interrupted else LimitError(spent.stopped)
-    with grace():
-        ours, theirs = (reduced.strategy(side, play) for side, play in enumerate(search.plays))
-        lower, upper = (guarantee(reduced.game, ours.members, s) for s in (ours, theirs))
-    stopped = None if lower == upper else spent.stopped or _UNCONFIRMED
-    solution = TeamSolution(
-        reduced.game,
-        "correlated",
-        ours,
-        theirs,
-        lower=lower,
-        upper=upper,
-        bound=upper,
-        stopped=stopped,
-    )
-    return solution, search
+        reduced = ReducedTeamGame(game, seats)
+        search = CorrelatedSearch(reduced.team_game)
+        # The checker's best replies are the proof. The search asks for them only if they gain.
+        for exhaustive in (False, True):
+            search.run(exhaustive=exhaustive)
+            solution = _checked(reduced, search, guarantee, _UNCONFIRMED)
+            if solution.exact or exhaustive:
+                return Correlated(solution, reduced, search, spent)
+    with overtime():
+        reduced = reduced or ReducedTeamGame(game, seats, dominance=False)
+        search = search or CorrelatedSearch(reduced.team_game)
+        solution = _checked(reduced, search, _timely_guarantee, spent.stopped)
+    return Correlated(solution, reduced, search, spent)
+
+
+def _checked(
+    reduced: ReducedTeamGame,
+    search: CorrelatedSearch,
+    check: Callable[[Game, Sequence[str], TeamStrategy], Number],
+    stopped: str | None,
+) -> TeamSolution:
+    ours, theirs = (reduced.strategy(side, search.play(side)) for side in (0, 1))
+    lower, upper = (check(reduced.game, ours.members, strategy) for strategy in (ours, theirs))
+    stopped = None if lower == upper else stopped
+    return TeamSolution(reduced.game, "correlated", ours, theirs, lower, upper, upper, stopped)
+
+
+def _timely_guarantee(game: Game, team: Sequence[str], strategy: TeamStrategy) -> Number:
+    """The exact guarantee if a few more seconds give it, and else a looser one."""
+    with overtime():
+        with budget(), watch(time_limit=_GRACE_SECONDS):
+            return guarantee(game, team, strategy)
+        return guarantee(game, team, strategy, loose=True)
 
 
 def solve_independent(
-    reduced: ReducedTeamGame,
-    correlated: TeamSolution,
-    found: CorrelatedSearch,
-    effort: float,
-    *,
-    until_decided: bool = False,
+    found: Correlated, effort: float, *, until_decided: bool = False
 ) -> tuple[TeamSolution, Budget]:
     """The independent solution, with the correlated one's opposition; and how the search ended."""
+    correlated, reduced = found.solution, found.reduced
     ours = TeamStrategy(correlated.team, correlated.strategy.profile)
-    bound, search = correlated.upper, None
+    bound, search, lower = correlated.upper, None, None
     with budget() as spent:
-        if not correlated.stopped and len(reduced.team_game.sides[0]) > 1:
-            search = IndependentSearch(found)
+        if correlated.exact and not found.spent.stopped and len(reduced.team_game.sides[0]) > 1:
+            search = IndependentSearch(found.search)
             search.run(effort, until_decided=until_decided)
     if search is not None:
         ours, bound = reduced.independent(0, search.behaviors), from_flint(search.bound)
-    with grace():
-        lower = guarantee(reduced.game, ours.members, ours)
+    with budget() as checking:
+        if not (spent.interrupted or found.spent.stopped):
+            lower = guarantee(reduced.game, ours.members, ours)
+    if lower is None:
+        lower = _timely_guarantee(reduced.game, ours.members, ours)
     if lower > bound:
         raise AssertionError("The checker refuted the bound on the independent value.")
-    stopped = None if lower == bound else correlated.stopped or spent.stopped or _UNCONFIRMED
+    spent = checking if checking.stopped else spent
+    reason = correlated.stopped or found.spent.stopped or spent.stopped or _UNCONFIRMED
+    stopped = None if lower == bound else reason
     solution = replace(correlated, coordination="independent", strategy=ours, stopped=stopped)
     return replace(solution, lower=lower, bound=bound), spent

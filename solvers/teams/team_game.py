@@ -17,8 +17,6 @@ Key: TypeAlias = tuple[int, ...]
 JointTerms: TypeAlias = dict[Key, Scalar]
 # A joint pure plan: for each member, the sequences played, 0 included.
 JointPurePlan: TypeAlias = tuple[frozenset[int], ...]
-# For each side, the joint plans that it is held to, or None for its one member's sequence form.
-Pools: TypeAlias = Sequence[Sequence[JointPurePlan] | None]
 
 
 def team_form(form: SequenceForm, team: Sequence[int]) -> SequenceForm:
@@ -65,14 +63,6 @@ class TeamGame:
         # The sides whose plans have proved too many to enumerate.
         self.too_many_plans: set[int] = set()
         self._columns: dict[tuple[int, JointPurePlan], JointTerms] = {}
-        self._cells: dict[tuple[JointPurePlan, JointPurePlan], Scalar] = {}
-
-    def first_pools(self) -> list[list[JointPurePlan] | None]:
-        """One joint plan for each side that needs a pool: all but those with one member."""
-        return [
-            None if len(seats) == 1 else [tuple(completed(self.form, s, ()) for s in seats)]
-            for seats in self.sides
-        ]
 
     def column(self, side: int, plan: JointPurePlan) -> JointTerms:
         """The team's payoff when this side plays the plan, as a function of the other's plans."""
@@ -85,44 +75,6 @@ class TeamGame:
         """Like `column`, when the side plays each of its keys with this probability."""
         payoffs = self.payoffs[side]
         return _weighted_sum((payoffs.get(key, {}), w) for key, w in weights.items() if w)
-
-    def facing(
-        self, side: int, pool: Sequence[JointPurePlan] | None, plan: Sequence[Scalar]
-    ) -> JointTerms:
-        """Like `column`, for the side's realization plan in the `pooled` form."""
-        if pool is None:
-            return self.against(side, {(s,): weight for s, weight in enumerate(plan)})
-        lottery = zip(pool, plan[1:], strict=True)
-        return _weighted_sum((self.column(side, joint), w) for joint, w in lottery if w)
-
-    def pooled(self, pools: Pools) -> SequenceForm:
-        """A two-player zero-sum form. A side with a pool has one set: plan k is sequence k + 1."""
-        ours, theirs = pools
-        cells: JointTerms = {}
-        if ours is not None and theirs is not None:
-            for i, plan in enumerate(ours, 1):
-                cells |= {(i, j): self._cell(plan, reply) for j, reply in enumerate(theirs, 1)}
-        elif ours is not None:
-            for i, plan in enumerate(ours, 1):
-                cells |= {(i, *key): payoff for key, payoff in self.column(0, plan).items()}
-        elif theirs is not None:
-            for j, plan in enumerate(theirs, 1):
-                cells |= {(*key, j): payoff for key, payoff in self.column(1, plan).items()}
-        else:
-            cells = {a + b: x for a, terms in self.payoffs[0].items() for b, x in terms.items()}
-        sets = tuple(
-            self.form.decision_points[self.sides[side][0]]
-            if pool is None
-            else (pool_set(side, len(pool)),)
-            for side, pool in enumerate(pools)
-        )
-        return SequenceForm(_SIDES, sets, {key: (x, -x) for key, x in cells.items()}, True)
-
-    def _cell(self, plan: JointPurePlan, reply: JointPurePlan) -> Scalar:
-        if (plan, reply) not in self._cells:
-            column = self.column(0, plan).items()
-            self._cells[plan, reply] = total_of(x for key, x in column if plays(reply, key))
-        return self._cells[plan, reply]
 
 
 def plays(plan: JointPurePlan, key: Key) -> bool:

@@ -7,214 +7,187 @@ Claim: `best_reply` is the maximum of Σ payoffs[key] · Π plan[sequence] over 
 *key* is one sequence for each of them. The sum is multilinear, so pure plans attain the maximum.
 """
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from math import inf, lcm
-from operator import contains
-from typing import TypeAlias
+from heapq import heappop, heappush
+from itertools import count
+from math import floor, inf, lcm
+from operator import contains, itemgetter
 
 from flint import fmpq
 
-from efg.errors import LimitError
-from efg.model.infosets import InfoSet
 from efg.model.sequence_form import SequenceForm
-from efg.numbers.rationals import Scalar, total_of
+from efg.numbers.rationals import Scalar, rational, to_flint
 from efg.progress import tick
+from solvers.linear.highs import propose
 from solvers.linear.program import LinearProgram
 from solvers.linear.simplex import maximize
+from solvers.verify.joint_enumeration import TooLongError, by_cases
+from solvers.verify.joint_problem import JointProblem, Key, Moves, Payoffs
 
-# A set, as its player's seat and first sequence; and a move, as its set and sequence.
-_Set: TypeAlias = tuple[int, int]
-_Move: TypeAlias = tuple[_Set, int]
-# {moves: what is earned if all of them are made}
-_Multilinear: TypeAlias = dict[frozenset[_Move], Scalar]
-_Key: TypeAlias = tuple[int, ...]
-
-_MAX_CASES = 1500
-_MAX_IDENTITIES = 100_000
-
-
-class _TooLongError(Exception):
-    pass
+# Enumeration may take so many cases for each key before it gives way to a linear program.
+_CASES_PER_KEY = 12
+_MAX_IDENTITIES = 30_000
+# With more identities than this, the interior-point method is the quicker.
+_MANY_IDENTITIES = 1500
+# Multipliers are rounded to so many binary places.
+_PLACES = 60
+# A bound from floats that is this near the best reply, as a share of the largest payoff, is redone.
+_NEAR = fmpq(1, 10**8)
 
 
-def best_reply(form: SequenceForm, seats: Sequence[int], payoffs: dict[_Key, Scalar]) -> Scalar:
+def best_reply(form: SequenceForm, seats: Sequence[int], payoffs: Payoffs) -> Scalar:
     """The most that these players can earn together, given what each key of sequences earns."""
     if len(seats) == 1:
         values = [payoffs.get((s,), fmpq(0)) for s in range(form.sizes[seats[0]])]
         for h in reversed(form.decision_points[seats[0]]):
             values[h.parent] += max(values[s] for s in h.sequences)
         return values[0]
-
-    def moves(key: Sequence[int]) -> Iterator[_Move]:
-        for seat, sequence in zip(seats, key, strict=True):
-            while sequence:
-                h = form.owners[seat][sequence]
-                yield (seat, h.sequences.start), sequence
-                sequence = h.parent
-
-    unit: Scalar = fmpq(1)
-    fractions = {key: x for key, x in payoffs.items() if isinstance(x, fmpq)}
-    if is_rational := len(fractions) == len(payoffs):
-        # Python's integers are the quickest to add and to hash.
-        unit = fmpq(1, lcm(*(int(x.q) for x in fractions.values())))
-        payoffs = {key: int(x / unit) for key, x in fractions.items()}
-    polynomial = {frozenset(moves(key)): x for key, x in payoffs.items()}
-    if is_rational:
-        with suppress(_TooLongError, RecursionError):
-            return _Maximum(form, _MAX_CASES).of(polynomial) * unit
-        with suppress(_TooLongError):
-            return _Duality(form, seats, fractions).maximum()
-    try:
-        return _Maximum(form, inf).of(polynomial) * unit
-    except RecursionError:
-        raise LimitError("The team's moves are nested too deeply to check its plans.") from None
+    return _maximum(_problem(form, seats, payoffs))[0]
 
 
-def best_plan(
-    form: SequenceForm, seats: Sequence[int], payoffs: dict[_Key, Scalar]
-) -> tuple[tuple[InfoSet, str], ...]:
-    """The moves of a joint plan that earns `best_reply`: set by set, fine all actions but one."""
-    best, fine = best_reply(form, seats, payoffs), 1 + total_of(map(abs, payoffs.values()))
-    moves = []
-    for k, seat in enumerate(seats):
+def reply_bound(form: SequenceForm, seats: Sequence[int], payoffs: Payoffs) -> Scalar:
+    """At least `best_reply`, and quick."""
+    return to_flint(_problem(form, seats, payoffs).bound(range(len(seats)), payoffs))
+
+
+def best_plan(form: SequenceForm, seats: Sequence[int], payoffs: Payoffs) -> Moves:
+    """The moves of a joint plan that earns `best_reply`, at each set that its player reaches."""
+    chosen, moves = dict(_maximum(_problem(form, seats, payoffs))[1]), []
+    for seat in seats:
         played = {0}
         for h in (h for h in form.decision_points[seat] if h.parent in played):
-            for s, action in zip(h.sequences, h.actions, strict=True):
-                tick("finding a joint deviation")
-                solos = (tuple(r * (n == k) for n in range(len(seats))) for r in h.sequences)
-                fined = payoffs | {key: payoffs.get(key, 0) - fine for key in solos if key[k] != s}
-                if s == h.sequences[-1] or best_reply(form, seats, fined) == best:
-                    payoffs = fined
-                    played.add(s)
-                    moves.append((h.infoset, action))
-                    break
+            moves.append((h.infoset, action := chosen.get(h.infoset, h.actions[0])))
+            played.add(h.sequences[h.actions.index(action)])
     return tuple(moves)
 
 
-class _Maximum:
-    """Try every action at a set; polynomials without a set in common are maximised apart."""
+def _problem(form: SequenceForm, seats: Sequence[int], payoffs: Payoffs) -> JointProblem:
+    return JointProblem(tuple(form.decision_points[seat] for seat in seats), payoffs)
 
-    def __init__(self, form: SequenceForm, max_cases: float) -> None:
-        self.form, self.max_cases = form, max_cases
-        self.solved: dict[frozenset[tuple[frozenset[_Move], Scalar]], Scalar] = {}
-        self.cases = 0
 
-    def of(self, polynomial: _Multilinear) -> Scalar:
-        total = polynomial.get(frozenset(), 0)
-        uses: dict[_Set, list[frozenset[_Move]]] = {}
-        for monomial in polynomial:
-            for infoset, _ in monomial:
-                uses.setdefault(infoset, []).append(monomial)
-        # Of a set and a later one that are used as often, the earlier comes first.
-        for pivot in sorted(uses, key=lambda infoset: (-len(uses[infoset]), infoset)):
-            linked: _Multilinear = {}
-            waiting = uses.pop(pivot, [])
-            while waiting:
-                if (monomial := waiting.pop()) not in linked:
-                    linked[monomial] = polynomial[monomial]
-                    for infoset, _ in monomial:
-                        waiting += uses.pop(infoset, ())
-            if linked:
-                total = total + self._over(pivot, linked)
-        return total
+def _maximum(problem: JointProblem) -> tuple[Scalar, Moves]:
+    fractions = {key: x for key, x in problem.payoffs.items() if isinstance(x, fmpq)}
+    if len(fractions) < len(problem.payoffs):
+        value, moves = by_cases(problem, inf)
+        return to_flint(value), moves
+    # Python's integers are the quickest to add, and a better reply then gains at least 1.
+    unit = fmpq(1, lcm(*(int(x.q) for x in fractions.values())))
+    whole = JointProblem(problem.sets, {key: int(x / unit) for key, x in fractions.items() if x})
+    with suppress(TooLongError):
+        value, moves = by_cases(whole, _CASES_PER_KEY * len(fractions))
+        return value * unit, moves
+    value, moves = _branch_and_bound(whole)
+    return value * unit, moves
 
-    def _over(self, pivot: _Set, polynomial: _Multilinear) -> Scalar:
-        seat, first = pivot
-        options = [frozenset([(pivot, s)]) for s in self.form.owners[seat][first].sequences]
-        every = frozenset[_Move]().union(*options)
-        if all(monomial <= every for monomial in polynomial):
-            return max(polynomial.get(option, 0) for option in options)
-        name = frozenset(polynomial.items())
-        if name not in self.solved:
-            self.cases += 1
-            if self.cases > self.max_cases:
-                raise _TooLongError
-            if not self.cases % 256:
-                tick(f"checking every joint reply ({self.cases:,} cases)")
-            if not self.cases % 200_000:
-                self.solved.clear()
-            results = []
-            for option in options:
-                rest: _Multilinear = {}
-                for monomial, x in polynomial.items():
-                    if every.isdisjoint(left := monomial - option):
-                        rest[left] = rest.get(left, 0) + x
-                results.append(self.of(rest))
-            self.solved[name] = max(results)
-        return self.solved[name]
+
+def _branch_and_bound(whole: JointProblem) -> tuple[Scalar, Moves]:
+    """For whole payoffs. The open case with the highest bound goes first."""
+    largest = sum(map(abs, whole.payoffs.values()))
+    best: tuple[Scalar, Moves] = -largest - 1, ()
+    order = count()
+    cases: list[tuple[Scalar, int, JointProblem]] = [(-largest, 0, whole)]
+    while cases and -cases[0][0] > best[0]:
+        tick(f"checking every joint reply ({len(cases):,} open cases)")
+        problem = heappop(cases)[2].simplified()
+        with suppress(TooLongError):
+            found = by_cases(problem, _CASES_PER_KEY * len(problem.payoffs))
+            best = max(best, found, key=itemgetter(0))
+            continue
+        try:
+            duality = _Duality(problem)
+        except TooLongError:
+            best = max(best, by_cases(problem, inf), key=itemgetter(0))
+            continue
+        best = max(best, duality.rounded(), key=itemgetter(0))
+        if (bound := duality.bound(best[0])) > best[0]:
+            for part in duality.split():
+                heappush(cases, (-bound, -1 - next(order), part))
+    return best
 
 
 class _Duality:
-    """Branch and bound. A pure reply plays a key or not, and plays a key that ends before a set
-    just if it plays one of those that continue there: such an identity adds nothing to a payoff."""
+    """A pure reply plays a key that ends before a set just if it plays one that continues there.
 
-    def __init__(self, form: SequenceForm, seats: Sequence[int], payoffs: dict[_Key, fmpq]) -> None:
-        self.decision_points = [form.decision_points[seat] for seat in seats]
-        self.root = (0,) * len(seats)
-        self.unit: Scalar = max(map(abs, payoffs.values()))
-        self.payoffs = {key: x / self.unit for key, x in payoffs.items()}
-        self.keys, identities = {self.root, *payoffs}, set[tuple[_Key, ...]]()
-        self.keys |= {self._solo(k, s) for key in payoffs for k, s in enumerate(key)}
+    Such an identity, times any multiplier, adds nothing to the payoff. With those added, no reply
+    gets more than the empty key's payoff and all the positive ones.
+    """
+
+    def __init__(self, problem: JointProblem) -> None:
+        self.problem = problem
+        self.root = (0,) * len(problem.sets)
+        self.keys, identities = {self.root, *problem.payoffs}, set[tuple[Key, ...]]()
+        self.keys |= {self._solo(k, s) for key in problem.payoffs for k, s in enumerate(key)}
         waiting = list(self.keys)
         while waiting:
             for k, sequence in enumerate(key := waiting.pop()):
-                if h := form.owners[seats[k]].get(sequence):
+                if h := problem.owners[k].get(sequence):
                     family = [(*key[:k], s, *key[k + 1 :]) for s in (h.parent, *h.sequences)]
                     identities.add(tuple(family))
                     waiting += [other for other in family if other not in self.keys]
                     self.keys.update(family)
             if len(identities) > _MAX_IDENTITIES:
-                raise _TooLongError
+                raise TooLongError
         self.identities = sorted(identities)
+        self.unit = max(map(abs, problem.payoffs.values()))
+        self.program = program = LinearProgram()
+        variables = {
+            key: program.variable(fmpq(1) * problem.payoffs.get(key, 0) / self.unit)
+            for key in sorted(self.keys)
+        }
+        for before, *after in self.identities:
+            terms = {variables[key]: 1 for key in after} | {variables[before]: -1}
+            program.constraint(terms, 0, equal=True)
+        program.constraint({variables[self.root]: 1}, 1, equal=True)
+        interior = len(identities) > _MANY_IDENTITIES
+        self.hint = propose(program, interior=interior) or maximize(program)
+        self.weights = dict(zip(variables, map(float, self.hint.values), strict=True))
 
-    def _solo(self, k: int, sequence: int) -> _Key:
+    def _solo(self, k: int, sequence: int) -> Key:
         """The key in which only player k has moved."""
         return (*self.root[:k], sequence, *self.root[k + 1 :])
 
-    def maximum(self) -> Scalar:
-        # Each payoff is at least -1.
-        best: Scalar = fmpq(-len(self.payoffs))
-        # A case bans some actions, each as a player's position and a sequence.
-        cases: list[frozenset[tuple[int, int]]] = [frozenset()]
-        while cases:
-            tick(f"checking every joint reply ({len(cases):,} open cases)")
-            bound, weights = self._bound(banned := cases.pop())
-            played, splits = [{0} for _ in self.decision_points], []
-            for k, sets in enumerate(self.decision_points):
-                for h in sets:
-                    odds = {s: weights.get(self._solo(k, s), 0) for s in h.sequences}
-                    top, *others = sorted(odds, key=odds.__getitem__, reverse=True)
-                    if h.parent in played[k]:
-                        played[k].add(top)
-                    if others and odds[others[0]]:
-                        splits.append((odds[others[0]], k, top, others))
-            earned = sum(x for key, x in self.payoffs.items() if all(map(contains, played, key)))
-            best = max(best, earned)
-            if bound > best:
-                _, k, top, others = max(splits)
-                cases += [banned | {(k, top)}, banned | {(k, s) for s in others}]
-        return best * self.unit
+    def _weight(self, k: int, sequence: int) -> float:
+        return self.weights.get(self._solo(k, sequence), 0.0)
 
-    def _bound(self, banned: frozenset[tuple[int, int]]) -> tuple[fmpq, dict[_Key, fmpq]]:
-        """What no reply without the banned actions exceeds, and suggested weights for the keys."""
-        gains = {
-            key: self.payoffs.get(key, fmpq(0))
-            for key in sorted(self.keys)
-            if banned.isdisjoint(enumerate(key))
-        }
-        program = LinearProgram()
-        variables = {key: program.variable(gain) for key, gain in gains.items()}
-        signed = [
-            {key: 1 if n else -1 for n, key in enumerate(family) if key in gains}
-            for family in self.identities
-        ]
-        for identity in signed:
-            program.constraint({variables[key]: a for key, a in identity.items()}, 0, equal=True)
-        program.constraint({variables[self.root]: 1}, 1, equal=True)
-        hint = maximize(program)
-        for identity, multiplier in zip(signed, hint.duals[:-1], strict=True):
-            for key, sign in identity.items():
-                gains[key] -= sign * multiplier
+    def rounded(self) -> tuple[Scalar, Moves]:
+        """The reply that takes the likeliest actions, and what it earns."""
+        played = [{0} for _ in self.root]
+        for k, sets in enumerate(self.problem.sets):
+            for h in (h for h in sets if h.parent in played[k]):
+                played[k].add(max(h.sequences, key=lambda s: self._weight(k, s)))
+        payoffs = self.problem.payoffs.items()
+        earned = sum(x for key, x in payoffs if all(map(contains, played, key)))
+        return earned, self.problem.moves((k, s) for k, own in enumerate(played) for s in own)
+
+    def bound(self, best: Scalar) -> int:
+        """What no reply exceeds. It is exact if rounding may have kept it above `best`."""
+        grid = 2**_PLACES
+        bound = self._bound([fmpq(int(float(y) * grid), grid) for y in self.hint.duals])
+        if best < bound < best + self.unit * _NEAR:
+            return self._bound(maximize(self.program, self.hint.basis).duals)
+        return bound
+
+    def _bound(self, multipliers: Sequence[Scalar]) -> int:
+        gains = {key: self.problem.payoffs.get(key, 0) + fmpq(0) for key in self.keys}
+        for (before, *after), multiplier in zip(self.identities, multipliers[:-1], strict=True):
+            if share := multiplier * self.unit:
+                gains[before] += share
+                for key in after:
+                    gains[key] -= share
         bound = gains.pop(self.root) + sum(gain for gain in gains.values() if gain > 0)
-        return bound, dict(zip(variables, hint.values, strict=True))
+        return floor(rational(bound))
+
+    def split(self) -> Iterator[JointProblem]:
+        """A problem for each action at one set: a busy one, where the program is undecided."""
+        doubts = []
+        for k, sets in enumerate(self.problem.sets):
+            uses = Counter(key[k] for key in self.problem.payoffs)
+            for h in reversed(sets):
+                uses[h.parent] += (busy := sum(uses[s] for s in h.sequences))
+                *others, _ = sorted(self._weight(k, s) for s in h.sequences)
+                doubts.append((busy * (sum(others) + 1e-6), k, h.sequences.start))
+        _, k, start = max(doubts)
+        actions = set(self.problem.owners[k][start].sequences)
+        return (self.problem.without(k, actions - {s}) for s in sorted(actions))

@@ -6,9 +6,10 @@ Claim: the other side can do no better than its best joint pure plan, since its 
 its lottery. So the team's payoff against that plan is what the strategy guarantees.
 """
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import reduce
-from operator import add, itemgetter
+from operator import add, getitem, itemgetter, mul
+from typing import TypeAlias
 
 from flint import fmpq
 
@@ -16,34 +17,40 @@ from efg.model.game import Game
 from efg.model.sequence_form import SequenceForm
 from efg.numbers.rationals import Scalar, from_flint, to_flint, total_of
 from efg.numbers.text import Number
+from efg.progress import tick
 from solvers.results.team_strategy import TeamStrategy
-from solvers.verify.joint_best_response import best_reply
+from solvers.verify.joint_best_response import best_reply, reply_bound
+
+# The probability that a side plays these sequences, one for each member.
+_Chance: TypeAlias = Callable[[Sequence[int]], Scalar]
 
 
-def guarantee(game: Game, team: Sequence[str], strategy: TeamStrategy) -> Number:
+def guarantee(
+    game: Game, team: Sequence[str], strategy: TeamStrategy, *, loose: bool = False
+) -> Number:
     """The team's total payoff when the players outside the strategy best reply to it together.
 
     That is a lower bound on the value if the strategy is the team's, and else an upper bound.
+    A `loose` one overrates a joint reply, but is quick.
     """
     form = game.sequence_form
     paid = [game.players.index(name) for name in team]
     fixed = [game.players.index(name) for name in strategy.members]
     free = [seat for seat, sets in enumerate(form.decision_points) if sets and seat not in fixed]
     sign = -1 if set(fixed) == set(paid) else 1
-    mixture = list(_mixture(form, fixed, strategy))
-    if min(w for w, _ in mixture) < 0 or sum(w for w, _ in mixture) != 1:
-        raise AssertionError("A lottery's probabilities must be non-negative and sum to 1.")
-    signed = [(sign * w, plans) for w, plans in mixture]
+    probability = _independent if strategy.lottery is None else _correlated
+    chance_of = probability(form, fixed, strategy)
     reach: dict[tuple[int, ...], Scalar] = {}
     joint_payoffs: dict[tuple[int, ...], Scalar] = {}
     keys = zip(_keys(form, fixed), _keys(form, free), form.rows.values(), strict=True)
     for fixed_key, key, payoffs in keys:
         if fixed_key not in reach:
-            reach[fixed_key] = sum([_product(w, plans, fixed_key) for w, plans in signed])
+            reach[fixed_key] = sign * chance_of(fixed_key)
         if weight := reach[fixed_key]:
             gain = reduce(add, map(payoffs.__getitem__, paid)) * weight
             joint_payoffs[key] = joint_payoffs[key] + gain if key in joint_payoffs else gain
-    best = best_reply(form, free, {key: x for key, x in joint_payoffs.items() if x})
+    reply = reply_bound if loose else best_reply
+    best = reply(form, free, {key: x for key, x in joint_payoffs.items() if x})
     result: Number = from_flint(sign * best)
     return result
 
@@ -54,25 +61,36 @@ def _keys(form: SequenceForm, seats: Sequence[int]) -> Iterable[tuple[int, ...]]
     return zip(*columns, strict=True) if seats else [()] * len(form.rows)
 
 
-def _product(weight: Scalar, plans: Sequence[Sequence[Scalar]], key: Sequence[int]) -> Scalar:
-    for plan, sequence in zip(plans, key, strict=True):
-        if not plan[sequence]:
-            return 0
-        weight *= plan[sequence]
-    return weight
+def _independent(form: SequenceForm, seats: Sequence[int], strategy: TeamStrategy) -> _Chance:
+    members = zip(seats, strategy.members, strict=True)
+    plans = [_realize(form, seat, strategy.behavior[name]) for seat, name in members]
+
+    def chance(key: Sequence[int]) -> Scalar:
+        weights = list(map(getitem, plans, key))
+        return reduce(mul, weights, fmpq(1)) if all(weights) else 0
+
+    return chance
 
 
-def _mixture(
-    form: SequenceForm, seats: Sequence[int], strategy: TeamStrategy
-) -> Iterator[tuple[Scalar, list[list[Scalar]]]]:
-    """Probabilities, each with a realization plan for every member."""
-    if strategy.lottery is None:
-        members = zip(seats, strategy.members, strict=True)
-        yield fmpq(1), [_realize(form, seat, strategy.behavior[name]) for seat, name in members]
-    for joint in strategy.lottery or ():
-        odds = [{label: {action: 1} for label, action in pure} for pure in joint.moves]
-        plans = [_realize(form, s, o) for s, o in zip(seats, odds, strict=True)]
-        yield to_flint(joint.probability), plans
+def _correlated(form: SequenceForm, seats: Sequence[int], strategy: TeamStrategy) -> _Chance:
+    lottery = strategy.lottery or ()
+    weights = [to_flint(joint.probability) for joint in lottery]
+    if min(weights, default=0) < 0 or sum(weights) != 1:
+        raise AssertionError("A lottery's probabilities must be non-negative and sum to 1.")
+    # For each member and sequence, the joint plans that play it.
+    playing = [[set[int]() for _ in range(form.sizes[seat])] for seat in seats]
+    for n, joint in enumerate(lottery):
+        tick("checking the lottery")
+        for seat, pure, own in zip(seats, joint.moves, playing, strict=True):
+            moves = dict(pure)
+            own[0].add(n)
+            for h in form.decision_points[seat]:
+                if n in own[h.parent]:
+                    if (action := moves.get(h.infoset.label)) is None or action not in h.actions:
+                        raise AssertionError(f"The strategy has no distribution at {h.infoset}.")
+                    own[h.sequences[h.actions.index(action)]].add(n)
+    every = set(range(len(lottery)))
+    return lambda key: sum(weights[n] for n in every.intersection(*map(getitem, playing, key)))
 
 
 def _realize(

@@ -8,6 +8,12 @@ import numpy as np
 from scipy.optimize import linprog
 
 import efg
+from solvers.teams import correlated
+
+
+def by_generation(monkeypatch):
+    """No side gets a belief DAG, unless it has no choice to make."""
+    monkeypatch.setattr(correlated, "_edges_worth_building", lambda *sizes: 0)
 
 
 def simultaneous(sizes, payoffs):

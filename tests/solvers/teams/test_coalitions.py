@@ -1,12 +1,13 @@
 import json
 import random
 from fractions import Fraction
-from itertools import combinations, permutations
+from itertools import combinations, permutations, product
 
 import pytest
 
 import efg
-from solvers import coalitions
+from solvers import coalitions, solve
+from solvers.teams import every_coalition
 from solvers.teams.shapley_core import cheapest_stable, core_vertices, shapley_value
 from tests.solvers.teams.samples import against_every_reply, simultaneous
 from tests.support import catalogue, matrix_game, random_game
@@ -87,9 +88,39 @@ def test_the_command(cli):
     data = json.loads(cli("coalitions", "three-person-poker", "--json").stdout)
     values = {tuple(c["members"]): c["value"]["exact"] for c in data["coalitions"]}
     assert len(values) == 7 and values["Player 1", "Player 3"] == "5/88"
+    assert data["nucleolus"] == data["shapley"]
+    (placement,) = data["stable_sets"]["equilibria"]
+    assert [s["against"] for s in placement["solutions"]] == ["Player 1", "Player 2"]
     assert data["core"]["empty"] and data["shapley"][2]["exact"] == "181/3168"
     assert (
         "Lottery of Player 1, Player 3" in cli("coalitions", "three-person-poker", "--full").stdout
     )
     stopped = cli("coalitions", "kuhn", "-p", "players=4", "--time-limit", "0.01")
     assert stopped.exit_code == 3 and "time limit" in stopped.stderr
+    refused = cli("coalitions", "kuhn", "--all")
+    assert refused.exit_code == 2 and "three players" in refused.stderr
+
+
+def test_the_command_prints_what_a_stopped_run_has(cli, monkeypatch):
+    def interrupt(*args, **options):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("solvers.teams.correlated.CorrelatedSearch.run", interrupt)
+    result = cli("coalitions", "three-person-poker")
+    assert result.exit_code == 3 and "Not complete: 0 of the 7" in result.stdout
+    assert "at least" in result.stdout and "Interrupted" in result.stderr
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_complements_share_one_solution_in_a_large_game(seed, monkeypatch):
+    rng = random.Random(seed)
+    cells = {p: (rng.randint(0, 5), rng.randint(0, 5)) for p in product(range(2), repeat=3)}
+    game = simultaneous([2, 2, 2], lambda *p: (*cells[p], 7 - sum(cells[p])))
+    direct = coalitions(game)
+    monkeypatch.setattr(every_coalition, "_MANY_SEQUENCES", 0)
+    monkeypatch.setattr(every_coalition, "_some_equilibria", solve)
+    halved = coalitions(game)
+    assert [(c.members, c.value) for c in halved] == [(c.members, c.value) for c in direct]
+    for c in halved:
+        assert min(against_every_reply(game, c.members, c.strategy)) == c.value
+        assert max(against_every_reply(game, c.members, c.opposition)) == c.value

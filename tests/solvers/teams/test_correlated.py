@@ -1,20 +1,25 @@
 import json
+import runpy
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from itertools import count, islice
+from pathlib import Path
 
 import pytest
+from flint import fmpq
 
 import efg
 from games.papers.banque import TABLE_1
 from solvers import solve, solve_team
 from solvers.results.team_strategy import TeamStrategy
 from solvers.teams import oracle
+from solvers.teams.team_game import TeamGame, team_form
 from solvers.verify import joint_best_response
 from solvers.verify.team import guarantee
 from tests.solvers.teams.samples import (
     against_every_reply,
+    by_generation,
     guessing,
     matrix_value,
     normal_form,
@@ -138,9 +143,11 @@ def test_the_checker_exposes_a_worse_strategy():
 
 
 @pytest.mark.parametrize("coordination", ["correlated", "independent"])
-def test_an_interrupted_search_returns_proved_bounds(coordination):
+def test_an_interrupted_search_returns_proved_bounds(coordination, monkeypatch):
+    by_generation(monkeypatch)
+
     def interrupt(activity):
-        if activity.startswith("generating joint plans (3"):
+        if activity.startswith("generating joint plans") and "(1 so" not in activity:
             raise KeyboardInterrupt
 
     with efg.watch(progress=interrupt):
@@ -188,8 +195,8 @@ def test_games_that_cannot_be_solved_are_refused():
 def test_branch_and_bound_agrees_with_enumeration(sizes, monkeypatch):
     games = [random_table(seed, sizes) for seed in range(3)] + small_games(4)[:4]
     values = [solve_team(game, "1,2").value for game in games]
-    monkeypatch.setattr(oracle, "_MAX_BRANCHINGS", 0)
-    monkeypatch.setattr(joint_best_response, "_MAX_CASES", 0)
+    by_generation(monkeypatch)
+    monkeypatch.setattr(joint_best_response, "_CASES_PER_KEY", 0)
     found = [solve_team(game, "1,2") for game in games]
     assert [f.lower for f in found] == [f.upper for f in found] == values
 
@@ -202,12 +209,37 @@ def test_a_best_plan_that_the_relaxation_overrates(monkeypatch):
         first, second = (play.choose(name, ["x", "y"], to=[]) for name in play.players)
         return int((first != second) == (coins == ["1", "1"])), 0
 
-    monkeypatch.setattr(oracle, "_MAX_BRANCHINGS", 0)
-    monkeypatch.setattr(joint_best_response, "_MAX_CASES", 0)
+    by_generation(monkeypatch)
+    monkeypatch.setattr(joint_best_response, "_CASES_PER_KEY", 0)
     found = solve_team(rules(), "1,2")
     assert found.lower == found.upper == Fraction(3, 4)
+    monkeypatch.setattr(oracle, "_MAX_BRANCHINGS", 0)
+    team_game = TeamGame(team_form(rules().sequence_form, [0, 1]), [0, 1])
+    assert oracle.best_plan(team_game, 0, team_game.against(1, {(): 1}))[0] == fmpq(3, 4)
+
+
+def test_kuhn_with_five_cards():
+    found = solve_team(catalogue("kuhn", players=3, cards=5), "1,2")
+    assert found.exact and float(found.value) == pytest.approx(-0.025190, abs=1e-6)
+
+
+# The values were computed in floating point by a separate program.
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "settings", "value"),
+    [
+        ("leduc_three", {}, 0.214843),
+        ("leduc_three", {"ranks": 2, "bets": 2}, 0.515503),
+        ("liars_dice_three", {}, 0.320988),
+    ],
+)
+def test_the_benchmarks_of_the_literature(name, settings, value):
+    rules = runpy.run_path(str(Path(__file__).parents[3] / f"benchmarks/rules/{name}.py"))[name]
+    found = solve_team(rules(**settings), "1,2")
+    assert found.exact and float(found.value) == pytest.approx(value, abs=1e-6)
 
 
 @pytest.mark.slow
-def test_kuhn_with_six_cards():
-    assert solve_team(catalogue("kuhn", players=3, cards=6), "1,2").exact
+@pytest.mark.parametrize(("players", "cards", "team"), [(3, 8, "1,2"), (4, 5, "1,2,3")])
+def test_kuhn_beyond_the_dag(players, cards, team):
+    assert solve_team(catalogue("kuhn", players=players, cards=cards), team).exact

@@ -1,7 +1,9 @@
 """A wrong answer from a search is refused, and Ctrl-C loses nothing."""
 
+import json
 from dataclasses import replace
 from fractions import Fraction
+from itertools import count
 from types import SimpleNamespace
 
 import pytest
@@ -10,17 +12,28 @@ from flint import fmpq
 import efg
 from solvers import coalitions, solve_team
 from solvers.teams.branch_and_bound import IndependentSearch
-from solvers.teams.double_oracle import CorrelatedSearch
+from solvers.teams.correlated import CorrelatedSearch
+from solvers.teams.local_search import LocalSearch
 from solvers.verify.team import guarantee
-from tests.solvers.teams.samples import guessing
+from tests.solvers.teams.samples import against_every_reply, by_generation, guessing
+from tests.support import catalogue
 
 
 def test_a_search_that_ends_too_soon_is_not_confirmed(monkeypatch):
-    monkeypatch.setattr(CorrelatedSearch, "run", lambda search: search._improve(exact=True))
+    monkeypatch.setattr(CorrelatedSearch, "run", lambda search, exhaustive: None)
     found = solve_team(guessing(), "1,2")
     assert not found.exact and found.lower < found.upper and "did not confirm" in found.stopped
+    every = coalitions(guessing())
+    assert not every.exact and "did not confirm" in every.stopped
     with pytest.raises(efg.LimitError, match="No exact value"):
-        coalitions(guessing())
+        every.value("1,2")
+
+
+def test_plans_that_local_search_misses_come_from_the_checker(monkeypatch):
+    by_generation(monkeypatch)
+    monkeypatch.setattr(LocalSearch, "beating", lambda search, least, *_: (least, []))
+    found = solve_team(catalogue("three-person-poker"), "1,3")
+    assert found.exact and found.value == Fraction(5, 88)
 
 
 def test_an_independent_value_is_not_taken_on_trust(monkeypatch):
@@ -49,8 +62,67 @@ def test_interruption(monkeypatch):
 
     monkeypatch.setattr(IndependentSearch, "run", interrupt)
     assert solve_team(guessing(), "1,2", coordination="independent").stopped == "Interrupted."
-    with pytest.raises(KeyboardInterrupt):
-        coalitions(guessing())
+    every = coalitions(guessing())
+    assert every.stopped == "Interrupted." and every.exact and every.nucleolus
+    assert every["1,2"].needs_correlation is None
     monkeypatch.setattr(CorrelatedSearch, "run", interrupt)
-    with pytest.raises(KeyboardInterrupt):
-        solve_team(guessing(), "1,2")
+    found = solve_team(guessing(), "1,2")
+    assert found.stopped == "Interrupted." and found.lower <= Fraction(1, 2) <= found.upper
+
+
+def stopped_at(moment, error, work):
+    """What the work returns if its tick of this number raises, and whether there was one."""
+    ticks = count()
+
+    def listen(activity):
+        if next(ticks) == moment:
+            raise error
+
+    with efg.watch(progress=listen):
+        return work(), next(ticks) > moment
+
+
+@pytest.mark.parametrize("generated", [False, True])
+@pytest.mark.parametrize("coordination", ["correlated", "independent"])
+def test_a_stop_at_any_moment_leaves_proved_bounds(coordination, generated, monkeypatch):
+    if generated:
+        by_generation(monkeypatch)
+    game = guessing()
+    value = Fraction(1, 2 if coordination == "correlated" else 4)
+    for moment in range(40):
+        error = KeyboardInterrupt if moment % 2 else efg.LimitError("Time is up.")
+        found, struck = stopped_at(
+            moment, error, lambda: solve_team(game, "1,2", coordination=coordination)
+        )
+        assert found.lower <= value <= found.bound <= found.upper
+        assert found.lower == min(against_every_reply(game, found.team, found.strategy))
+        assert found.exact == (found.stopped is None) and (found.exact or struck)
+        if not struck:
+            break
+    assert moment > 5
+
+
+def test_a_check_that_runs_out_of_time_gives_a_looser_bound(monkeypatch):
+    def endless(*problem):
+        raise efg.LimitError("Time is up.")
+
+    monkeypatch.setattr("solvers.verify.team.best_reply", endless)
+    found = solve_team(catalogue("three-person-poker"), "1,3")
+    assert found.lower == Fraction(5, 88) < found.upper and found.stopped == "Time is up."
+
+
+def test_stopped_coalitions_return_what_they_have():
+    game, counts = guessing(), set()
+    whole = coalitions(game)
+    for moment in range(0, 120, 3):
+        found, struck = stopped_at(moment, KeyboardInterrupt, lambda: coalitions(game))
+        assert bool(found.stopped) == struck
+        assert all(c.value == whole.value(c.members) for c in found)
+        assert all(s.lower <= whole.value(s.team) <= s.upper for s in found.unfinished)
+        data = json.loads(json.dumps(found.to_json()))
+        assert data["exact"] == (len(found.coalitions) == 7) == ("Not complete" not in str(found))
+        assert found.exact == (data["nucleolus"] is not None) == (data["core"]["empty"] is not None)
+        counts.add(len(found.coalitions))
+        if found.exact:
+            break
+    assert len(counts) > 3 and 7 in counts
