@@ -19,6 +19,7 @@ from .reports.plots import plot
 from .reports.report import Report, report
 from .reports.tables import tabulate
 from .results.components import Component
+from .results.families import Family
 from .results.payoff_pieces import PayoffPiece
 from .results.pieces import Branch, Lottery, Piece
 from .results.solution import Equilibrium, Solution
@@ -50,6 +51,7 @@ __all__ = [
     "Equilibrium",
     "Estimate",
     "Example",
+    "Family",
     "FileCheck",
     "Formula",
     "Grid",

@@ -263,7 +263,12 @@ def _remarks(solution: Solution) -> list[str]:
     if solution.pure and solution.complete and not solution.equilibria:
         kind = "" if solution.concept == NASH else f"{solution.concept} "
         remarks.append(f"No {kind}equilibrium is pure.")
-    if not solution.pure and solution.complete and len(solution.equilibria) == 1:
+    if (
+        not solution.pure
+        and solution.complete
+        and len(solution.equilibria) == 1
+        and not solution.families
+    ):
         remarks.append("The equilibrium is unique.")
     if solution.stopped and not solution.pure and any(e.component for e in solution.equilibria):
         remarks.append("Equilibria that were not found may join these components.")

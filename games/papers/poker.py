@@ -39,7 +39,11 @@ def claims(solvers: Any, full: bool) -> Iterator[Claim]:
     note = f"The paper's own system (II) gives {correct}."
     yield unless_slip(rounded("§9 ζ at a = b", ".0441", zeta), exactly("", correct, zeta), note)
     yield rounded("§9 value at a = b", "-.0735, -.0479, .1214", *solution.payoffs)
+    every = finished(solvers.solve_all(game))
+    yield same("§9 equilibria at a = b", 1, len(every.equilibria) + len(every.families))
     yield from _regimes(solvers)
+    if full:
+        yield from _uniqueness(solvers)
 
     coalitions = solvers.coalitions(game)
     values = (coalitions[n].value for n in (1, 2, 3))
@@ -73,6 +77,14 @@ def _discriminants(solvers: Any) -> Iterator[Claim]:
         found = solvers.discriminants(game, given=fixed, scale=16)
         for name, formula in printed.items():
             yield identical(f"{section} Δ{name}", formula, found[name])
+
+
+def _uniqueness(solvers: Any) -> Iterator[Claim]:
+    game = three_person_poker.symbolic("a")
+    sweep = finished(solvers.sweep(game, "a", 0, 1, all_equilibria=True))
+    yield proved(solvers, "§9 the sweep of all equilibria", sweep)
+    counts = {len(piece.branches) + len(piece.families) for piece in sweep.pieces}
+    yield same("§9 equilibria at each a ≤ b", {1}, counts)
 
 
 def _regimes(solvers: Any) -> Iterator[Claim]:

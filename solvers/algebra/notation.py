@@ -90,6 +90,11 @@ def expanded(polynomial: Polynomial, variables: Sequence[str]) -> str:
     return _sum([_term(c, zip(variables, powers, strict=True)) for powers, c in polynomial.terms()])
 
 
+def multilinear(terms: Iterable[tuple[str, Sequence[str]]]) -> str:
+    """A sum of terms, each a coefficient's text and the names that it multiplies."""
+    return _sum([_times(factor, "*".join(names)) if names else factor for factor, names in terms])
+
+
 def _term(coefficient: Scalar, powers: Iterable[tuple[str, int]]) -> str:
     monomial = "*".join(_power(name, n) for name, n in powers if n)
     return _times(str(coefficient), monomial) if monomial else str(coefficient)

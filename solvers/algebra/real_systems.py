@@ -6,7 +6,7 @@ comes as exact numbers, which callers put through their own checkers. Effort is 
 steps, so that an answer does not depend on the machine's speed.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import count
@@ -24,6 +24,8 @@ Value: TypeAlias = Any
 Condition: TypeAlias = Any
 # The values that a solution gives to some terms, in one number field.
 Model: TypeAlias = Callable[[Sequence[Value]], list[Scalar]]
+# A polynomial: {the positions of a term's variables, repeated: its coefficient}.
+_Terms: TypeAlias = Mapping[tuple[int, ...], Scalar | Fraction]
 
 _FIRST_STEPS, _GROWTH, _ROUNDS = 100_000, 8, 3
 # Steps on huge numbers are slow, so each attempt also ends after a second for so many steps.
@@ -62,6 +64,11 @@ class RealSystem:
     def unknown(self) -> Value:
         return self._z3.Real(f"x{next(self._names)}", self._context)
 
+    def probability(self) -> Value:
+        share = self.unknown()
+        self.facts += [share >= 0, share <= 1]
+        return share
+
     def distribution(self, size: int) -> list[Value]:
         """New probabilities that sum to 1."""
         if size == 1:
@@ -97,6 +104,17 @@ class RealSystem:
     def dot(self, weights: Iterable[Value], values: Iterable[Value]) -> Value:
         return self.total(self.product(*pair) for pair in zip(weights, values, strict=True))
 
+    def polynomial(self, terms: _Terms, point: Sequence[Value]) -> Value:
+        products = ((to_flint(c), *(point[i] for i in rest)) for rest, c in terms.items())
+        return self.total(self.product(*factors) for factors in products)
+
+    def meets(
+        self, equations: Iterable[_Terms], inequalities: Iterable[_Terms], point: Sequence[Value]
+    ) -> Condition:
+        """Whether at the point the first polynomials are 0, and the others not negative."""
+        zeros = [self.polynomial(terms, point) == 0 for terms in equations]
+        return self.all([*zeros, *(self.polynomial(terms, point) >= 0 for terms in inequalities)])
+
     def minus(self, first: Value, second: Value) -> Value:
         return self.total([first, self.product(fmpq(-1), second)])
 
@@ -120,6 +138,9 @@ class RealSystem:
         if not rest or any(c is True for c in rest):
             return bool(rest)
         return self._z3.Or(rest)
+
+    def negation(self, condition: Condition) -> Condition:
+        return not condition if isinstance(condition, bool) else self._z3.Not(condition)
 
     def where(self, condition: Condition, value: Value) -> Value:
         """The value if the condition holds, and otherwise 0."""

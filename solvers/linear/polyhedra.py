@@ -108,6 +108,12 @@ class Polyhedron:
         self._drop(self._row(variable))
         return False
 
+    def constants(self) -> dict[int, Scalar]:
+        """Those of the first `size` variables that have one value throughout."""
+        for variable in [*self.rows, *self.nonbasic]:
+            self.can_be_positive(variable)
+        return {j: self.value(j) for j in range(self.size) if self._row(j).keys() <= {CONSTANT}}
+
     def vertices(self) -> list[list[Scalar]]:
         """The first `size` variables at each vertex, by the double description method."""
         for variable in [*self.rows, *self.nonbasic]:

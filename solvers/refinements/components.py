@@ -5,12 +5,13 @@ mixture of the vertices; at a set that its player's plan avoids, it may play any
 component holds an equilibrium of a kind just if, for some polytope, that and the `conditions` of
 the kind can be met together. A yes is such a profile, which the checker has certified, or else the
 theorem that a sequential equilibrium exists, when no other component can hold it. A no refutes
-every polytope, and needs the list of equilibria to be complete.
+every polytope, and needs the list of equilibria to be complete. A family that is no polytope counts
+as one more, with its conditions in the place of the mixture.
 """
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 from flint import fmpq
 
@@ -19,15 +20,19 @@ from efg.model.profiles import behaviors_of, profile_of
 from efg.model.sequence_form import SequenceForm, Vector
 from efg.numbers.rationals import Scalar
 from efg.progress import budget, has_time_limit, tick, watch
-from solvers.algebra.real_systems import Condition, RealSystem, UndecidedError, Value
+from solvers.algebra.real_systems import Condition, RealSystem, UndecidedError, Value, is_constant
 from solvers.refinements.conditions import Conditions, even_trembles
 from solvers.refinements.signalling import as_signalling
 from solvers.results.components import NO, UNDECIDED, YES, Component
 from solvers.results.concepts import SEQUENTIAL, SUBGAME_PERFECT, concept_flag
+from solvers.results.families import UNDECIDED_COMPONENTS, FamilySystem
 from solvers.results.solution import Equilibrium, Solution
 from solvers.verify.nash import certify
 from solvers.verify.sequential import certify_sequential
 from solvers.verify.subgames import Stage, stages_of, subgame_failures, subgame_roots
+
+# A polytope or a family, which gives the behaviors of any profile in it.
+_Part = Callable[[RealSystem], list[list[Value]]]
 
 _INTUITIVE = "intuitive"
 # So many of a component's extreme points are tried as they are.
@@ -69,6 +74,8 @@ def one_in_each_component(
     stopped = solution.stopped or spent.stopped
     if not stopped and (left := [c for c in search.members if (c, concept) not in search.answers]):
         stopped = f"{len(left):,} component(s) are undecided. {search.obstacle}"
+    if not stopped and solution.components_undecided:
+        stopped = UNDECIDED_COMPONENTS
     note = f"One {concept} equilibrium is listed from each Nash component that holds any."
     return Solution(
         solution.game,
@@ -168,9 +175,15 @@ class _Search:
             self.answers[component, kind] = False
             return
         undecided = None
-        for vertices in self._polytopes(component):
+        form = self.game.sequence_form
+        parts: list[_Part] = [partial(_behaviors_in, form, v) for v in self._polytopes(component)]
+        for family in self.solution.families:
+            if family.component == component and not family.polytope:
+                assert family.system is not None
+                parts.append(partial(_behaviors_of_family, form, len(family.free), family.system))
+        for part in parts:
             try:
-                if self._solve(component, kind, vertices):
+                if self._solve(component, kind, part):
                     return
             except UndecidedError as error:
                 undecided = error
@@ -190,10 +203,10 @@ class _Search:
             profiles = (self.solution.equilibria[n].profile for n in subset)
             yield [[form.plan(*pair) for pair in enumerate(behaviors_of(p))] for p in profiles]
 
-    def _solve(self, component: int, kind: str, vertices: list[list[Vector]]) -> bool:
-        """Find and record an equilibrium of this kind in a polytope, or prove that it has none."""
+    def _solve(self, component: int, kind: str, part: _Part) -> bool:
+        """Find and record an equilibrium of this kind in a part, or prove that it has none."""
         system = RealSystem()
-        behaviors = _behaviors_in(system, self.game.sequence_form, vertices)
+        behaviors = part(system)
         conditions = Conditions(self.game, system, behaviors)
         wanted: list[Condition] = []
         if kind == SUBGAME_PERFECT:
@@ -219,8 +232,30 @@ class _Search:
         return True
 
 
+def _behaviors_of_family(
+    form: SequenceForm, size: int, family: FamilySystem, system: RealSystem
+) -> list[list[Value]]:
+    """Any profile with the plans of a point of the family."""
+    point = [system.probability() for _ in range(size)]
+    system.facts.append(system.meets(family.equations, family.inequalities, point))
+    behaviors = []
+    for sets, terms in zip(form.decision_points, family.plans, strict=True):
+        plan = [system.polynomial(weight, point) for weight in terms]
+        behavior: list[Value] = [fmpq(1)]
+        for h in sets:
+            if is_constant(reach := plan[h.parent]) and reach:
+                behavior += [system.product(plan[s], 1 / reach) for s in h.sequences]
+                continue
+            behavior += system.distribution(len(h.sequences))
+            system.facts += [
+                system.equal(system.product(behavior[s], reach), plan[s]) for s in h.sequences
+            ]
+        behaviors.append(behavior)
+    return behaviors
+
+
 def _behaviors_in(
-    system: RealSystem, form: SequenceForm, vertices: list[list[Vector]]
+    form: SequenceForm, vertices: list[list[Vector]], system: RealSystem
 ) -> list[list[Value]]:
     """Any profile whose plans are a mixture of the vertices."""
     columns = [[vertex[seat] for vertex in vertices] for seat in range(len(form.players))]

@@ -26,6 +26,7 @@ from efg.numbers.text import Number, display, number
 from solvers.algebra.closed_forms import ClosedForm, Function
 from solvers.algebra.real_roots import Span, between
 from solvers.results.concepts import NASH, SEQUENTIAL
+from solvers.results.families import Family
 
 # The probability of each action of a set.
 Distribution: TypeAlias = tuple[Function, ...]
@@ -185,7 +186,9 @@ class Piece:
 
     There is one branch, unless all equilibria were sought; then a piece may also be one point.
     `changes` says what is different from the piece before, and `jump` whether some probability
-    is discontinuous between the two.
+    is discontinuous between the two. Among all equilibria of three or more players, `families` has
+    those that form no polytope, each with a branch in it; and `components_undecided` says that the
+    numbers of the components are not proved.
     """
 
     low: Exact
@@ -193,6 +196,8 @@ class Piece:
     branches: tuple[Branch, ...]
     changes: tuple[str, ...] = ()
     jump: bool = False
+    families: tuple[Family, ...] = ()
+    components_undecided: bool = False
 
     @property
     def payoffs(self) -> tuple[Function, ...]:

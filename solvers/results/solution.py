@@ -32,9 +32,11 @@ from solvers.results.base import Block, Heading, Heatmaps, PageOnly, Result
 from solvers.results.components import Component, component_table
 from solvers.results.concepts import NASH, QUASI_PERFECT, SEQUENTIAL, SUBGAME_PERFECT
 from solvers.results.empty_threats import empty_threat
+from solvers.results.families import Family
 
 SOLUTION_VERSION = 1
 _EQUILIBRIA_IN_A_NOTEBOOK = 4
+_SHOWN_FAMILIES = 4
 _PROVED = {
     SEQUENTIAL: "Sequential: at every set the move is best, under beliefs that trembles justify.",
     QUASI_PERFECT: "Quasi-perfect: at every set the move is best against the others' trembles.",
@@ -88,7 +90,9 @@ class Solution(Result):
     realization plans mix freely. If only `pure` equilibria were sought, `complete` speaks of those
     alone. An iterative method's `convergence` holds (iteration, least sum of regrets so far).
     `concept` names the kind of equilibrium. In a list of all Nash equilibria, `components` says
-    which refinements each component holds.
+    which refinements each component holds. With three or more players, `families` gives by their
+    conditions the equilibria that are in no subset, and the subsets with free play at unreached
+    sets. If `components_undecided`, the numbers of the components are not proved.
     """
 
     game: Game
@@ -102,6 +106,8 @@ class Solution(Result):
     convergence: tuple[tuple[int, float], ...] = ()
     concept: str = NASH
     components: tuple[Component, ...] = ()
+    families: tuple[Family, ...] = ()
+    components_undecided: bool = False
 
     @property
     def exact(self) -> bool:
@@ -225,6 +231,8 @@ class Solution(Result):
             "bounds": bounds
             and dict(zip(("lower", "upper"), map(number_to_json, bounds), strict=True)),
             "components": [component.to_json() for component in self.components],
+            "components_undecided": self.components_undecided,
+            "families": [family.to_json() for family in self.families],
             "subsets": [list(subset) for subset in self.subsets],
             "convergence": [list(point) for point in self.convergence],
             "equilibria": [equilibrium.to_json() for equilibrium in self.equilibria],
@@ -249,7 +257,10 @@ def shown_of(solution: Solution, equilibrium: Equilibrium) -> Profile | Assessme
 
 
 def remark_blocks(solution: Solution, full: bool = False) -> Iterator[Block]:
-    """The components' refinements, the notes, and a line on an empty threat."""
+    """The families, the components' refinements, the notes, and a line on an empty threat."""
+    families, more = cut(solution.families, None if full else _SHOWN_FAMILIES)
+    yield from (family.lines(number, full) for number, family in enumerate(families, 1))
+    yield from more
     if solution.components:
         yield component_table(solution.components, full)
     yield from solution.notes

@@ -26,6 +26,7 @@ from solvers.algebra.curves import AlgebraicCurve
 from solvers.algebra.polynomials import Polynomial, Quotient, by_powers, curve_ring, univariate
 from solvers.algebra.real_roots import Span, bounds, minimal_polynomial
 from solvers.results.concepts import QUASI_PERFECT, SEQUENTIAL, concept_named
+from solvers.results.families import family_from_json
 from solvers.results.payoff_pieces import PayoffPiece, payoff_pieces
 from solvers.results.pieces import Branch, Gap, Lottery, Piece, Piecewise, Strategy
 
@@ -181,8 +182,17 @@ def sweep_to_json(sweep: Piecewise) -> dict[str, Any]:
 def _stored_piece(piece: Piece, all_equilibria: bool) -> dict[str, Any]:
     branches = [*map(_stored_branch, piece.branches)]
     ends = {"from": end_to_json(piece.low), "to": end_to_json(piece.high)}
-    stored = {**ends, "changes": list(piece.changes), "jump": piece.jump, **branches[0]}
-    return stored | {"equilibria": branches} if all_equilibria else stored
+    stored: dict[str, Any] = {
+        **ends,
+        "changes": list(piece.changes),
+        "jump": piece.jump,
+        **branches[0],
+    }
+    if all_equilibria:
+        stored["equilibria"] = branches
+        stored["families"] = [family.to_json() for family in piece.families]
+        stored["components_undecided"] = piece.components_undecided
+    return stored
 
 
 def read_sweep(kind: type[_Sweep], path: PathLike, game: Game | None) -> _Sweep:
@@ -276,7 +286,12 @@ class _SweepReader:
     def _piece(self, data: Mapping[str, Any]) -> Piece:
         branches = tuple(map(self._branch, data.get("equilibria") or [data]))
         return Piece(
-            *self._ends(data), branches, tuple(map(str, data["changes"])), bool(data["jump"])
+            *self._ends(data),
+            branches,
+            tuple(map(str, data["changes"])),
+            bool(data["jump"]),
+            tuple(family_from_json(f, self.infosets) for f in data.get("families", ())),
+            bool(data.get("components_undecided")),
         )
 
     def _ends(self, data: Mapping[str, Any]) -> Span:

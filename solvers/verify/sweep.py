@@ -238,6 +238,8 @@ def _scope(sweep: Piecewise, concept: str) -> Iterator[str]:
         yield f"It is {concept} throughout: by the formulas, or at single values by its points."
     if sweep.all_equilibria:
         yield "Not checked: that the list of equilibria is complete, and their components."
+    if any(piece.families for piece in sweep.pieces):
+        yield "Not checked: the curved families, but for the equilibria that are listed in them."
     span = f"{sweep.parameter} from {display(sweep.low)} to {display(sweep.high)}"
     if gaps := len(sweep.named_gaps):
         yield f"The sweep is incomplete, as it says: it leaves {gaps} gap(s) in {span}."

@@ -1,16 +1,22 @@
 """From the polytopes that supports give to extreme points and components.
 
 Polytopes are convex, so the connected components of their union are those of the graph that joins
-two polytopes when they meet. Whether they do is an exact feasibility problem.
+two polytopes when they meet. Whether they do is an exact feasibility problem. Regions join the
+graph too. Where Z3 cannot tell whether two sets meet, or whether a region is connected, they count
+as if they did: so different components never touch, but the layout is not `proved`.
 """
 
 from collections.abc import Iterable, Set
 from dataclasses import dataclass, field
 from itertools import combinations
+from typing import NamedTuple
 
 from efg.model.sequence_form import Plans
+from efg.numbers.rationals import Scalar
 from efg.progress import tick
+from solvers.algebra.real_systems import RealSystem, UndecidedError, Value
 from solvers.linear.polyhedra import polyhedron
+from solvers.nash.enumeration.regions import Region
 
 METHOD = "enumeration"
 MAX_EQUILIBRIA = 10_000
@@ -18,32 +24,46 @@ MAX_EQUILIBRIA = 10_000
 
 @dataclass
 class SolutionSet:
-    """Polytopes of equilibria, by their vertices; and whether something else may be left."""
+    """Polytopes of equilibria, by their vertices; regions; and whether more may be left."""
 
     polytopes: list[list[Plans]] = field(default_factory=list)
     # Equilibria in the middle of a polytope that pay differently from its vertices.
     inner: list[tuple[Plans, list[Plans]]] = field(default_factory=list)
     undescribed: bool = False
-    # Equilibria from the part that is not described.
-    samples: list[Plans] = field(default_factory=list)
+    # Regions that may be empty, and those with members.
+    unsettled: list[Region] = field(default_factory=list)
+    regions: list[Region] = field(default_factory=list)
+    # Some of the polytopes again, as regions.
+    described: list[Region] = field(default_factory=list)
 
     def add(self, other: "SolutionSet") -> None:
         self.polytopes += other.polytopes
         self.inner += other.inner
-        self.samples += other.samples
+        self.regions += other.regions
+        self.described += other.described
         self.undescribed |= other.undescribed
 
+    def settle(self) -> None:
+        """Keep the regions that have equilibria. It may raise UndecidedError."""
+        while self.unsettled:
+            region = self.unsettled.pop(0)
+            key = region.cell, region.implied, region.values
+            if all((r.cell, r.implied, r.values) != key for r in self.regions) and region.settle():
+                self.regions.append(region)
 
-def components_of_polytopes(
-    found: SolutionSet, *, thorough: bool = True
-) -> tuple[list[Plans], list[int], tuple[tuple[int, ...], ...]]:
-    """The points to list, their components, and the maximal polytopes by position.
 
-    Unless `thorough`, polytopes count as touching only where they share a vertex.
-    """
-    order, _, maximal = components_of_subsets(
-        [*map(set, found.polytopes), *({p} for p in found.samples)]
-    )
+class Layout(NamedTuple):
+    """The points to list, their components, and the maximal polytopes by position."""
+
+    points: list[Plans]
+    components: list[int]
+    subsets: tuple[tuple[int, ...], ...]
+    proved: bool
+
+
+def components_of_polytopes(found: SolutionSet, *, thorough: bool = True) -> Layout:
+    """Unless `thorough`, sets count as touching only where they share a listed point."""
+    order, _, maximal = components_of_subsets(map(set, found.polytopes))
     hulls = [Hull([order[k] for k in subset]) for subset in maximal]
     links = []
     if thorough:
@@ -58,9 +78,50 @@ def components_of_polytopes(
     links += [set(hull.points) for hull in hulls]
     listed = set().union(*links)
     links += [{p, v} for p, vertices in found.inner for v in vertices if v in listed]
+    links += [set(region.members) for region in found.regions]
+    proved = thorough and all(region.connected for region in found.regions)
+    for k, region in enumerate(found.regions if thorough else ()):
+        others: list[Hull | Region] = [*hulls, *found.regions[:k]]
+        for other in others:
+            ends = {
+                region.members[0],
+                (other.points if isinstance(other, Hull) else other.members)[0],
+            }
+            component = dict(zip(*components_of_subsets(links)[:2], strict=True))
+            if len({component[p] for p in ends}) > 1:
+                meets = _meets(region, other)
+                links += [] if meets is False else [ends]
+                proved &= meets is not None
     order, components, _ = components_of_subsets(links)
     subsets = sorted(tuple(sorted(map(order.index, hull.points))) for hull in hulls)
-    return order, components, tuple(subsets)
+    return Layout(order, components, tuple(subsets), proved)
+
+
+def _meets(region: Region, other: "Hull | Region") -> bool | None:
+    """Whether two sets share a point; None if that is not decided."""
+    tick("sorting the equilibria into components")
+    if any(b < c or d < a for (a, b), (c, d) in zip(*map(_bounds, (region, other)), strict=True)):
+        return False
+    system = RealSystem()
+
+    def weights(part: Hull | Region) -> list[Value]:
+        if isinstance(part, Hull):
+            shares = system.distribution(len(part.points))
+            return [system.dot(shares, column) for column in part.columns]
+        point = part.unknown_point(system)
+        return [system.polynomial(terms, point) for plan in part.plans for terms in plan]
+
+    try:
+        return system.solve([*map(system.equal, weights(region), weights(other))]) is not None
+    except UndecidedError:
+        return None
+
+
+def _bounds(part: "Hull | Region") -> list[tuple[Scalar, Scalar]]:
+    if isinstance(part, Hull):
+        return part.bounds
+    weights = (terms for plan in part.plans for terms in plan)
+    return [(0, 1) if any(terms) else (terms.get((), 0),) * 2 for terms in weights]
 
 
 class Hull:

@@ -24,19 +24,20 @@ from solvers.linear.arrays import Array
 from solvers.nash.enumeration.support_sets import SupportFamily
 
 _MAX_DIMENSIONS = 4
+_FEW_PROBABILITIES = 10
 _MAX_HALVINGS = 30
 # Several times the rounding error of an average over the 32 corners of a box.
 _ROUNDING = 1e-13
 _BATCH_ENTRIES = 500_000
 
 
-def can_subdivide(form: SequenceForm) -> bool:
-    """Whether `Subdivision` applies."""
+def suits_subdivision(form: SequenceForm) -> bool:
+    """Whether `Subdivision` applies, and the last player has too many sets for pruning.py."""
     free = sorted(
         size - 1 - len(sets) for size, sets in zip(form.sizes, form.decision_points, strict=True)
     )
     flat = all(h.parent == 0 for sets in form.decision_points for h in sets)
-    return flat and 0 < sum(free[:-1]) <= _MAX_DIMENSIONS
+    return flat and 0 < sum(free[:-1]) <= _MAX_DIMENSIONS and free[-1] > _FEW_PROBABILITIES
 
 
 class Subdivision:

@@ -3,6 +3,10 @@
 The variables are realization weights, so every condition is affine in each player's own variables.
 Such a function lies between its values at pure plans, and on a polytope it has the sign of its
 Bernstein coefficients. These two facts discard most supports, and prove families to be polytopes.
+What is no polytope, or has too many vertices, is a region (regions.py).
+
+At a set that the support does not reach, a weight may also be 0. Such weights are in no tie, only
+in the slacks, so all play there is one case.
 """
 
 import random
@@ -16,7 +20,6 @@ from flint import fmpq
 from efg.model.sequence_form import DecisionPoint, Plans
 from efg.numbers.rationals import Scalar, total_of
 from efg.progress import tick
-from solvers.algebra.exactify import NOISE, solve_near
 from solvers.algebra.polynomials import (
     Polynomial,
     TooLargeError,
@@ -25,20 +28,22 @@ from solvers.algebra.polynomials import (
     value,
     variables,
 )
+from solvers.algebra.real_systems import UndecidedError
 from solvers.algebra.triangular import TriangularSystem, fixed_values, triangular_systems
 from solvers.linear.polyhedra import polyhedron
 from solvers.nash.enumeration.components import SolutionSet
+from solvers.nash.enumeration.regions import Assignment, Region
+from solvers.nash.enumeration.support_sets import unreached
 from solvers.nash.supports import Support
 
-Assignment = dict[int, Scalar]
 # Bernstein coefficients, by the vertices that each belongs to.
 Coefficients = dict[tuple[int, ...], Scalar]
 
 _MAX_CORNERS = 256
 _MAX_VARIABLES = 10
-# Samples start near so many corners of a polytope, and move at most this far to become simple.
-_SAMPLED_CORNERS, _SAMPLE_RADIUS = 8, 0.05
 _MAX_COEFFICIENTS = 20_000
+# With more free weights at unreached sets, the vertices are not listed.
+_MAX_UNREACHED = 6
 
 
 class PlanSupport(Support):
@@ -54,9 +59,31 @@ class PlanSupport(Support):
         return plans
 
     @cached_property
+    def _unreached(self) -> set[tuple[int, int]]:
+        return unreached(self.form, self.played)
+
+    @cached_property
+    def loose(self) -> set[int]:
+        """The variables at unreached sets."""
+        return {i for i, move in enumerate(self.unknowns) if move in self._unreached}
+
+    def _varying(self, reached: bool) -> list[Polynomial]:
+        return [
+            weight
+            for seat, plan in enumerate(self.plans)
+            for s, weight in enumerate(plan)
+            if not weight.is_constant() and ((seat, s) not in self._unreached) == reached
+        ]
+
+    @cached_property
     def weights(self) -> list[Polynomial]:
-        """The realization weights that vary. All are positive at a profile with this support."""
-        return [weight for plan in self.plans for weight in plan if not weight.is_constant()]
+        """The varying weights at reached sets. At a profile with this support all are positive."""
+        return self._varying(reached=True)
+
+    @cached_property
+    def limits(self) -> list[Polynomial]:
+        """All that must not be negative."""
+        return [*self.weights, *self._varying(reached=False), *self.slacks]
 
     @cached_property
     def equations(self) -> list[Polynomial]:
@@ -86,7 +113,7 @@ class PlanSupport(Support):
         pairs = zip(self.plans, self.sequence_payoffs, strict=True)
         return [sum(x * e for x, e in zip(*pair, strict=True)) for pair in pairs]
 
-    def _blocks(self, used: Sequence[int]) -> list[list[int]]:
+    def blocks(self, used: Sequence[int]) -> list[list[int]]:
         """The variables, grouped by player. A variable beyond the unknowns is a group by itself."""
         groups: dict[int, list[int]] = {}
         for i in used:
@@ -112,7 +139,7 @@ class PlanSupport(Support):
     def signs(self, polynomial: Polynomial) -> set[int]:
         """The signs that it may take at profiles with exactly this support."""
         used = variables(polynomial)
-        blocks = self._blocks(used)
+        blocks = self.blocks(used)
         affine = all(sum(k[i] for i in b) <= 1 for k in polynomial.monoms() for b in blocks)
         if not affine or len(used) > _MAX_VARIABLES or (used and used[-1] >= len(self.unknowns)):
             return {-1, 0, 1}
@@ -126,7 +153,9 @@ class PlanSupport(Support):
                     point[i] = x
             if height := polynomial(*point):
                 found.add(1 if height > 0 else -1)
-            if len(found) == 2:
+            elif not self.loose.isdisjoint(used):
+                found.add(0)
+            if found >= {-1, 1}:
                 return {-1, 0, 1}
         return found or {0}
 
@@ -140,24 +169,39 @@ class PlanSupport(Support):
             yield from triangular_systems([*self.equations, *tight], self.can_vanish, parameters)
 
     def equilibria(self) -> SolutionSet:
-        """Every equilibrium with exactly this support is in a polytope, or flagged."""
+        """Every equilibrium with exactly this support is in a polytope or a region, or flagged."""
         findings = SolutionSet()
         try:
             for chain in self.cases():
                 self.solve(chain, {}, findings)
-        except TooLargeError:
+            findings.settle()
+        except (TooLargeError, UndecidedError):
             findings.undescribed = True
         return findings
 
     def solve(self, chain: TriangularSystem, given: Values, findings: SolutionSet) -> None:
-        """Add the equilibria of one case."""
+        """Add the equilibria of one case. Its regions are still to be settled."""
         implied = [equation for stage in chain for equation in stage.equations]
         for values in fixed_values(chain, lambda x: 0 < x < 1, given):
-            if points := self._linear_part(implied, values):
-                self._decompose(points, findings)
+            self._solve_rest(implied, values, findings)
 
-    def _linear_part(self, implied: list[Polynomial], values: Assignment) -> list[Assignment]:
-        """The vertices of the polytope that the conditions which are linear by now cut out."""
+    def _solve_rest(
+        self, implied: list[Polynomial], values: Assignment, findings: SolutionSet
+    ) -> None:
+        values, points = self.linear_part(implied, values)
+        if points and self._is_vast(values):
+            findings.unsettled.append(Region(self, implied, values, points))
+        elif self.has_support(points):
+            self._decompose(Region(self, implied, values, points), findings)
+
+    def _is_vast(self, values: Assignment) -> bool:
+        return len(self.loose - values.keys()) > _MAX_UNREACHED
+
+    def linear_part(
+        self, implied: Sequence[Polynomial], values: Assignment
+    ) -> tuple[Assignment, list[Assignment]]:
+        """The polytope that the conditions which are linear by now cut out: all the values that
+        it fixes, and its vertices; or just one, if they may be too many."""
         free = [i for i in range(len(self.unknowns)) if i not in values]
 
         def linear(polynomials: list[Polynomial]) -> Iterator[tuple[Assignment, Scalar]]:
@@ -166,30 +210,30 @@ class PlanSupport(Support):
                     yield {free.index(r[0]): -c for r, c in terms.items() if r}, terms.get((), 0)
 
         bounds = []
-        for terms, bound in linear([*self.weights, *self.slacks]):
+        for terms, bound in linear(self.limits):
             if terms:
                 bounds.append((terms, bound))
             elif bound < 0:
-                return []
+                return values, []
         equations = list(linear([*self.equations, *implied]))
         shape = polyhedron(len(free), inequalities=bounds, equations=equations)
-        points = [
-            values | dict(zip(free, x, strict=True)) for x in (shape.vertices() if shape else ())
-        ]
-        if not self._has_support(points):
-            return []
-        steady = {i: points[0][i] for i in free if all(p[i] == points[0][i] for p in points)}
-        return self._linear_part(implied, values | steady) if steady else points
+        if shape is None:
+            return values, []
+        if steady := {free[j]: x for j, x in shape.constants().items()}:
+            return self.linear_part(implied, values | steady)
+        one = [[shape.value(j) for j in range(len(free))]]
+        vertices = one if self._is_vast(values) else shape.vertices()
+        return values, [values | dict(zip(free, x, strict=True)) for x in vertices]
 
-    def _has_support(self, points: Sequence[Assignment]) -> bool:
+    def has_support(self, points: Sequence[Assignment]) -> bool:
         return bool(points) and all(any(value(w, p) for p in points) for w in self.weights)
 
     def _bernstein(
-        self, polynomial: Polynomial, points: list[Assignment], level: Scalar = 0
+        self, polynomial: Polynomial, points: Sequence[Assignment], level: Scalar = 0
     ) -> Coefficients:
         """The coefficients of polynomial - level at a mixture of the points, in their shares."""
         moving = [i for i in variables(polynomial) if any(p[i] != points[0][i] for p in points)]
-        blocks, found = self._blocks(moving) or [[]], Coefficients()
+        blocks, found = self.blocks(moving) or [[]], Coefficients()
         if len(points) ** len(blocks) > _MAX_COEFFICIENTS:
             raise TooLargeError("A family of equilibria has too many vertices to be verified.")
         for picks in product(range(len(points)), repeat=len(blocks)):
@@ -199,16 +243,21 @@ class PlanSupport(Support):
             found[key] = found.get(key, 0) + value(polynomial, points[0] | mixed) - level
         return found
 
-    def _decompose(self, points: list[Assignment], findings: SolutionSet) -> None:
-        """Find the faces of a polytope on which the other conditions hold as well."""
+    def _decompose(self, region: Region, findings: SolutionSet) -> None:
+        """Find the faces of a region's polytope on which the other conditions hold as well."""
+        points = region.corners
         curved = [m for m in self.slacks if m.total_degree() > 1]
         curved += [sign * e for e in self.equations if e.total_degree() > 1 for sign in (1, -1)]
-        conditions = [self._bernstein(c, points) for c in curved] if len(points) > 1 else []
+        try:
+            conditions = [self._bernstein(c, points) for c in curved] if len(points) > 1 else []
+        except TooLargeError:
+            findings.unsettled.append(region)
+            return
         waiting, seen = [frozenset(range(len(points)))], set()
         while waiting:
             face = waiting.pop()
             corners = [points[k] for k in sorted(face)]
-            if face in seen or not self._has_support(corners):
+            if face in seen or not self.has_support(corners):
                 continue
             tick("verifying a family of equilibria")
             seen.add(face)
@@ -219,29 +268,17 @@ class PlanSupport(Support):
                 # It holds only where the shares of the vertices in each term are not all positive.
                 waiting += [face - {k} for k in min(broken, key=lambda key: len(set(key)))]
             elif any(c < 0 for cs in on_face for c in cs.values()):
-                findings.undescribed = True
-                findings.samples += map(self.plans_at, self._samples(corners))
+                steady = {i: x for i, x in corners[0].items() if all(p[i] == x for p in corners)}
+                if len(steady) > len(region.values):
+                    self._solve_rest([*region.implied], steady, findings)
+                elif region not in findings.unsettled:
+                    findings.unsettled.append(region)
             else:
                 findings.polytopes.append(vertices := [self.plans_at(p) for p in corners])
                 findings.inner += [(self.plans_at(p), vertices) for p in self._uneven(corners)]
-
-    def _holds(self, point: Assignment, noise: fmpq) -> bool:
-        return all(value(m, point) >= -noise for m in (*self.weights, *self.slacks))
-
-    def _samples(self, corners: list[Assignment]) -> Iterator[Assignment]:
-        """Equilibria with this support, sought in a polytope's middle and near its corners."""
-        count = len(corners)
-        for heavy in range(-1, min(count, _SAMPLED_CORNERS)):
-            start = _mixture(corners, [1 + 4 * count * (k == heavy) for k in range(count)])
-            found = solve_near(
-                self.equations,
-                [float(start[i]) for i in range(len(start))],
-                lambda x: self._holds(dict(enumerate(x)), NOISE),
-                radius=_SAMPLE_RADIUS,
-            )
-            point = dict(enumerate(found or ()))
-            if point and self._holds(point, fmpq(0)) and self._has_support([point]):
-                yield point
+                if len(face) == len(points) and self.loose - region.values.keys():
+                    region.members, region.polytope = vertices, True
+                    findings.described.append(region)
 
     def _uneven(self, corners: list[Assignment]) -> Iterator[Assignment]:
         """A point that pays differently, if the vertices all pay the same and the rest does not."""
@@ -255,7 +292,7 @@ class PlanSupport(Support):
             if any(self._bernstein(total, corners, level).values()):
                 rng, point = random.Random(0), corners[0]
                 while value(total, point) == level:
-                    point = _mixture(corners, [rng.randint(1, 9) for _ in corners])
+                    point = mixture(corners, [rng.randint(1, 9) for _ in corners])
                 yield point
                 return
 
@@ -263,7 +300,7 @@ class PlanSupport(Support):
         return tuple(tuple(value(weight, point) for weight in plan) for plan in self.plans)
 
 
-def _mixture(points: Sequence[Assignment], shares: Sequence[int]) -> Assignment:
+def mixture(points: Sequence[Assignment], shares: Sequence[int]) -> Assignment:
     weighted = [
         (point, fmpq(share, sum(shares))) for point, share in zip(points, shares, strict=True)
     ]

@@ -1,6 +1,6 @@
 """Collections of supports: those that an equilibrium may have."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence, Set
 from dataclasses import dataclass
 from itertools import combinations
 from math import prod
@@ -76,6 +76,34 @@ class SupportFamily:
                     break
             else:
                 return
+
+
+def unreached(form: SequenceForm, played: Sequence[Set[int]]) -> set[tuple[int, int]]:
+    """The (seat, sequence) at each set through which no play of the support pays anything."""
+    paying = [
+        last
+        for last, payoffs in form.rows.items()
+        if all(s in own for s, own in zip(last, played, strict=True)) and any(payoffs)
+    ]
+    found: set[tuple[int, int]] = set()
+    for seat, sets in enumerate(form.decision_points):
+        used = {last[seat] for last in paying}
+        for h in reversed(sets):
+            if used.isdisjoint(h.sequences):
+                found.update((seat, s) for s in h.sequences)
+            else:
+                used.add(h.parent)
+    return found
+
+
+def widened(form: SequenceForm, played: SupportSets) -> SupportSets:
+    """The support with every action at its unreached sets, if those stay unreached."""
+    idle, wide = unreached(form, played), [set(own) for own in played]
+    for seat, own in enumerate(wide):
+        for h in form.decision_points[seat]:
+            if h.parent in own and (seat, h.sequences[0]) in idle:
+                own.update(h.sequences)
+    return tuple(map(frozenset, wide)) if unreached(form, wide) == idle else played
 
 
 def too_many_supports(most: int = MAX_SUPPORTS) -> LimitError:

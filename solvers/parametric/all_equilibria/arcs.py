@@ -3,7 +3,7 @@
 The parameter is eliminated last. A case of the support's equations then confines it to a few
 values, or gives each weight as a function of it, or leaves some weights free. In the last event
 the method for one value runs on functions of the parameter (moving.py), and so shows how far the
-equilibria form polytopes with fixed formulas for their vertices. What is left is a gap.
+equilibria form polytopes with fixed formulas for their vertices. The rest are regions (curved.py).
 """
 
 import itertools
@@ -44,10 +44,13 @@ from solvers.algebra.polynomials import (
     variables,
 )
 from solvers.algebra.real_roots import Span, between, roots_between, union
+from solvers.algebra.real_systems import UndecidedError
 from solvers.algebra.triangular import TriangularSystem
 from solvers.nash.enumeration.components import SolutionSet
 from solvers.nash.enumeration.many_players import mixers
-from solvers.nash.enumeration.support_equilibria import Assignment, PlanSupport
+from solvers.nash.enumeration.regions import Assignment
+from solvers.nash.enumeration.support_equilibria import PlanSupport
+from solvers.parametric.all_equilibria.curved import Functions, MovingRegion, Stretch
 from solvers.parametric.all_equilibria.moving import Observer, function_of, zeros_of
 from solvers.parametric.families.polynomial_form import map_payoffs
 from solvers.parametric.resistance import attempt
@@ -58,10 +61,7 @@ MAX_SUPPORT_STEPS = 100_000
 
 _MAX_CORNERS = 256
 
-# A function of the parameter for some of the variables, by their positions.
-_Functions = dict[int, Function]
-
-_CURVED = "The {} may form a curved family."
+_CURVED = "The {} may form a curved family, which was neither found nor ruled out."
 _NESTED = "The {} may need a root within a root."
 
 
@@ -88,6 +88,7 @@ class _SolvedCase:
     chain: TriangularSystem
     arcs: list[Arc] = field(default_factory=list)
     suspects: set[Exact] = field(default_factory=set)
+    stretches: list[Stretch] = field(default_factory=list)
     # Where the case is solved at single values only.
     gaps: list[Gap] = field(default_factory=list)
 
@@ -95,7 +96,8 @@ class _SolvedCase:
 class MovingCell(PlanSupport):
     """A cell of a form with polynomial payoffs. Its equilibria lie in the closed `span`.
 
-    Outside its `gaps` and special values, they are polytopes whose vertices lie on the `arcs`.
+    Outside its `gaps` and special values, they are polytopes whose vertices lie on the `arcs`,
+    and the regions of its `stretches`, whose witnesses do.
     """
 
     def __init__(
@@ -120,6 +122,7 @@ class MovingCell(PlanSupport):
             self._cases = [case := _SolvedCase(())]
             self._give_up(case, span, self._failure)
         self.arcs = [arc for case in self._cases for arc in case.arcs]
+        self.stretches = [stretch for case in self._cases for stretch in case.stretches]
         self.gaps = [gap for case in self._cases for gap in case.gaps]
 
     @cached_property
@@ -128,12 +131,12 @@ class MovingCell(PlanSupport):
 
     def special_values(self, excluded: Collection[Exact]) -> Iterator[Exact]:
         """The ends of arcs and gaps, and every other value at which there may be more."""
-        spans = [*((a.low, a.high) for a in self.arcs), *((g.low, g.high) for g in self.gaps)]
-        yield from (ends := {end for span in spans for end in span})
+        parts: list[Arc | Stretch | Gap] = [*self.arcs, *self.stretches, *self.gaps]
+        yield from (ends := {end for part in parts for end in (part.low, part.high)})
         for point in sorted(set().union(*(case.suspects for case in self._cases)) - ends):
             empty = point in excluded
             with attempt(MAX_SUPPORT_STEPS):
-                empty = empty or not self.at_value(point).polytopes
+                empty = empty or not ((found := self.at_value(point)).polytopes or found.regions)
             if not empty:
                 yield point
 
@@ -147,8 +150,8 @@ class MovingCell(PlanSupport):
             return bool(self._roots(polynomial))
         return super().can_vanish(polynomial)
 
-    def at_value(self, point: Exact) -> SolutionSet:
-        """All equilibria with this support at one value; LimitError if they resist."""
+    def at_value(self, point: Exact, *, regions: bool = True) -> SolutionSet:
+        """All equilibria with this support at one value, or its polytopes; else LimitError."""
         findings = SolutionSet()
         for case in self._cases:
             spans = [*((a.low, a.high) for a in case.arcs), *((g.low, g.high) for g in case.gaps)]
@@ -158,35 +161,40 @@ class MovingCell(PlanSupport):
                 if not isinstance(point, Fraction) and not self._may_hold(point):
                     break
                 self.solve(case.chain, {self.parameter: to_flint(point)}, findings)
-        if findings.undescribed:
-            raise LimitError(_CURVED.format(self._name))
-        for plans in itertools.chain(*findings.polytopes):
+        try:
+            if regions:
+                findings.settle()
+        except UndecidedError:
+            raise LimitError(_CURVED.format(self._name)) from None
+        for plans in itertools.chain(*findings.polytopes, *(r.members for r in findings.regions)):
             require_short(itertools.chain(*plans))
-        return findings
+        return replace(findings, described=[])
 
-    def _samples(self, corners: list[Assignment]) -> Iterator[Assignment]:
+    def _uneven(self, corners: list[Assignment]) -> Iterator[Assignment]:
         return iter(())
 
-    _uneven = _samples
-
     @cached_property
-    def _corner_values(self) -> list[tuple[list[fmpq_poly], bool]]:
-        """Each condition at the pure plans, in the parameter, and whether it is an equation."""
+    def _corner_values(self) -> list[tuple[list[fmpq_poly], bool, bool]]:
+        """Each condition at the pure plans, in the parameter, whether it is an equation, and
+        whether a profile with the support may give a pure plan no weight in it."""
         found = []
         for k, condition in enumerate([*self.equations, *self.slacks]):
-            blocks = self._blocks([i for i in variables(condition) if i != self.parameter])
+            blocks = self.blocks([i for i in variables(condition) if i != self.parameter])
             corners = [self._pure_plans(block) for block in blocks]
             if prod(map(len, corners)) <= _MAX_CORNERS:
                 picks = (sum(pick, ()) for pick in itertools.product(*corners))
                 points = (dict(zip(itertools.chain(*blocks), pick, strict=True)) for pick in picks)
                 values = [univariate(condition.subs(point)) for point in points]
-                found.append((values, k < len(self.equations)))
+                closed = not self.loose.isdisjoint(variables(condition))
+                found.append((values, k < len(self.equations), closed))
         return found
 
     def _may_hold(self, point: Exact) -> bool:
         """False if a condition fails on the whole support, by its signs at the pure plans."""
-        for polynomials, is_equation in self._corner_values:
-            heights = (horner(p.coeffs(), to_flint(point)) for p in polynomials)
+        for polynomials, is_equation, closed in self._corner_values:
+            heights = [horner(p.coeffs(), to_flint(point)) for p in polynomials]
+            if closed and not all(heights):
+                continue
             signs = {height > 0 for height in heights if height}
             if signs == {False} or (is_equation and signs == {True}):
                 return False
@@ -194,7 +202,7 @@ class MovingCell(PlanSupport):
 
     def _give_up(self, case: _SolvedCase, span: Span, reason: str) -> None:
         """Add gaps for the parts of a closed interval on which the support may have equilibria."""
-        corners = {str(p): p for polynomials, _ in self._corner_values for p in polynomials}
+        corners = {str(p): p for polynomials, *_ in self._corner_values for p in polynomials}
         stops = sorted({*span, *(r for p in corners.values() for r in roots_between(p, *span))})
         case.suspects.update(filter(self._may_hold, stops))
         parts = (part for part in itertools.pairwise(stops) if self._may_hold(between(*part)))
@@ -218,28 +226,36 @@ class MovingCell(PlanSupport):
                 else:
                     self._follow_family(case, part, functions)
 
-    def _listed(self, functions: _Functions) -> list[Function]:
+    def arc_of(self, stretch: Stretch) -> Arc:
+        """The path of its witness."""
+        return Arc(self, stretch.low, stretch.high, tuple(self._listed(stretch.witness or {})))
+
+    def _listed(self, functions: Functions) -> list[Function]:
         return [functions.get(i, Fraction(0)) for i in range(self.parameter + 1)]
 
-    def _follow_family(self, case: _SolvedCase, span: Span, functions: _Functions) -> None:
-        """Add the vertices of the polytopes that the other weights fill, or else gaps."""
+    def _follow_family(self, case: _SolvedCase, span: Span, functions: Functions) -> None:
+        """Add the vertices of the polytopes that the other weights fill, and the regions."""
         implied = [equation for level in case.chain for equation in level.equations]
         waiting, parts = [span], dict[tuple[Function, ...], list[Span]]()
         while waiting:
             low, high = waiting.pop()
             observer, findings = Observer(between(low, high)), SolutionSet()
             try:
-                values = {i: observer.number(function) for i, function in functions.items()}
-                if points := self._linear_part(implied, values):
-                    self._decompose(points, findings)
+                self._solve_rest(implied, observer.numbers(functions), findings)
                 left, right = observer.span(low, high)
             except CoincidenceError:
                 left = right = observer.sample
             case.suspects.update((left, right))
             waiting += [(a, b) for a, b in ((low, left), (right, high)) if a < b]
-            if left < right and findings.undescribed:
-                case.gaps.append(Gap(left, right, _CURVED.format(self._name)))
-            elif left < right:
+            if left < right:
+                for region in findings.unsettled:
+                    for part in MovingRegion(self, region).stretches((left, right), case.suspects):
+                        if part.witness is None:
+                            case.gaps.append(Gap(part.low, part.high, _CURVED.format(self._name)))
+                        else:
+                            case.stretches.append(part)
+                            vertex = tuple(self._listed(part.witness))
+                            parts.setdefault(vertex, []).append((part.low, part.high))
                 for plans in itertools.chain(*findings.polytopes):
                     weights = (function_of(plans[seat][s]) for seat, s in self.unknowns)
                     vertex = *weights, functions[self.parameter]
@@ -248,8 +264,8 @@ class MovingCell(PlanSupport):
             case.arcs += [Arc(self, *joined, vertex) for joined in union(spans)]
 
     def _solved(
-        self, case: _SolvedCase, chain: TriangularSystem, span: Span, functions: _Functions
-    ) -> Iterator[tuple[Span, _Functions]]:
+        self, case: _SolvedCase, chain: TriangularSystem, span: Span, functions: Functions
+    ) -> Iterator[tuple[Span, Functions]]:
         """Each real solution of a triangular system, on each interval where it is smooth."""
         if not chain:
             yield span, functions
@@ -294,7 +310,7 @@ class MovingCell(PlanSupport):
                     root = root_of(self.names, factor, [inside], near)
                     yield part, followed([root], inside, part)[0]
 
-    def _feasible(self, case: _SolvedCase, span: Span, functions: _Functions) -> list[Span]:
+    def _feasible(self, case: _SolvedCase, span: Span, functions: Functions) -> list[Span]:
         """The intervals on which these weights meet all the conditions that hold no others."""
         listed = self._listed(functions)
 

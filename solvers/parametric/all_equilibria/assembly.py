@@ -8,7 +8,7 @@ A weight in these plans is a solver's number or a ClosedForm.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from math import inf
@@ -31,6 +31,7 @@ from solvers.parametric.all_equilibria.arcs import Arc
 from solvers.parametric.all_equilibria.stops import INTERVAL, LATER, SEARCH, Findings, Source, Task
 from solvers.parametric.families.polynomial_form import game_at, polynomial_form
 from solvers.parametric.resistance import attempt
+from solvers.results.families import Family
 from solvers.results.pieces import Branch, Gap, Piece, strategy_of
 from solvers.sequence_form.restriction import strict_restriction
 from solvers.verify.nash import check
@@ -54,13 +55,17 @@ class Plan(tuple[Scalar, ...]):
 class EquilibriumSet:
     """Extreme equilibria, and the maximal polytopes that they span. Equality is by these.
 
-    With more than two players it also has each point's component, and the arc that gives it.
+    With more than two players it also has each point's component, and the arc that gives it; and
+    the `families` that are no polytopes, each also in `regions`, as its case and its fixed weights.
     """
 
     points: frozenset[Plans]
     subsets: frozenset[frozenset[Plans]]
     components: dict[Plans, int] = field(default_factory=dict, compare=False)
     arcs: dict[Plans, Arc] = field(default_factory=dict, compare=False)
+    families: tuple[Family, ...] = ()
+    regions: tuple[tuple[Hashable, Mapping[int, Function]], ...] = field(default=(), compare=False)
+    components_undecided: bool = field(default=False, compare=False)
 
     def values_at(self, point: Exact) -> dict[Plans, Plans]:
         """Each of the points, with the numbers that its formulas give."""
@@ -83,6 +88,15 @@ class EquilibriumSet:
 
     def tends_to(self, here: "EquilibriumSet", point: Exact) -> bool:
         """Whether the equilibria `here`, at a point, are the limits of these."""
+        if self.regions or here.regions:
+            mine, theirs = (
+                {
+                    (case, frozenset((i, function_at(f, point)) for i, f in fixed.items()))
+                    for case, fixed in found.regions
+                }
+                for found in (self, here)
+            )
+            return mine == theirs and self.subsets_at(point) == here.subsets
         if len(self.points) != len(here.points):
             return False
         # A limit of equilibria is one, so if there is only one it need not be computed.
@@ -223,4 +237,7 @@ class Assembler(ABC):
                 raise LimitError(f"The checker rejects an equilibrium at {display(point)}.")
             strategy = strategy_of(self.whole.decision_points, behaviors(plans))
             branches.append(Branch(strategy, payoffs, component=component, game=self.game))
-        return Piece(low, high, tuple(branches))
+        undecided = found.components_undecided
+        return Piece(
+            low, high, tuple(branches), families=found.families, components_undecided=undecided
+        )

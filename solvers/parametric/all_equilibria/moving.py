@@ -7,6 +7,7 @@ solvers/algebra/germs.py they may hold a root, and a test for zero counts as a c
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from fractions import Fraction
 from functools import total_ordering
 from typing import Any
@@ -37,6 +38,9 @@ class Observer:
 
     def number(self, function: Function) -> Any:
         return _Moving(self, function) if isinstance(function, ClosedForm) else to_flint(function)
+
+    def numbers(self, functions: Mapping[int, Function]) -> dict[int, Scalar]:
+        return {i: self.number(function) for i, function in functions.items()}
 
     def sign(self, function: Function) -> int:
         if not isinstance(function, ClosedForm):

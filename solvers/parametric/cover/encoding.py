@@ -19,9 +19,10 @@ from solvers.algebra.closed_forms import ClosedForm
 from solvers.algebra.curves import AlgebraicCurve
 from solvers.algebra.polynomials import Polynomial, curve_ring
 from solvers.parametric.cover.prover import Proved
+from solvers.results.families import Family
 from solvers.results.pieces import Branch, Gap, Lottery, Piece
 
-_RECORDS = {kind.__name__: kind for kind in (Branch, Gap, Lottery, Piece, Proved)}
+_RECORDS = {kind.__name__: kind for kind in (Branch, Family, Gap, Lottery, Piece, Proved)}
 
 
 class Encoding:

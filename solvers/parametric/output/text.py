@@ -28,6 +28,7 @@ from solvers.parametric.output.payoffs import (
 )
 from solvers.results.base import Block, Heading
 from solvers.results.concepts import equilibrium_text
+from solvers.results.families import UNDECIDED_COMPONENTS
 from solvers.results.pieces import Branch, Gap, Piece, Piecewise
 
 _DETAILED_PIECES = 4
@@ -158,6 +159,11 @@ def sweep_blocks(sweep: Piecewise, full: bool) -> Iterator[Block]:
     gaps, more = cut(sweep.named_gaps, None if full else _SHOWN_GAPS)
     head += map(_gap_line, gaps)
     head += more
+    if curved := [str(n) for n, piece in enumerate(sweep.pieces, 1) if piece.families]:
+        head.append(
+            f"Piece(s) {', '.join(curved)} also have curved families, given by their conditions. "
+            "Payoffs in a family may differ from those listed."
+        )
     yield from (Heading(sweep_heading(sweep)), head)
     formula = payoff_formula(sweep)
     if sweep.pieces:
@@ -203,7 +209,9 @@ def _piece_lines(sweep: Piecewise, number: int, piece: Piece, paid: int, full: b
         if len(piece.branches) > 1:
             formulas = indented([f"Equilibrium {k}, in component {branch.component}", *formulas])
         lines += formulas
-    return lines
+    for k, family in enumerate(piece.families, 1):
+        lines += indented(family.lines(k, full))
+    return lines + indented([UNDECIDED_COMPONENTS] * piece.components_undecided)
 
 
 def first_change(piece: Piece, longest: int) -> str:

@@ -1,30 +1,23 @@
 """Banque's values are from Ethier and Lee (2015), or recomputed independently."""
 
 from fractions import Fraction
-from itertools import islice
 
 import pytest
 
 import games
 import solvers
-from efg.model.profiles import behaviors_of
 from efg.progress import watch
-from solvers.nash.enumeration import many_players
-from solvers.nash.enumeration.components import Hull, SolutionSet, components_of_polytopes
+from solvers.nash.enumeration import subdivision
+from solvers.nash.enumeration.components import SolutionSet, components_of_polytopes
 from solvers.nash.enumeration.many_players import all_equilibria
-from solvers.nash.homotopy.exact_limit import LimitSearch
 from tests.solvers.nash.samples import inspection, random_strategic, second_actions, strategic
-from tests.support import catalogue, random_game
+from tests.support import catalogue
 
 HALF = Fraction(1, 2)
 
 
 def points(solution):
     return {second_actions(equilibrium) for equilibrium in solution.equilibria}
-
-
-def plans(game, behaviors):
-    return tuple(tuple(game.sequence_form.plan(*own)) for own in enumerate(behaviors))
 
 
 def test_banque_has_a_segment_at_equal_stakes():
@@ -50,13 +43,23 @@ def test_banque_has_three_equilibria_where_the_paper_has_one():
     ]
 
 
+@pytest.mark.parametrize(
+    "a", ["1", *(pytest.param(a, marks=pytest.mark.slow) for a in ("1/50", "1/2", "4/5"))]
+)
+def test_poker_has_one_equilibrium_if_the_bet_is_at_least_the_ante(a):
+    game = games.three_person_poker(a=a)
+    solution = solvers.solve_all(game)
+    assert solution.complete and len(solution.equilibria) == 1 and not solution.families
+    assert solution.value == solvers.solve(game).payoffs
+
+
 def test_boxes_lose_no_equilibrium(monkeypatch):
     for seed in range(5):
         game = inspection(seed, signals=3)
-        monkeypatch.setattr(many_players, "_FEW_SUPPORTS", 10**6)
-        plain = all_equilibria(game)
-        monkeypatch.setattr(many_players, "_FEW_SUPPORTS", 0)
-        assert plain.complete and all_equilibria(game) == plain
+        monkeypatch.setattr(subdivision, "_FEW_PROBABILITIES", 10)
+        pruned = all_equilibria(game)
+        monkeypatch.setattr(subdivision, "_FEW_PROBABILITIES", 0)
+        assert pruned.complete and all_equilibria(game) == pruned
 
 
 def test_a_large_game_of_banques_shape():
@@ -79,7 +82,7 @@ def test_segments_that_cross_are_one_component():
         return ((1, Fraction(x)), (1, Fraction(y)))
 
     across, up = [plan(0, HALF), plan(1, HALF)], [plan(HALF, 0), plan(HALF, 1)]
-    order, components, subsets = components_of_polytopes(
+    order, components, subsets, _ = components_of_polytopes(
         SolutionSet([across, up, [plan(HALF, HALF)], [plan(0, 0)]])
     )
     assert plan(HALF, HALF) not in order and len(subsets) == 3
@@ -93,31 +96,11 @@ def test_a_point_shows_that_payoffs_vary_between_equal_vertices():
     assert any(0 < y < x < 1 for x, y, _ in points(solution))
 
 
-def test_a_curved_family_is_flagged_and_sampled(cli):
-    solution = solvers.solve_all(strategic((2, 2, 2), lambda x, y, z: (0, 0, z * (4 * x * y - 1))))
-    assert solution.exact and not solution.complete and "curved" in solution.stopped
-    assert any(4 * x * y == 1 and 0 < z < 1 for x, y, z in points(solution))
-
-
 @pytest.mark.parametrize("shape", [(2, 2, 2), (2, 2, 2, 2), (3, 2, 2)])
 def test_generic_games_have_an_odd_number(shape):
     for seed in range(5):
         solution = solvers.solve_all(random_strategic(seed, shape, 10**6))
         assert solution.complete and solution.exact and len(solution.equilibria) % 2 == 1
-
-
-def test_what_paths_find_lies_in_a_listed_polytope():
-    tied = [random_strategic(seed, (2, 2, 2), 3) for seed in range(12)]
-    trees = [random_game(seed, 3, depth=3, branches=(2,)) for seed in range(7)]
-    proved = [s for s in map(solvers.solve_all, tied + trees) if s.complete]
-    assert len(proved) > 14
-    for solution in proved:
-        game, search = solution.game, LimitSearch(solution.game.sequence_form)
-        listed = [plans(game, behaviors_of(e.profile)) for e in solution.equilibria]
-        hulls = [Hull([listed[k] for k in subset]) for subset in solution.subsets]
-        for path in islice(search.paths(), 2):
-            found = Hull([plans(game, search.exact(path))])
-            assert any(hull.holds(found) for hull in hulls)
 
 
 def test_two_players_agree_with_their_own_enumerator():
@@ -135,9 +118,9 @@ def test_a_large_game_is_refused_with_one_equilibrium(cli):
 
 def test_an_interruption_keeps_what_was_found():
     def interrupt(activity):
-        if activity.startswith("trying supports (20"):
+        if activity.startswith("trying supports (5"):
             raise KeyboardInterrupt
 
     with watch(progress=interrupt):
-        solution = all_equilibria(strategic((2, 2, 2), lambda *cell: (0, 0, 0)))
+        solution = all_equilibria(strategic((2, 2, 2), lambda *cell: (1, 1, 1)))
     assert solution.stopped == "Interrupted." and solution.exact and not solution.complete

@@ -1,8 +1,10 @@
 """Sweeps of all equilibria, against the enumeration at single points."""
 
 import copy
+import json
 import random
 import runpy
+from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 from pathlib import Path
@@ -16,14 +18,19 @@ import solvers
 from efg.numbers.rationals import to_flint
 from efg.progress import tick
 from solvers.algebra import number_fields
-from solvers.algebra.real_roots import between
+from solvers.algebra.real_roots import between, union
+from solvers.nash.enumeration import subdivision
 from solvers.nash.enumeration.components import Hull
 from solvers.nash.enumeration.many_players import all_equilibria
 from solvers.nash.enumeration.subdivision import conflicts
-from solvers.parametric.all_equilibria import arcs, many_players
+from solvers.parametric.all_equilibria import arcs, curved
 from solvers.results.pieces import profile_following, sample_of
+from solvers.results.sweep_json import sweep_from_json
+from tests.solvers.nash.enumeration.coverage import assert_lists_the_grid
 from tests.solvers.nash.samples import inspection
 from tests.solvers.parametric.all_equilibria.samples import tied_tree
+
+RULES = Path(__file__).parents[4] / "benchmarks" / "rules"
 
 
 def three_coins(payoffs):
@@ -58,11 +65,22 @@ def assert_pieces_agree_with_points(game, sweep):
     for piece in sweep.pieces:
         point = piece.low if piece.low == piece.high else between(piece.low, sample_of(piece))
         found = [branch.at(point) for branch in piece.branches]
-        if isinstance(point, Fraction):
+        if isinstance(point, Fraction) and piece.families:
+            assert_has_the_families(game, piece, point)
+        elif isinstance(point, Fraction):
             expected = solvers.solve_all(game.at(t=point)).equilibria
             assert set(map(described, found)) == set(map(described, expected))
         else:
             assert_right_at_an_irrational_point(sweep, point, found)
+
+
+def assert_has_the_families(game, piece, point):
+    """Members may differ from those of the enumeration, but not the vertices or the conditions."""
+    solution = solvers.solve_all(fixed := game.at(t=point))
+    listed = {described(branch.at(point))[:-1] for branch in piece.branches}
+    vertices = {k for subset in solution.subsets for k in subset}
+    assert {described(solution.equilibria[k])[:-1] for k in vertices} <= listed
+    assert_lists_the_grid(fixed, replace(solution, families=piece.families), t=point)
 
 
 def assert_right_at_an_irrational_point(sweep, point, found):
@@ -122,27 +140,54 @@ def spans(parts):
     return [(part.low, part.high) for part in parts]
 
 
-def test_a_curved_family_throughout_is_one_gap():
-    sweep = sweep_all(three_coins(lambda t, x, y, z: [0, 0, z * (4 * x * y - 1 - t)]))
-    (gap,) = sweep.named_gaps
-    assert not sweep.complete and (gap.low, gap.high) == (0, 1) and "curved" in gap.reason
+def test_a_curved_family_throughout():
+    game = three_coins(lambda t, x, y, z: [0, 0, z * (4 * x * y - 1 - t)])
+    sweep = sweep_all(game)
+    assert all(piece.families and piece.components_undecided for piece in sweep.pieces)
+    equations = {e for family in sweep.pieces[0].families for e in family.equations}
+    assert equations == {"x1_1_2*x2_1_2 == (t + 1)/4"}
+    assert_agrees_with_points(game, sweep)
 
 
-def test_both_sides_of_a_curved_family_are_proved():
+def between_a_quarter_and_a_half():
     # C is indifferent where xy = 4t - 1, which has solutions for t from 1/4 to 1/2.
-    game = three_coins(lambda t, x, y, z: [0, 0, z * (x * y + 1 - 4 * t)])
-    sweep, ends = sweep_all(game), (Fraction(1, 4), Fraction(1, 2))
-    assert spans(sweep.named_gaps) == [ends] and not sweep.complete
-    assert {(0, ends[0]), (ends[1], 1)} <= set(spans(sweep.pieces))
+    return three_coins(lambda t, x, y, z: [0, 0, z * (x * y + 1 - 4 * t)])
+
+
+def test_a_curved_family_comes_and_goes(tmp_path):
+    game = between_a_quarter_and_a_half()
+    sweep = solvers.sweep(game, "t", 0, 1, all_equilibria=True, checkpoint=tmp_path / "kept")
+    with_families = union(spans(piece for piece in sweep.pieces if piece.families))
+    assert with_families == [(Fraction(1, 4), Fraction(1, 2))]
+    assert_agrees_with_points(game, sweep)
+    again = solvers.sweep(game, "t", 0, 1, all_equilibria=True, checkpoint=tmp_path / "kept")
+    read = sweep_from_json(type(sweep), json.loads(json.dumps(sweep.to_json())), None)
+    assert again.pieces == sweep.pieces == read.pieces
+
+
+def test_a_family_without_a_witness_is_a_gap(monkeypatch):
+    monkeypatch.setattr(curved.MovingRegion, "_witness", lambda *_: None)
+    sweep = sweep_all(game := between_a_quarter_and_a_half())
+    assert spans(sweep.named_gaps) == [(Fraction(1, 4), Fraction(1, 2))] and not sweep.complete
     assert_pieces_agree_with_points(game, sweep)
 
 
-def test_a_curved_family_at_one_value_is_a_gap_of_one_point():
+def test_a_curved_family_at_one_value():
     game = three_coins(lambda t, x, y, z: [x * (2 * t - 1), y * (2 * t - 1), z * (4 * x * y - 1)])
     sweep, half = sweep_all(game), Fraction(1, 2)
-    assert spans(sweep.pieces) == [(0, half), (half, 1)] and not sweep.gaps
-    assert spans(sweep.named_gaps) == [(half, half)] and not sweep.complete
-    assert_pieces_agree_with_points(game, sweep)
+    assert spans(sweep.pieces) == [(0, half), (half, half), (half, 1)]
+    assert [bool(piece.families) for piece in sweep.pieces] == [False, True, False]
+    assert_agrees_with_points(game, sweep)
+
+
+@pytest.mark.slow
+def test_curved_families_at_unreached_sets():
+    game = runpy.run_path(str(RULES / "curved_sweep.py"))["game"]
+    sweep = sweep_all(game)
+    assert sweep.complete and solvers.check_sweep(sweep.game, sweep).proved
+    for piece in sweep.pieces[::4]:
+        if isinstance(point := sample_of(piece), Fraction):
+            assert_has_the_families(game, piece, point)
 
 
 def test_a_polytope_in_which_two_players_are_free():
@@ -180,25 +225,22 @@ def test_a_stop_with_too_large_numbers_is_a_gap_of_one_point(monkeypatch):
 
 
 @pytest.mark.parametrize("seeds", [(2, 8), pytest.param((0, 3, 6, 10, 15), marks=pytest.mark.slow)])
-def test_trees_with_ties_have_gaps_just_where_single_values_do(seeds):
+def test_trees_with_ties(seeds):
     for game in (tied_tree(seed, players=3, depth=3) for seed in seeds):
-        sweep = sweep_all(game)
-        assert_pieces_agree_with_points(game, sweep)
-        for gap in sweep.named_gaps:
-            assert not solvers.solve_all(game.at(t=sample_of(gap))).complete
+        assert_agrees_with_points(game, sweep_all(game))
 
 
-@pytest.mark.slow
-def test_third_street_is_proved_on_both_sides_of_its_curved_family():
-    rules = runpy.run_path(str(Path(__file__).parents[4] / "benchmarks/rules/third_street.py"))
+def test_third_street_has_a_curved_family_at_one_value():
+    rules = runpy.run_path(str(RULES / "third_street.py"))
     sweep = solvers.sweep(rules["third_street"], "P", 3, 12, all_equilibria=True)
-    assert spans(sweep.pieces) == [(3, 5), (5, 12)] and spans(sweep.named_gaps) == [(5, 5)]
-    assert [len(piece.branches) for piece in sweep.pieces] == [2, 1]
+    assert sweep.complete and spans(sweep.pieces) == [(3, 5), (5, 5), (5, 12)]
+    assert [len(piece.families) for piece in sweep.pieces] == [0, 1, 0]
+    assert [len(piece.branches) for piece in sweep.pieces[::2]] == [2, 1]
     assert sweep.at(6).payoffs == (Fraction(-1, 18), Fraction(-5, 126), Fraction(2, 21))
 
 
 def test_a_game_of_banques_shape(monkeypatch):
-    monkeypatch.setattr(many_players, "_FEW_SUPPORTS", 0)
+    monkeypatch.setattr(subdivision, "_FEW_PROBABILITIES", 0)
     game = inspection(0, signals=3)
     assert_agrees_with_points(game, solvers.sweep(game, "t", 0, 1, all_equilibria=True))
 
