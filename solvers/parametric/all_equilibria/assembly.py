@@ -158,6 +158,10 @@ class Assembler(ABC):
 
     def __call__(self, task: Task) -> Findings | Piece | Gap | str | None:
         kind, place, *details = task
+        if kind == SEARCH and details[0] is False:
+            with attempt(inf) as refusal:
+                return self.search(False)
+            return refusal.reason
         if kind == SEARCH:
             return self.search(*details)
         return self._interval(place, *details) if kind == INTERVAL else self._stop(place, *details)

@@ -13,6 +13,7 @@ from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
 from typing import Any, TypeAlias
 
+from efg.errors import LimitError
 from efg.numbers.algebraic import Exact
 from efg.progress import has_time_limit
 from solvers.algebra.real_roots import Span, union
@@ -61,7 +62,7 @@ def sweep_by_stops(
 
 class _Schedule:
     def __init__(self, span: Span) -> None:
-        self.tasks: deque[Task] = deque([(SEARCH, span[0], has_time_limit())])
+        self.tasks: deque[Task] = deque([(SEARCH, span[0], False)])
         # Where each unanswered search starts, and the stops; both ascending.
         self.searching, self.stops = [span[0]], [*span]
         self.starting: dict[Exact, set[Source]] = {stop: set() for stop in span}
@@ -78,7 +79,12 @@ class _Schedule:
 
     def receive(self, task: Task, answer: Any) -> None:
         kind, place = task[:2]
-        if kind == SEARCH:
+        if kind == SEARCH and isinstance(answer, str):
+            # The first search is the same with a time limit, so that a checkpoint serves for both.
+            if not has_time_limit():
+                raise LimitError(answer)
+            self._add((SEARCH, place, True))
+        elif kind == SEARCH:
             del self.searching[bisect_left(self.searching, place)]
             self._record(answer)
             self._advance()

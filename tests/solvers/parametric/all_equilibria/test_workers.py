@@ -14,7 +14,7 @@ from tests.solvers.teams.samples import simultaneous
 ALL, TEAM = {"all_equilibria": True}, {"team": "1,2", "coordination": "independent"}
 CASES = {
     "two players": (lambda: tied_tree(1, players=2, depth=3), ALL),
-    "three players": (lambda: random_coins(3), ALL),
+    "three players": (lambda: random_coins(4), ALL),
     "families": (lambda: tied_tree(8, players=3, depth=3), ALL),
     "team": (
         lambda: simultaneous(
