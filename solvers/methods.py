@@ -53,9 +53,12 @@ def _lp_obstacle(game: Game) -> str | None:
 
 
 def _certified(game: Game, method: str, behaviors: list[Vector], exact: bool) -> Solution:
-    if not exact:
-        behaviors = [float_behavior(game.sequence_form, *pair) for pair in enumerate(behaviors)]
-    return certified_solution(game, method, behaviors)
+    if exact:
+        return certified_solution(game, method, behaviors)
+    from solvers.nash.nearby import with_radius
+
+    behaviors = [float_behavior(game.sequence_form, *pair) for pair in enumerate(behaviors)]
+    return with_radius(certified_solution(game, method, behaviors))
 
 
 def _lp(game: Game, exact: bool) -> Solution:

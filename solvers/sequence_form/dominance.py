@@ -3,16 +3,18 @@
 The gain of one action over another is multilinear in the opposing plans. Its least value is found
 by backward induction for one opponent, and by listing the pure plans of the others while they are
 few. Beyond that, and for the player's own later moves, a lower bound is used: so a dominated action
-may stay, but no other is ever removed.
+may stay, but no other is ever removed. For the same reason the search can end at any point, and it
+does once it has used its share of the work. That is counted in steps, so that results repeat.
 """
 
+import random
 from collections import Counter
 from collections.abc import Callable, Iterable
 from functools import reduce
 from heapq import heapify, heappop, heappush
 from itertools import chain, permutations
 from math import prod
-from operator import mul
+from operator import ge, mul
 from typing import TypeAlias
 
 from flint import fmpq, fmpz
@@ -24,6 +26,10 @@ from efg.progress import tick
 _Multilinear: TypeAlias = dict[tuple[int, ...], fmpq]
 
 _MAX_PLANS = 64
+# The share of work: a step handles one term. Each payoff of the form adds to the share.
+_MAX_STEPS, _MAX_STEPS_PER_PAYOFF = 3_000_000, 12
+# At a set with more actions than this, pairs are first tried against so many pure profiles.
+_WIDE, _PROBES = 8, 12
 _ZERO = fmpq(0)
 
 
@@ -41,6 +47,8 @@ class _IteratedDominance:
     def __init__(self, form: SequenceForm, strict: bool) -> None:
         self.form = form
         self.strict = strict
+        self.steps_left = _MAX_STEPS + _MAX_STEPS_PER_PAYOFF * len(form.rows) * len(form.players)
+        self.rows = list(form.rows.items())
         self.kept = [set(range(size)) for size in form.sizes]
         # The number of kept actions of each set, by its first sequence.
         self.widths = [
@@ -56,7 +64,7 @@ class _IteratedDominance:
     def run(self) -> list[set[int]]:
         seats = range(len(self.kept))
         waiting = list(seats)
-        while waiting:
+        while waiting and self.steps_left > 0:
             seat = waiting.pop(0)
             if self._try_sets(seat):
                 waiting += [other for other in seats if other != seat and other not in waiting]
@@ -71,30 +79,44 @@ class _IteratedDominance:
         live = list(map(playable, form.decision_points, self.kept))
         # Bounds on what each sequence earns from there on, whatever the player does later.
         low: list[_Multilinear] = [{} for _ in range(form.sizes[seat])]
-        for last, payoffs in form.rows.items():
-            if all(map(set.__contains__, live, last)):
-                low[last[seat]][tuple(last[other] for other in others)] = payoffs[seat]
+        tick(activity := f"removing dominated actions of {form.players[seat]}")
+        self.rows = [row for row in self.rows if all(map(set.__contains__, live, row[0]))]
+        self.steps_left -= len(self.rows)
+        for last, payoffs in self.rows:
+            low[last[seat]][tuple(map(last.__getitem__, others))] = payoffs[seat]
         high = [dict(terms) for terms in low]
         weights = self._uniform_weights(others, {key for terms in low for key in terms})
+        wide = any(width > _WIDE for width in self.widths[seat].values())
+        probes = [self._probe(others, weights, seed) for seed in range(_PROBES * wide)]
         for done, h in enumerate(reversed(form.decision_points[seat])):
             if h.parent not in live[seat]:
                 continue
             if not done % 64:
-                tick(f"removing dominated actions of {form.players[seat]} (set {done + 1:,})")
+                tick(f"{activity} (set {done + 1:,})")
             alive = self._alive(seat, h)
             if len(alive) > 1:
                 # Most pairs fail against uniform play already, which is quick to see.
                 floor, ceiling = (
                     {s: _mean(bound[s], weights) for s in alive} for bound in (low, high)
                 )
+                used = probes if len(alive) > _WIDE else []
+                lows, highs = (
+                    {s: [_total(bound[s], keys) for keys in used] for s in alive}
+                    for bound in (low, high)
+                )
                 for worse, better in permutations(reversed(alive), 2):
                     if (
                         floor[better] > ceiling[worse]
                         and {worse, better} <= self.kept[seat]
-                        and self._dominates(_difference(low[better], high[worse]), others)
+                        and all(map(ge, lows[better], highs[worse]))
                     ):
-                        self.kept[seat].remove(worse)
-                        self.widths[seat][h.sequences.start] -= 1
+                        if self.steps_left <= 0:
+                            return False
+                        if used:
+                            tick(activity)
+                        if self._dominates(_difference(low[better], high[worse]), others):
+                            self.kept[seat].remove(worse)
+                            self.widths[seat][h.sequences.start] -= 1
             if h.parent:
                 alive = self._alive(seat, h)
                 _add_extreme(low[h.parent], [low[s] for s in alive], min)
@@ -113,6 +135,17 @@ class _IteratedDominance:
             plans.append(plan)
         return {key: prod(map(list.__getitem__, plans, key)) for key in keys}
 
+    def _probe(
+        self, seats: list[int], keys: Iterable[tuple[int, ...]], seed: int
+    ) -> set[tuple[int, ...]]:
+        """The keys that these players play in one pure profile of kept actions, drawn at random."""
+        rng, plans = random.Random(seed), [{0} for _ in seats]
+        for seat, plan in zip(seats, plans, strict=True):
+            for h in self.form.decision_points[seat]:
+                if h.parent in plan:
+                    plan.add(rng.choice(self._alive(seat, h)))
+        return {key for key in keys if all(map(set.__contains__, plans, key))}
+
     def _dominates(self, gain: _Multilinear, others: list[int]) -> bool:
         least = self._least(gain, others)
         if least != 0 or self.strict:
@@ -124,6 +157,7 @@ class _IteratedDominance:
 
     def _least(self, terms: _Multilinear, seats: list[int]) -> fmpq:
         """A lower bound on the function over these players' plans; exact for one player."""
+        self.steps_left -= len(terms)
         if not seats or not terms:
             return terms.get((), _ZERO)
         seat, *rest = seats
@@ -187,6 +221,10 @@ def _sum(parts: Iterable[_Multilinear]) -> _Multilinear:
         for key, term in part.items():
             total[key] = total[key] + term if key in total else term
     return total
+
+
+def _total(terms: _Multilinear, keys: set[tuple[int, ...]]) -> fmpq:
+    return sum((terms[key] for key in terms.keys() & keys), _ZERO)
 
 
 def _mean(terms: _Multilinear, weights: _Multilinear) -> fmpq:

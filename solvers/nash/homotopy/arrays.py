@@ -38,7 +38,7 @@ class DenseForm:
         self.scales = [
             max(abs(row[seat]) for row in form.rows.values()) or fmpq(1) for seat in self.seats
         ]
-        self.last = (np.array(list(form.rows)) + self.offsets).T
+        self.last = (np.array(list(form.rows)) + self.offsets).T.copy()
         kind = arb if long else float
         self.payoffs = np.array(
             [[kind(row[i] / self.scales[i]) for row in form.rows.values()] for i in self.seats]
@@ -61,7 +61,7 @@ class DenseForm:
         ]
         slopes = np.zeros((size, size), dtype=plans.dtype)
         for i, j in permutations(self.seats, 2):
-            np.add.at(slopes, (self.last[i], self.last[j]), terms[i])
+            np.add.at(slopes.reshape(-1), self.last[i] * size + self.last[j], terms[i])
         return self.gather(np.concatenate(terms)), slopes
 
     def behaviors(self, weights: ArrayLike) -> list[Vector]:

@@ -13,6 +13,7 @@ from solvers.algebra.polynomials import TooLargeError
 from solvers.nash.homotopy.arrays import DenseForm
 from solvers.nash.homotopy.barrier import barrier_path
 from solvers.nash.homotopy.predictor_corrector import LONG_BITS, in_long_numbers
+from solvers.nash.homotopy.small_supports import small_supports
 from solvers.nash.supports import Guess, NearEquilibrium, polish_guess
 from solvers.sequence_form.dominance import undominated
 from solvers.sequence_form.restriction import Restriction
@@ -20,6 +21,8 @@ from solvers.sequence_form.restriction import Restriction
 _PATHS = 16
 # Other paths may end at equilibria of lower degree, but after this many the search gives up.
 _MAX_TOO_LARGE = 4
+# With more rows than this a path takes many seconds, and the search gives up after one such end.
+_MANY_ROWS = 50_000
 # Values of -log t at which the barrier path's support is tried.
 _DEPTHS = [14.0, 19.0, 24.0, 29.0]
 _LONG_DEPTHS = [35.0, 50.0, 70.0, 100.0]
@@ -42,11 +45,16 @@ class LimitSearch:
         self._closest = self._arrays.behaviors([1.0] * self._arrays.size)
         self._regret = self._arrays.regret(self._closest)
         self.too_large = 0
+        self._polished: list[NearEquilibrium] = []
 
     @property
     def closest(self) -> list[Vector]:
         """The floats with the least regret so far."""
         return self._reduction.lift(self._closest)
+
+    def centres(self) -> Iterator[list[Vector]]:
+        """The equilibria found so far in long rationals, which were not all made exact."""
+        return (self._reduction.lift(near.support.at(near.point)) for near in self._polished)
 
     def _note(self, behaviors: Sequence[Vector]) -> None:
         floats = self._arrays.behaviors([float(p) for behavior in behaviors for p in behavior])
@@ -55,8 +63,9 @@ class LimitSearch:
 
     def paths(self) -> Iterator[Iterator[Guess]]:
         """The guesses from each of several barrier paths."""
+        most = 1 if len(self._reduction.form.rows) > _MANY_ROWS else _MAX_TOO_LARGE
         for seed in range(_PATHS):
-            if self.too_large == _MAX_TOO_LARGE:
+            if self.too_large >= most:
                 return
             yield barrier_path(self._arrays, seed, _DEPTHS)
             if (
@@ -86,6 +95,7 @@ class LimitSearch:
             self._note(guess.behaviors)
             if candidate := polish_guess(self._reduction.form, guess):
                 self._note(candidate.support.at(candidate.point))
+                self._polished.append(candidate)
                 yield candidate, guess.radius
 
     def approximate(self, guesses: Iterable[Guess]) -> list[Vector] | None:
@@ -113,6 +123,11 @@ class LimitSearch:
         except TooLargeError:
             self.too_large += 1
         return None
+
+    def simple(self) -> list[Vector] | None:
+        """An exact equilibrium with a small support, as near the best floats as there is one."""
+        guesses = small_supports(self._arrays, self._closest)
+        return next(filter(None, (self.exact([guess]) for guess in guesses)), None)
 
 
 def exact_behaviors(

@@ -1,13 +1,16 @@
 """The methods "barrier" and "logit" of `solve`."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from math import inf
 
 from efg.errors import InputError, LimitError
 from efg.model.game import Game
+from efg.model.profiles import profile_of
 from efg.numbers.rationals import rational
 from efg.numbers.text import approximate
-from efg.progress import budget
+from efg.progress import Budget, budget, overtime, seconds_left
 from solvers.algebra.polynomials import TooLargeError
 from solvers.nash.homotopy.agent_form import AgentForm
 from solvers.nash.homotopy.exact_limit import LimitSearch
@@ -15,13 +18,16 @@ from solvers.nash.homotopy.logit import LogitPath
 from solvers.results.solution import Solution
 from solvers.sequence_form.floats import float_behavior
 from solvers.sequence_form.limits import DEFAULT_SECONDS
-from solvers.verify.nash import certified_solution
+from solvers.verify.nash import certified_solution, certify
+from solvers.verify.radius import proved_radius
 
 _CFR_ITERATIONS = 2000
 # Values of λ, times the range of the payoffs, at which the logit path's support is tried.
 _FIRST_TRY, _LAST_TRY = 1e6, 1e10
 # A probability that the limit leaves free stays this close to the path.
 _LOGIT_RADIUS = 1e-4
+# Seconds for each of the last resorts, small supports and a radius: at most, and past the limit.
+_LAST_SECONDS, _GRACE_SECONDS = 20, 0.5
 
 
 def shortfall(stopped: str | None, too_large: bool = False) -> str:
@@ -45,11 +51,36 @@ def barrier(game: Game, exact: bool = True) -> Solution:
             return replace(fallback, stopped=shortfall(str(error)))
         attempt = search.exact if exact else search.approximate
         found = next(filter(None, map(attempt, search.paths())), None)
+    if exact and search and not found and not spent.interrupted:
+        with _last_resort(spent):
+            found = search.simple()
+    if exact and found:
+        return certified_solution(game, "barrier", found)
     stopped = None if found else shortfall(spent.stopped, bool(search and search.too_large))
     uniform = [float_behavior(form, seat, [1.0] * size) for seat, size in enumerate(form.sizes)]
-    return certified_solution(
-        game, "barrier", found or (search.closest if search else uniform), stopped
-    )
+    floats = found or (search.closest if search else uniform)
+    return _enclosed(certified_solution(game, "barrier", floats, stopped), search, spent)
+
+
+@contextmanager
+def _last_resort(spent: Budget) -> Iterator[None]:
+    """A short while for cheap work that improves the answer, even if the time is up."""
+    left = 0 if spent.stopped else min(seconds_left(), _LAST_SECONDS)
+    with overtime(), budget(max(left, _GRACE_SECONDS)):
+        yield
+
+
+def _enclosed(solution: Solution, search: LimitSearch | None, spent: Budget) -> Solution:
+    """The floats of the first equilibrium found that gets a radius; else the solution as it is."""
+    game = solution.game
+    with _last_resort(spent):
+        for centre in search.centres() if search else ():
+            floats = [
+                float_behavior(game.sequence_form, *pair) for pair in enumerate(centre)
+            ]
+            if radius := proved_radius(profile := profile_of(game, floats), centre):
+                return replace(solution, equilibria=(replace(certify(profile), radius=radius),))
+    return solution
 
 
 def logit(game: Game, exact: bool = True, rationality: object = None) -> Solution:
@@ -73,7 +104,10 @@ def logit(game: Game, exact: bool = True, rationality: object = None) -> Solutio
     reached = approximate(rational(last[-1]) / rational(path.agents.scale))
     note = f"The branch was followed to λ = {reached:.3g}."
     stopped = None if found else shortfall(spent.stopped, bool(search and search.too_large))
-    return certified_solution(game, "logit", found or path.agents.behaviors(last), stopped, note)
+    solution = certified_solution(
+        game, "logit", found or path.agents.behaviors(last), stopped, note
+    )
+    return solution if solution.exact else _enclosed(solution, search, spent)
 
 
 def _quantal_response(game: Game, rationality: object) -> Solution:
