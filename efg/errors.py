@@ -19,6 +19,10 @@ class LimitError(Error):
     """Work stopped at a limit on time or size."""
 
 
+class TooLargeError(LimitError):
+    """The next step towards an exact solution would take too long."""
+
+
 def where(history: Sequence[str]) -> str:
     """Name a history inside a sentence, eliding the middle of a long one."""
     if not history:

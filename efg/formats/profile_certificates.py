@@ -6,12 +6,13 @@ from itertools import zip_longest
 from typing import Any, TypeVar
 
 from efg.errors import InputError, where
+from efg.formats.profile_numbers import read_number, stored_number
 from efg.model.assessments import Assessment, PerturbedPlans, Tremble
 from efg.model.game import Game
 from efg.model.infosets import InfoSet, require_actions
 from efg.model.nodes import History
 from efg.model.profiles import Profile
-from efg.numbers.text import Number, number_from_json, number_to_json
+from efg.numbers.text import Number
 
 _Part = TypeVar("_Part")
 # The coefficients of 1, ε, ε², … in the realization weight of each action of a set.
@@ -23,17 +24,17 @@ def certificate_to_json(assessment: Assessment, infoset: InfoSet) -> dict[str, A
     row: dict[str, Any] = {}
     if assessment.trembles is not None:
         row["trembles"] = {
-            action: {"order": tremble.order, "weight": number_to_json(tremble.weight)}
+            action: {"order": tremble.order, "weight": stored_number(tremble.weight)}
             for action, tremble in assessment.trembles.get(infoset, {}).items()
         }
     if assessment.beliefs is not None and infoset in assessment.beliefs:
         row["beliefs"] = [
-            {"history": list(history), "probability": number_to_json(p)}
+            {"history": list(history), "probability": stored_number(p)}
             for history, p in assessment.beliefs[infoset].items()
         ]
     if assessment.plans is not None:
         row["perturbed"] = {
-            action: list(map(number_to_json, coefficients))
+            action: list(map(stored_number, coefficients))
             for action, coefficients in perturbed_at(assessment, infoset).items()
         }
     return row
@@ -76,7 +77,7 @@ def _trembles(infoset: InfoSet, data: object) -> dict[str, Tremble]:
     for action, entry in data.items():
         match entry:
             case {"order": int(order), "weight": weight} if not isinstance(order, bool):
-                trembles[action] = Tremble(order, number_from_json(weight))
+                trembles[action] = Tremble(order, read_number(weight))
             case _:
                 raise shape
     return trembles
@@ -89,7 +90,7 @@ def _beliefs(infoset: InfoSet, data: object) -> dict[History, Number]:
             case {"history": list(labels), "probability": probability}:
                 if (history := tuple(map(str, labels))) in beliefs:
                     raise InputError(f"The node {where(history)} is listed twice.")
-                beliefs[history] = number_from_json(probability)
+                beliefs[history] = read_number(probability)
             case _:
                 raise InputError('Write [{"history": [label], "probability": a number}].')
     return beliefs
@@ -99,7 +100,7 @@ def _weights(infoset: InfoSet, data: object) -> _Weights:
     if not isinstance(data, dict) or not all(isinstance(row, list) for row in data.values()):
         raise InputError("Write {action: [the coefficients of 1, ε, ε², …]}.")
     require_actions(infoset, data)
-    weights = {action: tuple(map(number_from_json, row)) for action, row in data.items()}
+    weights = {action: tuple(map(read_number, row)) for action, row in data.items()}
     if any(isinstance(c, float) for row in weights.values() for c in row):
         raise InputError("The coefficients must be exact.")
     return weights

@@ -10,12 +10,13 @@ from efg.errors import InputError
 from efg.formats.csv_cells import guard_cell, unguard_cell
 from efg.formats.profile_certificates import certificate_from_json, perturbed_at
 from efg.formats.profile_json import assemble
+from efg.formats.profile_numbers import field_hint
 from efg.model.assessments import Assessment, bare
 from efg.model.game import Game
 from efg.model.infosets import InfoSet
 from efg.model.profiles import Profile
 from efg.numbers.rationals import rational
-from efg.numbers.text import approximate, exact_text, number
+from efg.numbers.text import Number, approximate, exact_text, number
 
 CSV_VERSION = 1
 
@@ -32,13 +33,17 @@ def profiles_to_csv(profiles: Sequence[Profile | Assessment]) -> str:
     text.seek(1)
     writer = csv.writer(text)
     certified = any(isinstance(p, Assessment) and p.trembles is not None for p in profiles)
-    writer.writerow([*_NEEDED, "exact", "profile", "version", *(_CERTIFICATE * certified)])
+    rows = (row for p in profiles for own in bare(p).distributions for row in own)
+    hinted = any(field_hint(p) for row in rows for p in row)
+    extra = [*(_CERTIFICATE * certified), *["in_field"] * hinted]
+    writer.writerow([*_NEEDED, "exact", "profile", "version", *extra])
     for count, shown in enumerate(profiles, 1):
         profile = bare(shown)
         for infoset in profile.game.infosets():
             for action, p in profile[infoset].items():
                 labels = map(guard_cell, (infoset.player, infoset.label, action))
-                more = _certificate_cells(shown, infoset, action) if certified else ()
+                more = _certificate_cells(shown, infoset, action) if certified else []
+                more += [_hint_cell(p)] if hinted else []
                 writer.writerow(
                     [*labels, approximate(p), _exact_cell(p), count, CSV_VERSION, *more]
                 )
@@ -63,6 +68,12 @@ def _read_certificate(row: dict[str, str], action: str, entry: dict[str, Any]) -
         entry.setdefault("trembles", {})[action] = {"order": int(whole), "weight": weight}
     if plan:
         entry.setdefault("perturbed", {})[action] = plan.split("&")
+
+
+def _hint_cell(value: Number) -> str:
+    """Empty where the cell would be too long for Python's reader."""
+    cell = " & ".join(field_hint(value))
+    return cell if len(cell) < csv.field_size_limit() else ""
 
 
 def _exact_cell(value: object) -> str:
@@ -112,7 +123,7 @@ def _probability(row: dict[str, str]) -> object:
     # Whoever edits one column and forgets the other must not have the edit ignored.
     if decimal and abs(approximate(number(decimal)) - approximate(number(exact))) > _AGREEMENT:
         raise InputError(f'The probability is {decimal} but "exact" is {exact}; clear one of them.')
-    return {"exact": exact}
+    return {"exact": exact, "in_field": row.get("in_field", "").split("&")}
 
 
 def _rows(text: str) -> Iterator[tuple[int, dict[str, str]]]:

@@ -7,12 +7,13 @@ from typing import Any
 
 from efg.errors import InputError
 from efg.formats.profile_certificates import certificate_from_json, certificate_to_json
+from efg.formats.profile_numbers import read_number, stored_number
 from efg.model.assessments import Assessment, bare
 from efg.model.game import Game
 from efg.model.infosets import InfoSet, require_actions
 from efg.model.profiles import Profile, by_infoset
 from efg.model.reach import reached_sets
-from efg.numbers.text import Number, approximate, number_from_json, number_to_json
+from efg.numbers.text import Number, approximate
 
 _DECIMAL = re.compile(r"[+-]?[0-9]*[.eE][0-9eE+-]*")
 # A decimal with more than four places, or a row this close to 1, was rounded by its writer.
@@ -28,7 +29,7 @@ def strategy_to_json(shown: Profile | Assessment) -> list[dict[str, Any]]:
         {
             "player": infoset.player,
             "infoset": infoset.label,
-            "actions": {action: number_to_json(p) for action, p in profile[infoset].items()},
+            "actions": {action: stored_number(p) for action, p in profile[infoset].items()},
             "reached": infoset in reached,
             **(certificate_to_json(shown, infoset) if isinstance(shown, Assessment) else {}),
         }
@@ -74,7 +75,7 @@ def _row(infoset: InfoSet, given: Mapping[str, object]) -> list[Number]:
     require_actions(infoset, given)
     spelled = [given.get(action, 0) for action in infoset.actions]
     try:
-        row = [number_from_json(value) for value in spelled]
+        row = [read_number(value) for value in spelled]
     except InputError as error:
         raise InputError(f"At {infoset}: {error}") from None
     decimals = [

@@ -17,7 +17,7 @@ from efg.model.nodes import Chance, Decision, History, Leaf, Node
 from efg.model.sequence_form import Vector, expectation
 from efg.model.traversal import fold, walk
 from efg.model.validation import distribution_fault
-from efg.numbers.algebraic import in_one_field
+from efg.numbers.algebraic import in_few_fields
 from efg.numbers.rationals import Scalar, from_flint, to_flint
 from efg.numbers.text import Number, NumberOrExpression, number
 
@@ -74,7 +74,7 @@ class Profile:
         flat = [p for own in distributions for row in own for p in row]
         self._game = game
         self._exact = not any(isinstance(p, float) for p in flat)
-        values = iter(in_one_field([number(p) for p in flat]) if self._exact else map(float, flat))
+        values = iter(in_few_fields([number(p) for p in flat]) if self._exact else map(float, flat))
         self._rows = tuple(tuple(tuple(next(values) for _ in range(n)) for n in o) for o in shape)
         for infoset in game.infosets():
             row = self._rows[infoset.seat][infoset.index]

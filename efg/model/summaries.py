@@ -9,7 +9,7 @@ from efg.model.game import Game
 from efg.model.infosets import InfoSet
 from efg.model.profiles import Profile, by_infoset
 from efg.model.reach import NEGLIGIBLE, Reach, reach_of
-from efg.numbers.text import Number, display, exact_text, rounded_text
+from efg.numbers.text import Number, display, rounded_text, short_text
 from efg.text.tables import Omitted, Table, cut
 
 # More rows than this do not fit a screen beside the rest of a summary.
@@ -138,7 +138,7 @@ def move_text(profile: Profile, infoset: InfoSet) -> str:
 
 def brief(value: Number) -> str:
     """The exact form if it is short, and otherwise a decimal."""
-    if not isinstance(value, float) and len(text := exact_text(value)) <= _MAX_BRIEF:
+    if not isinstance(value, float) and (text := short_text(value, _MAX_BRIEF)):
         return text
     return f"≈ {rounded_text(value, 6)}"
 

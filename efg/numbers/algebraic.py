@@ -3,7 +3,8 @@
 A number is a polynomial in the generator of a real number field, reduced modulo the generator's
 minimal polynomial. That form is unique, so equality within a field is decided exactly. Order is
 decided by Arb's enclosures, refined until they part, which they do for unequal numbers. Numbers of
-different fields are first moved into a field that holds both, by a primitive element (`_join`).
+different fields are multiplied in a field that holds both: one of the two if it does, or else one
+with a primitive element (`_join`). They are added without it (`_Sum`).
 See Cohen, A Course in Computational Algebraic Number Theory (1993), chapter 4.
 """
 
@@ -12,17 +13,35 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property, lru_cache, partial, reduce
 from itertools import count
+from math import floor, prod
 from typing import Any, TypeAlias
 
-from flint import arb, ctx, fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz, fmpz_poly
+from flint import arb, ctx, fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz, fmpz_poly
 
-from efg.errors import InputError
+from efg.errors import InputError, TooLargeError
 from efg.numbers.expressions import polynomial_text
+from efg.numbers.field_polynomials import (
+    combination,
+    composed,
+    integral_scale,
+    may_hold,
+    midpoint,
+    minimal_polynomial,
+    multiples,
+    quotient,
+    root_near,
+)
 from efg.numbers.rationals import Extension, Scalar, rational, to_flint
+from efg.progress import tick
 
 _RATIONALS = (int, Fraction, fmpq, fmpz)
+# Up to this degree, minimal polynomials are quickest in rational numbers.
+_SMALL_DEGREE = 6
+# Up to this product of two degrees a join is quick. Beyond, it slows with the product's cube times
+# the bits of the new polynomial, and cannot be interrupted.
+_QUICK_JOIN, _MAX_JOIN_COST = 16, 200_000_000
 
 
 class NumberField:
@@ -46,13 +65,9 @@ class NumberField:
             return Algebraic(self, polynomial, in_flint)
         return polynomial[0] if in_flint else rational(polynomial[0])
 
-    def multiples(self, start: fmpq_poly, factor: fmpq_poly) -> fmpq_mat:
-        """The square matrix whose row i holds the coefficients of start * factor**i."""
-        rows = []
-        for _ in range(self.degree):
-            rows.append([start[i] for i in range(self.degree)])
-            start = start * factor % self.modulus
-        return fmpq_mat(rows)
+    def root(self, bits: int) -> arb:
+        """An enclosure of the generator."""
+        return _root_balls(self.coefficients, bits)[self.index]
 
     @property
     def generator(self) -> Algebraic:
@@ -70,12 +85,7 @@ def _root_balls(coefficients: tuple[int, ...], bits: int) -> list[arb]:
     """Disjoint enclosures of the real roots, ascending. Arb marks a root real only with proof."""
     with ctx.workprec(bits):
         roots = fmpz_poly(list(coefficients)).complex_roots()
-        return sorted((z.real for z, _ in roots if z.imag.is_zero()), key=_midpoint)
-
-
-def _midpoint(ball: arb) -> Fraction:
-    mantissa, exponent = ball.mid().man_exp()
-    return int(mantissa) * Fraction(2) ** int(exponent)
+        return sorted((z.real for z, _ in roots if z.imag.is_zero()), key=midpoint)
 
 
 def _primitive(polynomial: fmpq_poly) -> tuple[int, ...]:
@@ -120,7 +130,7 @@ class Algebraic(Extension):
         self._in_flint = _in_flint
 
     def _marked(self, in_flint: bool) -> Algebraic:
-        twin = object.__new__(Algebraic)
+        twin = object.__new__(type(self))
         # The minimal polynomial is costly, so it goes along if it is known.
         vars(twin).update(vars(self), _in_flint=in_flint)
         return twin
@@ -134,9 +144,12 @@ class Algebraic(Extension):
         """Coprime integer coefficients from the constant term up; the last is positive."""
         if self.polynomial == self.field.generator.polynomial:
             return self.field.coefficients
+        modulus = self.field.modulus
+        if self.field.degree > _SMALL_DEGREE:
+            return _primitive(minimal_polynomial(self.polynomial, modulus))
         # Multiplication by the number has a power of the minimal polynomial as its characteristic
         # polynomial. FLINT's `minpoly` gives the same, but takes two or three times as long.
-        characteristic = self.field.multiples(self.polynomial, fmpq_poly([0, 1])).charpoly()
+        characteristic = multiples(self.polynomial, fmpq_poly([0, 1]), modulus).charpoly()
         return _primitive(characteristic // characteristic.gcd(characteristic.derivative()))
 
     @cached_property
@@ -144,7 +157,7 @@ class Algebraic(Extension):
         """How many real roots of the minimal polynomial are smaller."""
         bits = 64
         while True:
-            ball, roots = self.ball(bits), _root_balls(self.minimal_polynomial, bits)
+            ball, roots = self._accurate(bits), _root_balls(self.minimal_polynomial, bits)
             hits = [i for i, root in enumerate(roots) if root.overlaps(ball)]
             if len(hits) == 1:
                 return hits[0]
@@ -153,40 +166,54 @@ class Algebraic(Extension):
     def interval(self, bits: int = 64) -> tuple[Fraction, Fraction]:
         """Rational bounds, good to about `bits` bits, that hold no other root of its polynomial."""
         ball = _root_balls(self.minimal_polynomial, bits)[self.root_index]
-        middle, radius = _midpoint(ball), _midpoint(ball.rad())
+        middle, radius = midpoint(ball), midpoint(ball.rad())
         return middle - radius, middle + radius
 
     def ball(self, bits: int) -> arb:
         """An enclosure computed at this working precision."""
-        root = _root_balls(self.field.coefficients, bits)[self.field.index]
+        root = self.field.root(bits)
         with ctx.workprec(bits):
             total = arb(0)
             for coefficient in reversed(self.polynomial.numer().coeffs()):
                 total = total * root + coefficient
             return total / self.polynomial.denom()
 
+    def _accurate(self, bits: int) -> arb:
+        """An enclosure that is good to so many bits, however much its terms cancel."""
+        working = 2 * bits
+        while (ball := self.ball(working)).rel_accuracy_bits() < bits:
+            working *= 2
+        return ball
+
+    @cached_property
+    def _close(self) -> arb:
+        return self._accurate(64)
+
+    @property
+    def _terms(self) -> tuple[Algebraic, ...]:
+        return (self,)
+
     def __float__(self) -> float:
-        bits = 128
-        while (ball := self.ball(bits)).rel_accuracy_bits() < 64:
-            bits *= 2
-        return float(_midpoint(ball))
+        return float(midpoint(self._close))
 
     def __format__(self, specification: str) -> str:
         return format(float(self), specification) if specification else str(self)
 
     def _apply(self, operation: Callable[[Any, Any], Any], other: object) -> Any:
-        field, mine = self.field, self.polynomial
         if isinstance(other, float):
             return operation(float(self), other)
+        field, mine = self.field, self.polynomial
         if isinstance(other, _RATIONALS):
             theirs = to_flint(other)
         elif not isinstance(other, Algebraic):
             return NotImplemented
-        elif other.field is field:
+        elif type(other) is Algebraic and other.field is field:
             theirs = other.polynomial
+        elif operation is not operator.mul:
+            return _sum(self, other if operation is operator.add else -other)
         else:
             field, first, second = _join(field, other.field)
-            mine, theirs = _compose(self, first, field), _compose(other, second, field)
+            mine, theirs = _moved(self, first, field), _moved(other, second, field)
         return field.element(operation(mine, theirs), in_flint=self._in_flint_with(other))
 
     def __add__(self, other: object) -> Any:
@@ -227,11 +254,25 @@ class Algebraic(Extension):
             return False if isinstance(other, _RATIONALS) else NotImplemented
         if other.field is self.field:
             return bool(self.polynomial == other.polynomial)
-        same_polynomial = self.minimal_polynomial == other.minimal_polynomial
-        return same_polynomial and self.root_index == other.root_index
+        return (
+            bool(self._close.overlaps(other._close))
+            and self.minimal_polynomial == other.minimal_polynomial
+            and self.root_index == other.root_index
+        )
 
     def __hash__(self) -> int:
-        return hash((self.minimal_polynomial, self.root_index))
+        return self._leading_bits
+
+    @cached_property
+    def _leading_bits(self) -> int:
+        """A hash of floor(x·2⁴⁰), which is the same in any field, and quick to find."""
+        bits = 64
+        while True:
+            ball = self._accurate(bits)
+            low, high = (midpoint(ball) + sign * midpoint(ball.rad()) for sign in (-1, 1))
+            if (whole := floor(low * 2**40)) == floor(high * 2**40):
+                return hash(whole)
+            bits *= 2
 
     def _compare(self, other: Any) -> int:
         if isinstance(other, float):
@@ -274,6 +315,121 @@ class Algebraic(Extension):
         return sympy.rootof(polynomial, self.root_index, radicals=polynomial.degree() == 2)
 
 
+class _Sum(Algebraic):
+    """A sum of numbers in different fields, proved irrational. These are joined only on demand.
+
+    So payoffs can add up what is earned in unrelated subgames, whose common field is huge.
+    """
+
+    def __init__(self, terms: Iterable[Algebraic], in_flint: bool) -> None:
+        self._parts = tuple(term._marked(False) for term in terms)
+        self._in_flint = in_flint
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Sum, (self._parts, self._in_flint)
+
+    @property
+    def _terms(self) -> tuple[Algebraic, ...]:
+        return self._parts
+
+    @cached_property
+    def _joined(self) -> Algebraic:
+        total: Algebraic = reduce(operator.add, in_one_field(self._parts))
+        return total
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in ("field", "polynomial"):
+            raise AttributeError(name)
+        return getattr(self._joined, name)
+
+    def ball(self, bits: int) -> arb:
+        with ctx.workprec(bits):
+            return sum((term.ball(bits) for term in self._parts), arb(0))
+
+    def _apply(self, operation: Callable[[Any, Any], Any], other: object) -> Any:
+        first, *rest = self._parts
+        if isinstance(other, _RATIONALS):
+            in_flint = self._in_flint_with(other)
+            if operation is not operator.mul:
+                return _Sum([operation(first, other), *rest], in_flint)
+            if not other:
+                return fmpq(0) if in_flint else Fraction(0)
+            return _Sum((term * other for term in self._parts), in_flint)
+        if isinstance(other, Algebraic) and operation is not operator.mul:
+            return _sum(self, other if operation is operator.add else -other)
+        return super()._apply(operation, other)
+
+    def __neg__(self) -> Algebraic:
+        return _Sum((-term for term in self._parts), self._in_flint)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Algebraic):
+            return super().__eq__(other)
+        return bool(self._close.overlaps(other._close)) and not self - other
+
+    __hash__ = Algebraic.__hash__
+
+    def __repr__(self) -> str:
+        if not is_sum(self):
+            return super().__repr__()
+        first, *rest = map(repr, self._parts)
+        return first + "".join(f" - {t[1:]}" if t[0] == "-" else f" + {t}" for t in rest)
+
+    def _sympy_(self) -> Any:
+        return sum(term._sympy_() for term in self._parts) if is_sum(self) else super()._sympy_()
+
+
+def is_sum(number: Algebraic) -> bool:
+    """Whether it is written term by term, because the terms' common field may be large."""
+    return len(number._terms) > 1 and prod(t.field.degree for t in number._terms) > _QUICK_JOIN
+
+
+def is_long(number: Algebraic, characters: int) -> bool:
+    """True only if its text is longer than this; found without a long minimal polynomial."""
+    if is_sum(number):
+        return any(is_long(term, characters) for term in number._terms)
+    if number.field.degree <= _SMALL_DEGREE:
+        return False
+    # The text of a quadratic irrational has the square roots of its polynomial's coefficients.
+    return minimal_polynomial(number.polynomial, number.field.modulus, 8 * characters) is None
+
+
+def _sum(first: Algebraic, second: Algebraic) -> Any:
+    """The terms are added field by field, and joined only if they may add up to a rational."""
+    terms, constant, in_flint = (
+        [*first._terms, *second._terms],
+        fmpq(0),
+        first._in_flint_with(second),
+    )
+    for gather in (partial(_in_subfields, search=False), _in_subfields, in_one_field):
+        parts: dict[NumberField, fmpq_poly] = {}
+        for term in gather(terms):
+            parts[term.field] = parts.get(term.field, 0) + term.polynomial
+        constant += sum(part[0] for part in parts.values() if part.degree() < 1)
+        terms = [Algebraic(field, part) for field, part in parts.items() if part.degree() > 0]
+        if len(terms) < 2:
+            break
+        if _is_irrational(total := _Sum(terms, in_flint)):
+            return total + (constant if in_flint else rational(constant))
+    if not terms:
+        return constant if in_flint else rational(constant)
+    return terms[0].field.element(terms[0].polynomial + constant, in_flint=in_flint)
+
+
+def _is_irrational(total: _Sum) -> bool:
+    """True only with proof: an algebraic integer that is no integer is irrational."""
+    scale = integral_scale([(term.polynomial, term.field.modulus) for term in total._terms])
+    bits = 128
+    while True:
+        with ctx.workprec(bits):
+            ball = total.ball(bits) * scale
+        if not ball.contains_integer():
+            return True
+        if ball.rad() < 2.0**-64:
+            return False
+        bits *= 2
+
+
 # An exact real number as users get it.
 Exact: TypeAlias = Fraction | Algebraic
 
@@ -298,11 +454,30 @@ def _quadratic_text(polynomial: Sequence[int], index: int) -> str:
     return numerator if denominator == 1 else f"({numerator})/{denominator}"
 
 
-def _compose(number: Algebraic, generator: fmpq_poly, field: NumberField) -> fmpq_poly:
-    total = fmpq_poly()
-    for coefficient in reversed(number.polynomial.coeffs()):
-        total = (total * generator + coefficient) % field.modulus
-    return total
+def _moved(number: Algebraic, generator: fmpq_poly, field: NumberField) -> fmpq_poly:
+    """The number in a field that holds its own, whose generator is written there as given."""
+    if number.field is field:
+        return number.polynomial
+    return composed(number.polynomial, generator, field.modulus)
+
+
+@lru_cache(maxsize=1024)
+def _embeds(small: NumberField, large: NumberField) -> bool:
+    """Whether the first field was found in the second, which then remembers how."""
+    if not may_hold(large.modulus, small.modulus):
+        return False
+    if small.degree * large.degree <= _QUICK_JOIN:
+        field, _, image = _join(large, small)
+        if field is not large:
+            return False
+    elif (image := root_near(small.modulus, small.root, large.modulus, large.root)) is None:
+        return False
+    # The image is a conjugate of the generator, and this interval holds no other.
+    low, high = small.generator.interval()
+    if not low <= Algebraic(large, image) <= high:
+        return False
+    large.subfields[small] = image
+    return True
 
 
 @lru_cache(maxsize=1024)
@@ -312,10 +487,22 @@ def _join(first: NumberField, second: NumberField) -> tuple[NumberField, fmpq_po
     Its generator is z = a + k*b. With R(z, t) the product of all z - a' - t*b' over conjugates,
     b = -R_t / R_z at t = k, provided that z is a simple root there.
     """
-    if first in second.subfields:
-        return second, second.subfields[first], second.generator.polynomial
-    if second in first.subfields:
-        return first, first.generator.polynomial, first.subfields[second]
+    size = first.degree * second.degree
+    for search in (False, size > _QUICK_JOIN):
+        if first in second.subfields or (search and _embeds(first, second)):
+            return second, second.subfields[first], second.generator.polynomial
+        if second in first.subfields or (search and _embeds(second, first)):
+            return first, first.generator.polynomial, first.subfields[second]
+    if size > _QUICK_JOIN:
+        height = size + sum(
+            size // f.degree * f.modulus.numer().height_bits() for f in (first, second)
+        )
+        if size**3 * height > _MAX_JOIN_COST:
+            raise TooLargeError(
+                f"The numbers lie in fields of degrees {first.degree} and {second.degree}, which "
+                "are too large to join."
+            )
+        tick("joining number fields")
     ring = fmpq_mpoly_ctx.get(("y", "z", "t"))
     y, z, t = ring.gens()
     f = sum(c * (z - t * y) ** i for i, c in enumerate(first.coefficients))
@@ -336,7 +523,7 @@ def _join(first: NumberField, second: NumberField) -> tuple[NumberField, fmpq_po
         bits *= 2
     assert isinstance(candidates[0], Algebraic)
     field = candidates[0].field
-    b = -field.element(by_t) / field.element(at_k.derivative())
+    b = field.element(quotient(-by_t, at_k.derivative() % field.modulus, field.modulus))
     a = field.generator - k * b
     # Staying in a field that already holds both keeps long computations in one field.
     if field.degree == first.degree:
@@ -353,18 +540,57 @@ def univariate(polynomial: fmpq_mpoly, variable: int) -> fmpq_poly:
 
 
 def _in_terms_of(generator: Algebraic, number: Algebraic) -> fmpq_poly:
-    powers = generator.field.multiples(fmpq_poly([1]), generator.polynomial)
-    target = fmpq_mat([[number.polynomial[i]] for i in range(generator.field.degree)])
-    return fmpq_poly(powers.transpose().solve(target).entries())
+    powers = multiples(fmpq_poly([1]), generator.polynomial, generator.field.modulus)
+    return combination(powers, number.polynomial)
+
+
+def _fields_of(values: Iterable[Any]) -> list[NumberField]:
+    """The largest first, in one order for all calls, so that the same of two equal ones is kept."""
+    fields = {term.field for x in values if isinstance(x, Algebraic) for term in x._terms}
+    return sorted(
+        fields, key=lambda f: (-f.degree, f.modulus.numer().height_bits(), f.coefficients, f.index)
+    )
+
+
+def _rewritten(
+    values: Iterable[Any], old: NumberField, new: NumberField, image: fmpq_poly
+) -> list[Any]:
+    return [
+        Algebraic(new, _moved(x, image, new), x._in_flint)
+        if type(x) is Algebraic and x.field is old
+        else x
+        for x in values
+    ]
+
+
+def _in_subfields(values: Sequence[Any], *, search: bool = True) -> list[Any]:
+    """The same numbers, each moved into another's field if that is known or found to hold it."""
+    moved, kept = list(values), list[NumberField]()
+    for field in _fields_of(values):
+        holders = (
+            top for top in kept if field in top.subfields or (search and _embeds(field, top))
+        )
+        if (top := next(holders, None)) is None:
+            kept.append(field)
+        else:
+            moved = _rewritten(moved, field, top, top.subfields[field])
+    return moved
 
 
 def in_one_field(values: Sequence[Any]) -> list[Any]:
-    """The same numbers, with the irrational ones moved into a common field."""
-    field: NumberField | None = None
-    for value in values:
-        if isinstance(value, Algebraic) and value.field is not field:
-            field = value.field if field is None else _join(field, value.field)[0]
-    if field is None:
-        return list(values)
-    generator = field.generator
-    return [generator + v - generator if isinstance(v, Algebraic) else v for v in values]
+    """The same numbers in a common field, by steps that are each short; or else TooLargeError."""
+    moved = _in_subfields(
+        [x._joined._marked(x._in_flint) if type(x) is _Sum else x for x in values]
+    )
+    while len(fields := _fields_of(moved)) > 1:
+        field, *images = _join(*fields[:2])
+        for old, image in zip(fields, images, strict=False):
+            moved = _rewritten(moved, old, field, image)
+    return moved
+
+
+def in_few_fields(values: Sequence[Any]) -> list[Any]:
+    """The same numbers in a common field if it is one of theirs or small, and else left apart."""
+    moved = _in_subfields(values)
+    degrees = [field.degree for field in _fields_of(moved)]
+    return in_one_field(moved) if len(degrees) > 1 and prod(degrees) <= _QUICK_JOIN else moved

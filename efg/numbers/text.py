@@ -8,7 +8,7 @@ from math import prod
 from typing import Any, TypeAlias
 
 from efg.errors import InputError
-from efg.numbers.algebraic import Algebraic, real_roots, square_root, univariate
+from efg.numbers.algebraic import Algebraic, is_long, real_roots, square_root, univariate
 from efg.numbers.expressions import Expression, Parameter
 from efg.numbers.rationals import MAX_DIGITS, from_flint, rational, to_flint
 
@@ -62,6 +62,13 @@ def exact_text(value: Any) -> str:
     return str(to_flint(value))
 
 
+def short_text(value: Any, longest: int) -> str | None:
+    """The exact text if it has at most so many characters. One that has more is not worked out."""
+    if isinstance(value, Algebraic) and is_long(value, longest):
+        return None
+    return text if len(text := exact_text(value)) <= longest else None
+
+
 def rounded_text(value: NumberOrExpression, digits: int) -> str:
     """A decimal of so many significant digits, even for a fraction beyond the range of floats."""
     near = approximate(value)
@@ -82,11 +89,12 @@ def display(value: Any, *, longest: int = 80) -> str:
     """A value for people: its exact form beside a decimal, or a decimal if that is too long."""
     if isinstance(value, float):
         return rounded_text(value, 10)
-    text = exact_text(value)
-    if isinstance(value, Expression) or text.lstrip("-").isdigit():
-        return text
+    if not isinstance(value, Algebraic):
+        text = exact_text(value)
+        if isinstance(value, Expression) or text.lstrip("-").isdigit():
+            return text
     decimal = f"≈ {rounded_text(value, 10)}"
-    return decimal if len(text) > longest else f"{text} {decimal}"
+    return f"{short} {decimal}" if (short := short_text(value, longest)) else decimal
 
 
 def number_to_json(value: Any) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from flint import fmpq
 
-from efg.numbers.algebraic import in_one_field
+from efg.numbers.algebraic import in_few_fields
 from efg.numbers.rationals import Scalar, rational, simplest_between, to_flint
 from efg.numbers.text import approximate
 from solvers.algebra.newton import BITS, PolynomialSystem
@@ -35,7 +35,7 @@ def solve_near(
     accept: Callable[[list[fmpq]], bool] = lambda point: True,
     radius: float = 0.5,
 ) -> list[Scalar] | None:
-    """An exact real solution near the start, as fmpq or Algebraic in one field; or None.
+    """An exact real solution near the start, as fmpq or Algebraic in few fields; or None.
 
     The equations are fmpq_mpoly with a variable for each entry of `start`, and may be dependent.
     Variables that they leave free become the simplest rationals within `radius` for which `accept`
@@ -50,7 +50,7 @@ def solve_near(
             continue
         values = _eliminate(pinned, nearby, pins)
         if values is not None and not any(value(e, values) for e in system.equations):
-            return in_one_field([values[i] for i in range(len(point))])
+            return in_few_fields([values[i] for i in range(len(point))])
     return None
 
 

@@ -10,6 +10,8 @@ from solvers.algebra.polynomials import Polynomial, variables
 # A polished point satisfies its equations to this many bits.
 BITS = 320
 _BITS_PER_NAT = 1.45
+# With more unknowns than this, one equation's derivatives are worth a look at the clock.
+_LONG_ROW = 16
 
 
 def dyadic(number: arb) -> fmpq:
@@ -27,9 +29,12 @@ class PolynomialSystem:
         self.unknowns = sorted({i for row in self._slopes for i in row})
 
     def _jacobian(self, point: Sequence[fmpq]) -> list[list[arb]]:
-        return [
-            [arb(row[i](*point) if i in row else 0) for i in self.unknowns] for row in self._slopes
-        ]
+        rows = []
+        for row in self._slopes:
+            if len(row) > _LONG_ROW:
+                tick("refining a solution")
+            rows.append([arb(row[i](*point) if i in row else 0) for i in self.unknowns])
+        return rows
 
     def polish(self, start: Sequence[fmpq]) -> list[fmpq] | None:
         """A solution close to the start, by the Levenberg-Marquardt method; None if it stalls."""

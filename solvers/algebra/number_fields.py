@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 from flint import fmpq, fmpq_mat, fmpq_poly
 
 from efg.numbers.algebraic import Algebraic, NumberField, in_one_field, real_roots
+from efg.numbers.field_polynomials import combination, quotient
 from efg.numbers.rationals import Scalar, to_flint
 from efg.progress import tick
 from solvers.algebra.polynomials import (
@@ -26,7 +27,7 @@ from solvers.algebra.polynomials import (
 _MAX_FIELD_COST = 30_000_000
 _MAX_NORM_DEGREE = 48
 _LARGE_DEGREE = 5
-# The same for a number's minimal polynomial, which hashing and printing need.
+# The same for a number's minimal polynomial, which printing needs.
 _MAX_NUMBER_COST = 30_000_000
 
 
@@ -76,7 +77,7 @@ def _extension_roots(polynomial: list[Scalar], norm: list[fmpq]) -> list[Scalar]
         rows.append([x for c in power for x in _coordinates(c, field)])
         shifted = zip([fmpq(0), *power[:-1]], lower, strict=True)
         power = [a - power[-1] * c for a, c in shifted]
-    image = _combination(rows, [int(k == 1) for k in range(len(rows))])
+    image = combination(fmpq_mat(rows), fmpq_poly([0, 1]))
     candidates = (root for root in _roots(norm) if isinstance(root, Algebraic))
     # The image is a conjugate of the generator, and this interval holds no other.
     low, high = map(to_flint, field.generator.interval())
@@ -89,12 +90,6 @@ def _extension_roots(polynomial: list[Scalar], norm: list[fmpq]) -> list[Scalar]
 def _coordinates(number: Scalar, field: NumberField) -> list[fmpq]:
     terms = number.polynomial if isinstance(number, Algebraic) else fmpq_poly([number])
     return [terms[i] for i in range(field.degree)]
-
-
-def _combination(rows: list[list[fmpq]], target: Sequence[Scalar]) -> fmpq_poly:
-    """The multiples of the rows that add up to the target."""
-    column = fmpq_mat([[x] for x in target])
-    return fmpq_poly(fmpq_mat(rows).transpose().solve(column, algorithm="dixon").entries())
 
 
 def _roots(polynomial: list[fmpq]) -> list[Scalar]:
@@ -110,11 +105,8 @@ def field_quotient(numerator: Scalar, denominator: Scalar) -> Scalar:
         return numerator / denominator
     tick("solving in a number field")
     numerator, denominator = in_one_field([numerator, denominator])
-    field, rows = denominator.field, []
-    for _ in range(field.degree):
-        rows.append(_coordinates(denominator, field))
-        denominator *= field.generator
-    return to_flint(field.element(_combination(rows, _coordinates(numerator, field))))
+    field, top = denominator.field, fmpq_poly(_coordinates(numerator, denominator.field))
+    return to_flint(field.element(quotient(top, denominator.polynomial, field.modulus)))
 
 
 def gcd(first: list[Scalar], second: list[Scalar]) -> list[Scalar]:

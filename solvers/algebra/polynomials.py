@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 
 from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly, fmpz
 
-from efg.errors import LimitError
+from efg.errors import TooLargeError as TooLargeError
 from efg.numbers.algebraic import Algebraic, Exact
 from efg.numbers.rationals import Extension, Scalar, to_flint, total_of
 from efg.progress import tick
@@ -23,10 +23,6 @@ Values: TypeAlias = Mapping[int, Scalar]
 # FLINT cannot be interrupted, so it is given no resultant that may take more bits than this.
 _MAX_BITS = 8_000_000
 _MAX_DEGREE = 700
-
-
-class TooLargeError(LimitError):
-    """The next step towards an exact solution would take too long."""
 
 
 class UnsolvedError(Exception):

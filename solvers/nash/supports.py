@@ -13,6 +13,7 @@ from flint import fmpq
 
 from efg.model.sequence_form import DecisionPoint, SequenceForm, Vector
 from efg.numbers.rationals import Scalar
+from efg.progress import tick
 from solvers.algebra.exactify import NOISE, solve_near
 from solvers.algebra.newton import PolynomialSystem
 from solvers.algebra.polynomials import Polynomial, ring, value
@@ -76,7 +77,9 @@ class Support:
         """What each sequence earns in the plays that end with it."""
         plans = self.plans
         totals = [[self.ring.constant(0)] * size for size in self.form.sizes]
-        for last, payoffs in self.form.rows.items():
+        for count, (last, payoffs) in enumerate(self.form.rows.items(), 1):
+            if not count % 4096:
+                tick("writing the equations of a support")
             absent = [seat for seat, s in enumerate(last) if s not in self.played[seat]]
             if len(absent) > 1:
                 continue

@@ -19,7 +19,7 @@ from itertools import pairwise
 from math import prod
 
 from efg.errors import LimitError
-from efg.numbers.algebraic import Algebraic, Exact
+from efg.numbers.algebraic import Algebraic, Exact, in_one_field
 from efg.numbers.rationals import Scalar, to_flint
 from efg.progress import tick
 from solvers.algebra.closed_forms import ClosedForm, Function, irrational_curves
@@ -33,7 +33,6 @@ from solvers.algebra.polynomials import (
     univariate,
 )
 from solvers.algebra.real_roots import between, bounds, close_rational, may_vanish, roots_between
-from solvers.algebra.subfields import in_least_field
 
 Z, T = curve_ring().gens()
 ZERO, ONE = curve_ring().constant(0), curve_ring().constant(1)
@@ -265,7 +264,7 @@ def stretches(functions: Sequence[Function], low: Exact, high: Exact) -> Iterato
 def in_common_field(functions: Iterable[Function], t: Exact | None) -> dict[int, Function]:
     """The functions by `id`, as `stretches` needs them: for a single value t, their values."""
     values = {id(f): f(t) if t is not None and isinstance(f, ClosedForm) else f for f in functions}
-    return dict(zip(values, in_least_field([*values.values(), t]), strict=False))
+    return dict(zip(values, in_one_field([*values.values(), t]), strict=False))
 
 
 def _in_z(coefficients: Iterable[Scalar]) -> Polynomial:

@@ -21,10 +21,12 @@ from solvers.sequence_form.restriction import Restriction
 _PATHS = 16
 # Other paths may end at equilibria of lower degree, but after this many the search gives up.
 _MAX_TOO_LARGE = 4
-# With more rows than this a path takes many seconds, and the search gives up after one such end.
+# With more rows than this a path is slow, and the search gives up after one such end.
 _MANY_ROWS = 50_000
 # Values of -log t at which the barrier path's support is tried.
 _DEPTHS = [14.0, 19.0, 24.0, 29.0]
+# With many rows the bonuses are large, so early guesses are wrong, and costly.
+_SLOW_DEPTHS = [23.0, 27.0, 31.0]
 _LONG_DEPTHS = [35.0, 50.0, 70.0, 100.0]
 _LONG_AFTER_SEED = 2
 _MAX_LONG_SEQUENCES = 250
@@ -45,6 +47,7 @@ class LimitSearch:
         self._closest = self._arrays.behaviors([1.0] * self._arrays.size)
         self._regret = self._arrays.regret(self._closest)
         self.too_large = 0
+        self.slow = len(self._reduction.form.rows) > _MANY_ROWS
         self._polished: list[NearEquilibrium] = []
 
     @property
@@ -63,11 +66,10 @@ class LimitSearch:
 
     def paths(self) -> Iterator[Iterator[Guess]]:
         """The guesses from each of several barrier paths."""
-        most = 1 if len(self._reduction.form.rows) > _MANY_ROWS else _MAX_TOO_LARGE
         for seed in range(_PATHS):
-            if self.too_large >= most:
+            if self.too_large >= (1 if self.slow else _MAX_TOO_LARGE):
                 return
-            yield barrier_path(self._arrays, seed, _DEPTHS)
+            yield barrier_path(self._arrays, seed, _SLOW_DEPTHS if self.slow else _DEPTHS)
             if (
                 seed == _LONG_AFTER_SEED
                 and not self.too_large
@@ -126,8 +128,10 @@ class LimitSearch:
 
     def simple(self) -> list[Vector] | None:
         """An exact equilibrium with a small support, as near the best floats as there is one."""
-        guesses = small_supports(self._arrays, self._closest)
-        return next(filter(None, (self.exact([guess]) for guess in guesses)), None)
+        for guess in small_supports(self._arrays, self._closest):
+            if behaviors := self.exact([guess]):
+                return behaviors
+        return None
 
 
 def exact_behaviors(

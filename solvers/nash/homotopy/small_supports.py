@@ -32,7 +32,8 @@ def small_supports(arrays: DenseForm, near: Sequence[Vector]) -> Iterator[Guess]
     """Pure equilibria, then those in which two players mix two plans, then roundings of `near`."""
     form = arrays.form
     counts = [count_pure(form, seat) for seat in arrays.seats]
-    if prod(map(max, counts, form.sizes)) <= _MAX_CELLS and max(counts) * arrays.size <= _MAX_CELLS:
+    cells = prod(max(count, size) for count, size in zip(counts, form.sizes, strict=True))
+    if cells <= _MAX_CELLS and max(counts) * arrays.size <= _MAX_CELLS:
         plans = [_plans(arrays, seat, near[seat]) for seat in arrays.seats]
         tables = _tables(arrays, plans)
         for kind in (_pure, _two_by_two):
@@ -56,9 +57,8 @@ def _guess(arrays: DenseForm, weights: Array) -> Guess:
 
 def _plans(arrays: DenseForm, seat: int, behavior: Vector) -> Array:
     """The player's pure realization plans as rows, the likeliest under the behavior first."""
-    plans = sorted(
-        pure_plans(arrays.form, seat), key=lambda plan: -prod(float(behavior[s]) for s in plan)
-    )
+    odds = [*map(float, behavior)]
+    plans = sorted(pure_plans(arrays.form, seat), key=lambda plan: -prod(odds[s] for s in plan))
     rows = np.zeros((len(plans), len(behavior)))
     for row, plan in zip(rows, plans, strict=True):
         row[[0, *plan]] = 1
@@ -107,7 +107,7 @@ def _two_by_two(tables: list[Array]) -> Iterator[_Mixtures]:
 
 
 def _indifference(payoffs: Array, rows: Array, columns: Array) -> Array:
-    """For pairs of rows and of columns: the first column's weight that makes both rows best, or 0."""
+    """By pairs of rows and columns: the first column's weight that makes both rows best, or 0."""
     gaps = payoffs[rows[:, 0]] - payoffs[rows[:, 1]]
     first, second = gaps[:, columns[:, 0]], gaps[:, columns[:, 1]]
     r, c = np.nonzero(first * second < 0)

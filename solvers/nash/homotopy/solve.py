@@ -50,7 +50,8 @@ def barrier(game: Game, exact: bool = True) -> Solution:
             fallback = cfr(game, iterations=_CFR_ITERATIONS)
             return replace(fallback, stopped=shortfall(str(error)))
         attempt = search.exact if exact else search.approximate
-        found = next(filter(None, map(attempt, search.paths())), None)
+        found = search.simple() if exact and search.slow else None
+        found = found or next(filter(None, map(attempt, search.paths())), None)
     if exact and search and not found and not spent.interrupted:
         with _last_resort(spent):
             found = search.simple()
@@ -75,9 +76,7 @@ def _enclosed(solution: Solution, search: LimitSearch | None, spent: Budget) -> 
     game = solution.game
     with _last_resort(spent):
         for centre in search.centres() if search else ():
-            floats = [
-                float_behavior(game.sequence_form, *pair) for pair in enumerate(centre)
-            ]
+            floats = [float_behavior(game.sequence_form, *pair) for pair in enumerate(centre)]
             if radius := proved_radius(profile := profile_of(game, floats), centre):
                 return replace(solution, equilibria=(replace(certify(profile), radius=radius),))
     return solution

@@ -55,7 +55,7 @@ class Encoding:
             return ["text", value]
         if kind is dict:
             return ["mapping", [*map(written, value)], [*map(written, value.values())]]
-        if kind is Algebraic:
+        if isinstance(value, Algebraic):
             terms = [*map(_fraction_text, value.polynomial.coeffs())]
             return ["algebraic", written(value.field.coefficients), value.field.index, terms]
         if kind is ClosedForm:

@@ -11,10 +11,10 @@ import efg
 import games
 import solvers
 from efg.model import game as game_module
+from efg.numbers.algebraic import in_one_field
 from efg.numbers.text import number_to_json
 from solvers.algebra.closed_forms import ClosedForm, ratio, root_of, sympy_text
 from solvers.algebra.curves import AlgebraicCurve
-from solvers.algebra.subfields import in_least_field
 from solvers.results.sweep_json import end_to_json
 from solvers.verify.formula_text import reads_as
 from solvers.verify.signs import ONE, T, Z, stretches
@@ -289,10 +289,10 @@ def test_a_point_whose_numbers_each_come_with_a_field_of_high_degree(step, prove
 
 def test_numbers_of_unrelated_fields_are_joined_only_if_that_is_quick():
     small = [efg.number(text) for text in ("sqrt(2)", "CRootOf(x**3 - 5, 0)", "sqrt(3)", "1/2")]
-    joined = in_least_field(small)
+    joined = in_one_field(small)
     assert joined == small and joined[0].field is joined[1].field is joined[2].field
     with pytest.raises(efg.LimitError, match="too large"):
-        in_least_field([efg.number(f"CRootOf(x**9 - {n}, 0)") for n in (2, 3)])
+        in_one_field([efg.number(f"CRootOf(x**13 - {n}, 0)") for n in (2, 3)])
 
 
 def test_the_game_must_be_defined_on_the_interval():
