@@ -10,6 +10,9 @@ run(
     [
         Target("solve three-person-poker", 2),
         Target("solve kuhn -p players=3", 5),
+        Target("solve kuhn -p players=3 -p cards=7 --float", 5),
+        Target(f"solve {RULES}/degree_nine.py --json", 2),
+        Target(f"solve {RULES}/rooms.py --subgame-perfect", 2),
         Target("solve banque", 5),
         Target("solve banque -p theta=1/20", 5),
         Target("solve banque --all", 20),

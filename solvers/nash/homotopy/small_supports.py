@@ -45,7 +45,7 @@ def small_supports(arrays: DenseForm, near: Sequence[Vector]) -> Iterator[Guess]
         kept = np.concatenate([np.array(behavior, dtype=float) for behavior in near])
         for parent, actions in arrays.sets:
             kept[actions] *= (kept[actions] >= share * kept[actions].max()) & (kept[parent] > 0)
-        unknowns = sum(max(np.count_nonzero(kept[actions]) - 1, 0) for _, actions in arrays.sets)
+        unknowns = sum(len(np.flatnonzero(kept[actions])[1:]) for _, actions in arrays.sets)
         if unknowns <= _MAX_ROUNDED_UNKNOWNS:
             yield _guess(arrays, kept)
 
