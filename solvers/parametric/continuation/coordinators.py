@@ -1,11 +1,10 @@
 """A correlated side as one player with perfect recall, who settles its members' moves in advance.
 
-The coordinator picks an action at one set, and then treats separately the parts of the game that
-have no open set in common. So its size is exponential only in what the members keep private. Its
-mixed strategies are the lotteries over joint plans, so an equilibrium against it is a TMECor.
+The coordinator's sets are the side's belief DAG written out as a tree, which a sequence form needs.
+Its mixed strategies are the lotteries over joint plans, so an equilibrium against it is a TMECor.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import product
 from typing import TypeAlias
@@ -14,14 +13,15 @@ from efg.errors import LimitError
 from efg.model.sequence_form import DecisionPoint, SequenceForm
 from efg.progress import tick
 from solvers.algebra.closed_forms import Function
+from solvers.teams.belief_dag import Edge, TooLargeError, belief_dag
 
 MAX_SEQUENCES = 50_000
 MAX_PLANS = 20_000
+_TOO_MANY = (
+    f"A side has more than {MAX_SEQUENCES:,} joint moves, too many to sweep. "
+    "Solve single points with efg solve --team (solve_team in Python)."
+)
 
-# A member's seat and the first sequence of one of its sets.
-_Set: TypeAlias = tuple[int, int]
-# The members' last sequences in a play, and the moves still to be settled for it to happen.
-_Pending: TypeAlias = tuple[tuple[int, ...], dict[_Set, int]]
 # Joint pure plans, each as its weight and the seats and sequences of its moves.
 _Mixture: TypeAlias = list[tuple[Function, list[tuple[int, int]]]]
 
@@ -37,48 +37,33 @@ class Coordinator:
         # The member's seat and sequence that each new sequence prescribes.
         self.moves: list[tuple[int, int]] = [(-1, 0)]
         keys = sorted({tuple([last[seat] for seat in seats]) for last in form.rows})
-        waiting = [(0, [(key, dict(self._path(key))) for key in keys])]
+        try:
+            edges = belief_dag(form, seats, keys, MAX_SEQUENCES)
+        except TooLargeError:
+            raise LimitError(_TOO_MANY) from None
+        choices: dict[int, list[Edge]] = {}
+        for edge in edges:
+            choices.setdefault(edge.belief, []).append(edge)
+        waiting = [(0, edges[0])]
         while waiting:
-            waiting += self._expand(*waiting.pop())
+            sequence, edge = waiting.pop()
+            for position in edge.ends:
+                self.ends.setdefault(keys[position], []).append(sequence)
+            for belief in edge.children:
+                waiting += zip(
+                    self._add_set(sequence, choices[belief]), choices[belief], strict=True
+                )
             tick(f"listing the team's joint moves ({len(self.moves):,})")
             if len(self.moves) > MAX_SEQUENCES:
-                raise LimitError(
-                    f"A side has more than {MAX_SEQUENCES:,} joint moves, too many to sweep. "
-                    "Solve single points with efg solve --team (solve_team in Python)."
-                )
+                raise LimitError(_TOO_MANY)
 
-    def _path(self, key: Sequence[int]) -> Iterator[tuple[_Set, int]]:
-        for seat, sequence in zip(self.seats, key, strict=True):
-            while sequence:
-                h = self.form.owners[seat][sequence]
-                yield (seat, h.sequences.start), sequence
-                sequence = h.parent
-
-    def _expand(self, parent: int, plays: list[_Pending]) -> Iterator[tuple[int, list[_Pending]]]:
-        uses: dict[_Set, list[_Pending]] = {}
-        for play in plays:
-            if not play[1]:
-                self.ends.setdefault(play[0], []).append(parent)
-            for infoset in play[1]:
-                uses.setdefault(infoset, []).append(play)
-        # Of a set and a later one that are used as often, the earlier comes first.
-        for pivot in sorted(uses, key=lambda infoset: (-len(uses[infoset]), infoset)):
-            linked: dict[tuple[int, ...], dict[_Set, int]] = {}
-            frontier = uses.pop(pivot, [])
-            while frontier:
-                key, needs = frontier.pop()
-                if key not in linked:
-                    linked[key] = needs
-                    frontier += [play for infoset in needs for play in uses.pop(infoset, ())]
-            if not linked:
-                continue
-            h = self.form.owners[pivot[0]][pivot[1]]
-            sequences = range(len(self.moves), len(self.moves) + len(h.sequences))
-            self.decision_points.append(DecisionPoint(h.infoset, parent, sequences, h.actions))
-            self.moves += [(pivot[0], s) for s in h.sequences]
-            for new, old in zip(sequences, h.sequences, strict=True):
-                rest = [(key, n) for key, n in linked.items() if n.get(pivot, old) == old]
-                yield new, [(key, {k: s for k, s in n.items() if k != pivot}) for key, n in rest]
+    def _add_set(self, parent: int, edges: Sequence[Edge]) -> range:
+        sequences = range(len(self.moves), len(self.moves) + len(edges))
+        self.moves += [(self.seats[member], s) for edge in edges for member, s in edge.moves]
+        seat, last = self.moves[-1]
+        h = self.form.owners[seat][last]
+        self.decision_points.append(DecisionPoint(h.infoset, parent, sequences, h.actions))
+        return sequences
 
     def lottery(self, behavior: Sequence[Function]) -> _Mixture:
         """A behavior as weights of joint pure plans, each given by its moves."""
