@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from efg.model.game import Game
@@ -92,7 +93,9 @@ class TeamSolution(Result):
             figures = [("value", self.value)]
         else:
             figures = [("at least", self.lower), ("at most", self.upper), ("gap", self.gap)]
-        first, *others = ((name, display(figure)) for name, figure in figures)
+        # Bounds from a search in floats are long fractions, of no interest in themselves.
+        show = partial(display, longest=30) if self.stopped else display
+        first, *others = ((name, show(figure)) for name, figure in figures)
         yield Table("The sum of the team's payoffs", first, tuple(others))
         yield from (*self.strategy.tables(full=full), *self.opposition.tables(full=full))
         if any(s.members and s.lottery is None for s in (self.strategy, self.opposition)):

@@ -107,8 +107,8 @@ class Coalitions(Result):
         else:
             count = 2 ** len(self.game.players) - 1
             yield (
-                f"Not complete: {len(self.coalitions):,} of the {count:,} "
-                "coalitions have exact values. Those, and any bounds, are proved."
+                f"Not complete: exact values for {len(self.coalitions):,} of the {count:,} "
+                "coalitions. Those, and any bounds, are proved."
             )
         yield from self.tables(full=full)
 

@@ -133,8 +133,11 @@ def _exact_ones(
     found = {}
     for team in teams:
         if (s := solutions.get(team)) and s.exact:
-            needs = False if s.strategy.lottery is None else None
-            found[team] = Coalition(s.team, rational(s.value), s.strategy, s.opposition, needs)
+            # One joint plan leaves nothing to correlate.
+            alone = len(s.strategy.lottery or ()) < 2
+            strategy = replace(s.strategy, lottery=None) if alone else s.strategy
+            needs = False if alone else None
+            found[team] = Coalition(s.team, rational(s.value), strategy, s.opposition, needs)
     return found
 
 

@@ -124,9 +124,7 @@ def _checked(
 def _timely_guarantee(game: Game, team: Sequence[str], strategy: TeamStrategy) -> Number:
     """The exact guarantee if a few more seconds give it, and else a looser one."""
     with overtime():
-        with budget(), watch(time_limit=_GRACE_SECONDS):
-            return guarantee(game, team, strategy)
-        return guarantee(game, team, strategy, loose=True)
+        return guarantee(game, team, strategy, seconds=_GRACE_SECONDS)
 
 
 def solve_independent(

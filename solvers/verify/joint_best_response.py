@@ -8,7 +8,7 @@ Claim: `best_reply` is the maximum of Σ payoffs[key] · Π plan[sequence] over 
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from heapq import heappop, heappush
 from itertools import count
@@ -19,7 +19,7 @@ from flint import fmpq
 
 from efg.model.sequence_form import SequenceForm
 from efg.numbers.rationals import Scalar, rational, to_flint
-from efg.progress import tick
+from efg.progress import budget, tick, watch
 from solvers.linear.highs import propose
 from solvers.linear.program import LinearProgram
 from solvers.linear.simplex import maximize
@@ -47,9 +47,17 @@ def best_reply(form: SequenceForm, seats: Sequence[int], payoffs: Payoffs) -> Sc
     return _maximum(_problem(form, seats, payoffs))[0]
 
 
-def reply_bound(form: SequenceForm, seats: Sequence[int], payoffs: Payoffs) -> Scalar:
-    """At least `best_reply`, and quick."""
-    return to_flint(_problem(form, seats, payoffs).bound(range(len(seats)), payoffs))
+def reply_bound(
+    form: SequenceForm, seats: Sequence[int], payoffs: Payoffs, seconds: float
+) -> Scalar:
+    """`best_reply` if so many seconds give it, and else the least upper bound that they prove."""
+    problem = _problem(form, seats, payoffs)
+    bounds = [to_flint(problem.bound(range(len(seats)), payoffs))]
+    # For one player that is backward induction.
+    if len(seats) > 1:
+        with budget(), watch(time_limit=seconds):
+            return _maximum(problem, bounds.append)[0]
+    return min(bounds)
 
 
 def best_plan(form: SequenceForm, seats: Sequence[int], payoffs: Payoffs) -> Moves:
@@ -67,7 +75,10 @@ def _problem(form: SequenceForm, seats: Sequence[int], payoffs: Payoffs) -> Join
     return JointProblem(tuple(form.decision_points[seat] for seat in seats), payoffs)
 
 
-def _maximum(problem: JointProblem) -> tuple[Scalar, Moves]:
+def _maximum(
+    problem: JointProblem, report: Callable[[Scalar], None] = lambda bound: None
+) -> tuple[Scalar, Moves]:
+    """The maximum, and moves that earn it. Upper bounds are reported along the way."""
     fractions = {key: x for key, x in problem.payoffs.items() if isinstance(x, fmpq)}
     if len(fractions) < len(problem.payoffs):
         value, moves = by_cases(problem, inf)
@@ -78,17 +89,20 @@ def _maximum(problem: JointProblem) -> tuple[Scalar, Moves]:
     with suppress(TooLongError):
         value, moves = by_cases(whole, _CASES_PER_KEY * len(fractions))
         return value * unit, moves
-    value, moves = _branch_and_bound(whole)
+    value, moves = _branch_and_bound(whole, lambda bound: report(bound * unit))
     return value * unit, moves
 
 
-def _branch_and_bound(whole: JointProblem) -> tuple[Scalar, Moves]:
+def _branch_and_bound(
+    whole: JointProblem, report: Callable[[Scalar], None]
+) -> tuple[Scalar, Moves]:
     """For whole payoffs. The open case with the highest bound goes first."""
     largest = sum(map(abs, whole.payoffs.values()))
     best: tuple[Scalar, Moves] = -largest - 1, ()
     order = count()
     cases: list[tuple[Scalar, int, JointProblem]] = [(-largest, 0, whole)]
     while cases and -cases[0][0] > best[0]:
+        report(-cases[0][0])
         tick(f"checking every joint reply ({len(cases):,} open cases)")
         problem = heappop(cases)[2].simplified()
         with suppress(TooLongError):

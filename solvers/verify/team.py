@@ -26,12 +26,12 @@ _Chance: TypeAlias = Callable[[Sequence[int]], Scalar]
 
 
 def guarantee(
-    game: Game, team: Sequence[str], strategy: TeamStrategy, *, loose: bool = False
+    game: Game, team: Sequence[str], strategy: TeamStrategy, *, seconds: float | None = None
 ) -> Number:
     """The team's total payoff when the players outside the strategy best reply to it together.
 
     That is a lower bound on the value if the strategy is the team's, and else an upper bound.
-    A `loose` one overrates a joint reply, but is quick.
+    If the best joint reply is not found within `seconds`, a proved bound on it stands in.
     """
     form = game.sequence_form
     paid = [game.players.index(name) for name in team]
@@ -49,8 +49,12 @@ def guarantee(
         if weight := reach[fixed_key]:
             gain = reduce(add, map(payoffs.__getitem__, paid)) * weight
             joint_payoffs[key] = joint_payoffs[key] + gain if key in joint_payoffs else gain
-    reply = reply_bound if loose else best_reply
-    best = reply(form, free, {key: x for key, x in joint_payoffs.items() if x})
+    paying = {key: x for key, x in joint_payoffs.items() if x}
+    best = (
+        best_reply(form, free, paying)
+        if seconds is None
+        else reply_bound(form, free, paying, seconds)
+    )
     result: Number = from_flint(sign * best)
     return result
 

@@ -107,7 +107,7 @@ def test_the_command_prints_what_a_stopped_run_has(cli, monkeypatch):
 
     monkeypatch.setattr("solvers.teams.correlated.CorrelatedSearch.run", interrupt)
     result = cli("coalitions", "three-person-poker")
-    assert result.exit_code == 3 and "Not complete: 0 of the 7" in result.stdout
+    assert result.exit_code == 3 and "exact values for 0 of the 7" in result.stdout
     assert "at least" in result.stdout and "Interrupted" in result.stderr
 
 

@@ -106,7 +106,7 @@ def test_a_check_that_runs_out_of_time_gives_a_looser_bound(monkeypatch):
     def endless(*problem):
         raise efg.LimitError("Time is up.")
 
-    monkeypatch.setattr("solvers.verify.team.best_reply", endless)
+    monkeypatch.setattr("solvers.verify.joint_best_response.by_cases", endless)
     found = solve_team(catalogue("three-person-poker"), "1,3")
     assert found.lower == Fraction(5, 88) < found.upper and found.stopped == "Time is up."
 

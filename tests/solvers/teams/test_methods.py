@@ -92,7 +92,8 @@ def test_the_checker_finds_the_best_joint_plan(seed, cases, monkeypatch):
         return sum((x for key, x in payoffs.items() if played(plan, key)), fmpq(0))
 
     best = max(map(earned, every_joint_plan(form, seats)))
-    assert best_reply(form, seats, payoffs) == best <= reply_bound(form, seats, payoffs)
+    assert best_reply(form, seats, payoffs) == best == reply_bound(form, seats, payoffs, 600)
+    assert best <= reply_bound(form, seats, payoffs, 1e-9)
     moves = dict(best_plan(form, seats, payoffs))
     plan = [
         {0}
@@ -104,6 +105,32 @@ def test_the_checker_finds_the_best_joint_plan(seed, cases, monkeypatch):
         for seat in seats
     ]
     assert earned(plan) == best
+
+
+def test_a_stopped_check_keeps_the_bound_of_its_open_cases(monkeypatch):
+    monkeypatch.setattr(joint_best_response, "_CASES_PER_KEY", 0)
+    # Bell's game, which the linear program always wins, and players win with 3/4 at most.
+    form = hidden_order(0, players=2).sequence_form
+    first = [[h for h in sets if not h.parent] for sets in form.decision_points]
+    payoffs = {
+        (s, t): fmpq(int((a != b) == (i == j == 1)), 4)
+        for (i, g), (j, h) in product(enumerate(first[0]), enumerate(first[1]))
+        for (a, s), (b, t) in product(enumerate(g.sequences), enumerate(h.sequences))
+    }
+    # Payments that cancel mislead only the quickest bound.
+    for s, t in product(first[0][0].sequences, first[1][0].sequences):
+        payoffs[s, t] += 1 if t == first[1][0].sequences[0] else -1
+    for t, fine in zip(first[1][0].sequences, (-1, 1), strict=True):
+        payoffs[0, t] = fmpq(fine)
+
+    def interrupt(activity):
+        if "2 open cases" in activity:
+            raise KeyboardInterrupt
+
+    with efg.watch(progress=interrupt):
+        assert reply_bound(form, [0, 1], payoffs, 600) == 1
+    assert best_reply(form, [0, 1], payoffs) == fmpq(3, 4)
+    assert reply_bound(form, [0, 1], payoffs, 1e-9) > 1
 
 
 @pytest.mark.parametrize("seed", range(6))
