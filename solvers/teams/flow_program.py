@@ -6,6 +6,7 @@ are the others' flows. Payoffs join the sides' keys, not their edges, which keep
 """
 
 from collections.abc import Mapping, Sequence
+from math import inf
 from typing import TYPE_CHECKING, TypeAlias, TypeVar
 
 from flint import fmpq
@@ -30,12 +31,12 @@ _CHOOSE = 0
 
 
 class FlowProgram:
-    """`edges` holds each side's edges. A side whose root has no children may get more."""
+    """`edges` holds each side's edges. More may be added, so long as each belief gets one."""
 
     def __init__(
         self, edges: Sequence[list[Edge]], key_counts: Sequence[int], payoffs: Payoffs
     ) -> None:
-        self.edges = edges
+        self.edges, self._known = edges, [set(own) for own in edges]
         self.program = program = LinearProgram()
         self._key_counts = key_counts
         self._solver: Highs | None = None
@@ -47,9 +48,8 @@ class FlowProgram:
         for (ours, theirs), payoff in payoffs.items():
             if payoff:
                 program.columns[reach[ours]][worth_rows[theirs]] = -payoff
-        beliefs = [range(1 + max(edge.belief for edge in own)) for own in edges]
-        self._flow_rows = [program.constraint({}, int(not b), equal=True) for b in beliefs[0]]
-        self._values = [program.variable(int(not b), free=True) for b in beliefs[1]]
+        # For each belief, its row if it is ours, or the variable for its value if it is theirs.
+        self._beliefs: tuple[dict[int, int], dict[int, int]] = {}, {}
         # For each edge, its variable if it is ours, or its row if it is theirs.
         self._places: tuple[list[int], list[int]] = [], []
         for side, own in enumerate(edges):
@@ -59,9 +59,9 @@ class FlowProgram:
                 self._write(side, edge)
 
     def _write(self, side: int, edge: Edge) -> dict[int, fmpq]:
-        ends, beliefs = (self._worth, self._values) if side else (self._reach_rows, self._flow_rows)
-        line = [*(ends[k] for k in edge.ends), *(beliefs[b] for b in edge.children)]
-        terms = dict.fromkeys(line, -_ONE) | {beliefs[edge.belief]: _ONE}
+        ends = self._worth if side else self._reach_rows
+        line = [*(ends[k] for k in edge.ends), *(self._belief(side, b) for b in edge.children)]
+        terms = dict.fromkeys(line, -_ONE) | {self._belief(side, edge.belief): _ONE}
         if side:
             self._places[1].append(self.program.constraint(terms, 0))
         else:
@@ -69,15 +69,33 @@ class FlowProgram:
             self.program.columns[-1] = terms
         return terms
 
-    def add(self, side: int, edge: Edge) -> None:
+    def _belief(self, side: int, belief: int) -> int:
+        places, root = self._beliefs[side], int(belief == 0)
+        if belief not in places:
+            if side:
+                places[belief] = self.program.variable(root, free=True)
+            else:
+                places[belief] = self.program.constraint({}, root, equal=True)
+            if self._solver is not None and side:
+                self._solver.addCol(root, -inf, inf, 0, [], [])
+            elif self._solver is not None:
+                self._solver.addRow(root, root, 0, [], [])
+        return places[belief]
+
+    def add(self, side: int, edge: Edge) -> bool:
+        """False if the program has the edge already."""
+        if edge in self._known[side]:
+            return False
+        self._known[side].add(edge)
         self.edges[side].append(edge)
         terms = self._write(side, edge)
         if self._solver is not None:
             line = len(terms), list(terms), [*map(float, terms.values())]
             if side:
-                self._solver.addRow(-float("inf"), 0.0, *line)
+                self._solver.addRow(-inf, 0.0, *line)
             else:
-                self._solver.addCol(0.0, 0.0, float("inf"), *line)
+                self._solver.addCol(0.0, 0.0, inf, *line)
+        return True
 
     def estimate(self) -> tuple[float, list[list[float]]] | None:
         """The value and both sides' flows in floats, from the last basis; None if HiGHS fails."""

@@ -26,8 +26,9 @@ from solvers.linear.simplex import maximize
 from solvers.verify.joint_enumeration import TooLongError, by_cases
 from solvers.verify.joint_problem import JointProblem, Key, Moves, Payoffs
 
-# Enumeration may take so many cases for each key before it gives way to a linear program.
-_CASES_PER_KEY = 12
+# Enumeration may take so many cases for each key before it gives way to a linear program; or
+# one for so many sequences, since long games have much public play and very large programs.
+_CASES_PER_KEY, _SEQUENCES_PER_CASE = 12, 32
 _MAX_IDENTITIES = 30_000
 # With more identities than this, the interior-point method is the quicker.
 _MANY_IDENTITIES = 1500
@@ -87,10 +88,15 @@ def _maximum(
     unit = fmpq(1, lcm(*(int(x.q) for x in fractions.values())))
     whole = JointProblem(problem.sets, {key: int(x / unit) for key, x in fractions.items() if x})
     with suppress(TooLongError):
-        value, moves = by_cases(whole, _CASES_PER_KEY * len(fractions))
+        value, moves = by_cases(whole, _patience(whole))
         return value * unit, moves
     value, moves = _branch_and_bound(whole, lambda bound: report(bound * unit))
     return value * unit, moves
+
+
+def _patience(problem: JointProblem) -> int:
+    sequences = sum(map(problem.size, range(len(problem.sets))))
+    return len(problem.payoffs) * max(_CASES_PER_KEY, sequences // _SEQUENCES_PER_CASE)
 
 
 def _branch_and_bound(
@@ -106,7 +112,7 @@ def _branch_and_bound(
         tick(f"checking every joint reply ({len(cases):,} open cases)")
         problem = heappop(cases)[2].simplified()
         with suppress(TooLongError):
-            found = by_cases(problem, _CASES_PER_KEY * len(problem.payoffs))
+            found = by_cases(problem, _patience(problem))
             best = max(best, found, key=itemgetter(0))
             continue
         try:

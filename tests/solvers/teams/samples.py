@@ -11,6 +11,12 @@ import efg
 from solvers.teams import correlated
 
 
+def by_pruning(monkeypatch):
+    """Every DAG enters the program by a few edges, and has to grow."""
+    monkeypatch.setattr(correlated, "_MANY_EDGES", 0)
+    monkeypatch.setattr(correlated, "_STAGES", ((1, 2.0), (3, 0.5)))
+
+
 def by_generation(monkeypatch):
     """No side gets a belief DAG, unless it has no choice to make."""
     monkeypatch.setattr(correlated, "_edges_worth_building", lambda *sizes: 0)

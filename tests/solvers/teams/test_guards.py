@@ -13,9 +13,10 @@ import efg
 from solvers import coalitions, solve_team
 from solvers.teams.branch_and_bound import IndependentSearch
 from solvers.teams.correlated import CorrelatedSearch
+from solvers.teams.large_dags import LearnedFlows
 from solvers.teams.local_search import LocalSearch
 from solvers.verify.team import guarantee
-from tests.solvers.teams.samples import against_every_reply, by_generation, guessing
+from tests.solvers.teams.samples import against_every_reply, by_generation, by_pruning, guessing
 from tests.support import catalogue
 
 
@@ -29,8 +30,10 @@ def test_a_search_that_ends_too_soon_is_not_confirmed(monkeypatch):
         every.value("1,2")
 
 
-def test_plans_that_local_search_misses_come_from_the_checker(monkeypatch):
-    by_generation(monkeypatch)
+@pytest.mark.parametrize("method", [by_generation, by_pruning])
+def test_plans_that_floats_miss_come_from_the_checker(method, monkeypatch):
+    method(monkeypatch)
+    monkeypatch.setattr(LearnedFlows, "beating", lambda flows, side, least, reach: (least, []))
     monkeypatch.setattr(LocalSearch, "beating", lambda search, least, *_: (least, []))
     found = solve_team(catalogue("three-person-poker"), "1,3")
     assert found.exact and found.value == Fraction(5, 88)
@@ -82,11 +85,11 @@ def stopped_at(moment, error, work):
         return work(), next(ticks) > moment
 
 
-@pytest.mark.parametrize("generated", [False, True])
+@pytest.mark.parametrize("method", [None, by_generation, by_pruning])
 @pytest.mark.parametrize("coordination", ["correlated", "independent"])
-def test_a_stop_at_any_moment_leaves_proved_bounds(coordination, generated, monkeypatch):
-    if generated:
-        by_generation(monkeypatch)
+def test_a_stop_at_any_moment_leaves_proved_bounds(coordination, method, monkeypatch):
+    if method:
+        method(monkeypatch)
     game = guessing()
     value = Fraction(1, 2 if coordination == "correlated" else 4)
     for moment in range(40):

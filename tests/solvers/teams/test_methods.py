@@ -13,7 +13,7 @@ from solvers import solve_team
 from solvers.teams.belief_dag import TooLargeError, belief_dag
 from solvers.verify import joint_best_response
 from solvers.verify.joint_best_response import best_plan, best_reply, reply_bound
-from tests.solvers.teams.samples import by_generation, matrix_value, normal_form
+from tests.solvers.teams.samples import by_generation, by_pruning, matrix_value, normal_form
 from tests.support import catalogue, random_game
 
 
@@ -137,9 +137,12 @@ def test_a_stopped_check_keeps_the_bound_of_its_open_cases(monkeypatch):
 def test_both_methods_match_the_normal_form_without_a_clock(seed, monkeypatch):
     game, team = hidden_order(seed, players=3 + seed % 2, cards=1), ["P1", "P3"]
     by_dag = solve_team(game, team)
+    by_pruning(monkeypatch)
+    pruned = solve_team(game, team)
     by_generation(monkeypatch)
     generated = solve_team(game, team)
-    assert by_dag.exact and generated.exact and by_dag.value == generated.value
+    assert by_dag.exact and generated.exact and pruned.exact
+    assert by_dag.value == generated.value == pruned.value
     assert float(by_dag.value) == pytest.approx(matrix_value(normal_form(game, team)), abs=1e-7)
 
 
@@ -150,6 +153,9 @@ def test_the_methods_agree_on_larger_games(seed, monkeypatch):
     team = "1,2,4" if seed % 4 == 3 else "1,2"
     monkeypatch.setattr("solvers.teams.correlated._FEW_EDGES", 10**5)
     by_dag = solve_team(game, team)
+    by_pruning(monkeypatch)
+    pruned = solve_team(game, team)
     by_generation(monkeypatch)
     generated = solve_team(game, team)
-    assert by_dag.exact and generated.exact and by_dag.value == generated.value
+    assert by_dag.exact and generated.exact and pruned.exact
+    assert by_dag.value == generated.value == pruned.value
