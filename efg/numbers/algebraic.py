@@ -16,7 +16,7 @@ from fractions import Fraction
 from functools import cache, cached_property, lru_cache, partial, reduce
 from itertools import count
 from math import floor, prod
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeGuard
 
 from flint import arb, ctx, fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz, fmpz_poly
 
@@ -216,13 +216,23 @@ class Algebraic(Extension):
             mine, theirs = _moved(self, first, field), _moved(other, second, field)
         return field.element(operation(mine, theirs), in_flint=self._in_flint_with(other))
 
+    def _shares_field(self, other: object) -> TypeGuard[Algebraic]:
+        """Not for a sum over several fields, which would join them to answer."""
+        return type(self) is Algebraic and type(other) is Algebraic and other.field is self.field
+
     def __add__(self, other: object) -> Any:
+        # A sum within one field, like a rational multiple, needs no reduction.
+        if self._in_flint and self._shares_field(other):
+            total = self.polynomial + other.polynomial
+            return Algebraic(self.field, total, True) if total.degree() > 0 else total[0]
         return self._apply(operator.add, other)
 
     def __sub__(self, other: object) -> Any:
         return self._apply(operator.sub, other)
 
     def __mul__(self, other: object) -> Any:
+        if type(other) is fmpq and other and type(self) is Algebraic:
+            return Algebraic(self.field, self.polynomial * other, True)
         return self._apply(operator.mul, other)
 
     __radd__ = __add__
@@ -279,6 +289,11 @@ class Algebraic(Extension):
             return (float(self) > other) - (float(self) < other)
         if not isinstance(other, (Algebraic, *_RATIONALS)):
             raise TypeError(f"Cannot compare a number with {other!r}.")
+        if self._shares_field(other):
+            # One enclosure, of the difference, in place of two.
+            if (difference := self.polynomial - other.polynomial).degree() < 1:
+                return int(difference[0] > 0) - int(difference[0] < 0)
+            return Algebraic(self.field, difference)._sign()
         bits = 64
         while True:
             with ctx.workprec(bits):
@@ -289,6 +304,12 @@ class Algebraic(Extension):
             if self == other:
                 return 0
             bits *= 2
+
+    def _sign(self) -> int:
+        bits = 64
+        while (ball := self.ball(bits)).contains(0):
+            bits *= 2
+        return 1 if ball > 0 else -1
 
     def __lt__(self, other: Any) -> bool:
         return self._compare(other) < 0

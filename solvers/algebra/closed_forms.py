@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, TypeAlias
 
 from flint import fmpq, fmpz
@@ -12,7 +12,7 @@ from flint import fmpq, fmpz
 from efg.errors import InputError, listing
 from efg.numbers.algebraic import Algebraic, Exact, square_root
 from efg.numbers.expressions import Expression
-from efg.numbers.rationals import Scalar, from_flint, rational, to_flint
+from efg.numbers.rationals import Scalar, from_flint, rational, to_flint, total_of
 from efg.numbers.text import exact_text, number
 from efg.progress import tick
 from solvers.algebra import notation
@@ -26,6 +26,7 @@ from solvers.algebra.polynomials import (
     content,
     curve_ring,
     evaluate,
+    variables,
 )
 from solvers.algebra.real_roots import Span
 
@@ -288,14 +289,52 @@ def irrational_curves(functions: Iterable[Function]) -> list[AlgebraicCurve]:
 
 def substitute(polynomial: Polynomial, values: Sequence[Function]) -> Function:
     """The polynomial's value with a function for each of its variables."""
-    total: Function = Fraction(0)
-    for powers, coefficient in polynomial.terms():
-        term: Function = rational(coefficient)
-        for value, power in zip(values, powers, strict=True):
-            for _ in range(power):
-                term = term * value
-        total = total + term
-    return total
+    return substitute_ratio(polynomial, polynomial**0, values)
+
+
+def substitute_ratio(
+    numerator: Polynomial, denominator: Polynomial, values: Sequence[Function]
+) -> Function:
+    """A ratio's value with a rational or a closed form for each variable, all on one curve.
+
+    It is simplified only once, since with a root of high degree that is nearly all the work.
+    """
+    used = [values[i] for part in (numerator, denominator) for i in variables(part)]
+    if len(numerator) == 1 == len(used) == numerator.total_degree() and denominator.is_one():
+        return used[0] * rational(numerator.leading_coefficient())
+    forms = [f for f in used if isinstance(f, ClosedForm)]
+    if not forms:
+        point = [f if isinstance(f, Fraction) else 0 for f in values]
+        return rational(evaluate(numerator, point) / evaluate(denominator, point))
+    curve = (irrational_curves(forms) or [forms[0].curve])[0]
+    (a, b), (c, d) = (_substituted(part, values, curve) for part in (numerator, denominator))
+    if curve.degree > 2 and len(c) > _LONG:
+        # Simplified first, the divisor is far cheaper to factor and to invert.
+        return ratio(curve, a, b) / ratio(curve, c, d)
+    shared = b.gcd(d)
+    return ratio(curve, a * (d / shared), c * (b / shared))
+
+
+def _substituted(
+    polynomial: Polynomial, values: Sequence[Function], curve: AlgebraicCurve
+) -> Quotient:
+    """By Horner's rule in each variable, over the least common denominator."""
+    if polynomial.is_constant():
+        return fraction_of(total_of(polynomial.coeffs()), curve.names)
+    first = variables(polynomial)[0]
+    top, bottom = fraction_of(values[first], curve.names)
+    parts = (_substituted(part, values, curve) for part in by_powers(polynomial, first)[::-1])
+    a, b = next(parts)
+    for c, d in parts:
+        if len(a) + len(b) > _LONG:
+            tick("simplifying a formula")
+        a, b = a * top, b * bottom
+        shared = b.gcd(d)
+        a, b = a * (d / shared) + c * (b / shared), b * (d / shared)
+        if curve.degree == 2:
+            a = curve.reduce(a)
+    shared = a.gcd(b)
+    return a / shared, b / shared
 
 
 def fraction_of(function: Function | Expression | Scalar, names: Sequence[str]) -> Quotient:
@@ -304,11 +343,18 @@ def fraction_of(function: Function | Expression | Scalar, names: Sequence[str]) 
     if isinstance(function, ClosedForm):
         return function.numerator, function.denominator
     if isinstance(function, Expression):
-        symbols = dict(zip(names, ring.gens()[1:], strict=True))
-        images = [symbols.get(name, ring.constant(0)) for name in function._names]
-        n, d = (p.compose(*images, ctx=ring) for p in (function.numerator, function.denominator))
-        return n, d
+        images, divisor = _images(tuple(function._names), tuple(names)), function.denominator
+        d = ring.constant(1) if divisor.is_one() else divisor.compose(*images, ctx=ring)
+        return function.numerator.compose(*images, ctx=ring), d
     return ring.constant(to_flint(function)), ring.constant(1)
+
+
+@cache
+def _images(own: tuple[str, ...], names: tuple[str, ...]) -> list[Polynomial]:
+    """An Expression's parameters in the ring of the names."""
+    ring = curve_ring(len(names))
+    symbols = dict(zip(names, ring.gens()[1:], strict=True))
+    return [symbols.get(name, ring.constant(0)) for name in own]
 
 
 def over_common_denominator(

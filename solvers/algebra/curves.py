@@ -11,7 +11,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import reduce
+from functools import cached_property, reduce
 from itertools import pairwise
 from math import prod
 
@@ -22,6 +22,7 @@ from efg.numbers.algebraic import Algebraic, Exact, real_roots
 from efg.numbers.rationals import Scalar, from_flint, to_flint
 from efg.progress import tick
 from solvers.algebra.polynomials import (
+    MAX_DEGREE,
     Polynomial,
     Quotient,
     TooLargeError,
@@ -71,7 +72,7 @@ class AlgebraicCurve:
         """The curve z = 0, for rational functions."""
         return cls(tuple(names), curve_ring(len(names)).gen(0))
 
-    @property
+    @cached_property
     def degree(self) -> int:
         return int(self.modulus.degrees()[0])
 
@@ -136,6 +137,16 @@ class AlgebraicCurve:
         if polynomial.degrees()[0] < 1:
             return polynomial
         return resultant(self.modulus, polynomial, 0)
+
+    def require_provable(self, polynomial: Polynomial) -> None:
+        """Give up at once on a formula in one parameter whose norm would be refused later."""
+        if self.degree > 2 and len(self.names) == 1 and polynomial.degrees()[0] > 0:
+            size = polynomial.total_degree()
+            if size * self.modulus.total_degree() > MAX_DEGREE:
+                raise TooLargeError(
+                    f"The solution needs formulas of degree {size} in a root of degree "
+                    f"{self.degree}, which are too large to prove."
+                )
 
     def singular(self) -> Polynomial:
         """The polynomial in the parameters that is 0 where the curve is not regular."""

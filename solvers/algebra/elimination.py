@@ -11,7 +11,7 @@ from flint import fmpq
 
 from efg.numbers.rationals import rational
 from efg.progress import tick
-from solvers.algebra.closed_forms import Function, ratio, root_of, substitute
+from solvers.algebra.closed_forms import ClosedForm, Function, ratio, root_of, substitute_ratio
 from solvers.algebra.curves import AlgebraicCurve
 from solvers.algebra.exactify import add_vanishing_factor, residual, simplest_near
 from solvers.algebra.polynomials import (
@@ -27,6 +27,8 @@ from solvers.algebra.polynomials import (
 )
 
 _MAX_TERMS = 20_000
+# With one parameter, equations that grow beyond this do not end in a root that could be used.
+_MAX_SWEEP_TERMS = 2_500
 # Proofs take norms over the root, at a cost that grows steeply with its polynomial.
 _MAX_ROOT_TERMS = 100
 # An unknown that stays free becomes the simplest rational this close to it.
@@ -60,6 +62,7 @@ class _Elimination:
         self.names, self.point, self.noise = names, list(point), noise
         self.size = len(point) - len(names) - 1
         self.equations: list[Polynomial] = []
+        self.max_terms = _MAX_SWEEP_TERMS if len(names) == 1 else _MAX_TERMS
 
     def run(self, equations: Iterable[Polynomial]) -> list[Function] | None:
         """None if no one unknown generates the others."""
@@ -91,10 +94,13 @@ class _Elimination:
             values[last] = root_of(self.names, final, place, self.point[last])
         for variable, equation in reversed(levels):
             tick("substituting back")
-            rest, lead = (substitute(c, values) for c in by_powers(equation, variable))
-            if lead == 0:
-                raise UnsolvedError
-            values[variable] = -rest / lead
+            rest, lead = by_powers(equation, variable)
+            try:
+                values[variable] = substitute_ratio(-rest, lead, values)
+            except ZeroDivisionError:
+                raise UnsolvedError from None
+            if isinstance(found := values[variable], ClosedForm):
+                found.curve.require_provable(found.numerator)
         return values[: self.size]
 
     def _unknowns(self, equation: Polynomial) -> list[int]:
@@ -108,8 +114,10 @@ class _Elimination:
 
     def _add(self, polynomials: Iterable[Polynomial]) -> None:
         for polynomial in filter(None, polynomials):
-            if len(polynomial) > _MAX_TERMS:
-                raise UnsolvedError
+            if len(polynomial) > self.max_terms:
+                raise TooLargeError(
+                    f"The solution's equations grow beyond {self.max_terms:,} terms."
+                )
             # Without unknowns, it holds at this value of the parameters only.
             if not (parts := [f for f in factors(polynomial) if self._unknowns(f)]):
                 raise UnsolvedError
@@ -142,7 +150,7 @@ class _Elimination:
             if pivot.degrees()[variable] == 1:
                 self._add(resultant(pivot, e, variable) for e in holders)
                 return pivot
-            self._add(pseudo_remainder(e, pivot, variable, _MAX_TERMS)[0] for e in holders)
+            self._add(pseudo_remainder(e, pivot, variable, self.max_terms)[0] for e in holders)
             left = [e for e in self.equations if e.degrees()[variable] > 0]
             self.equations.append(pivot)
             if not left:

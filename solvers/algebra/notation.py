@@ -54,10 +54,15 @@ def plain(curve: AlgebraicCurve, quotient: Quotient, names: Sequence[str]) -> st
 def _quotient(curve: AlgebraicCurve, quotient: Quotient, names: Sequence[str]) -> str:
     scale = content(quotient[0]) / content(quotient[1])
     whole = [p / content(p) * k for p, k in zip(quotient, (scale.p, scale.q), strict=True)]
-    top, bottom = (
-        _in_root(p, root_text(curve, names), names) if p.degrees()[0] > 0 else product(p, names)
-        for p in whole
-    )
+
+    def text(p: Polynomial) -> str:
+        has_root = p.degrees()[0] > 0
+        return _in_root(p, root_text(curve, names), names) if has_root else product(p, names)
+
+    top, bottom = map(text, whole)
+    # 1/(1 - d), not -1/(d - 1).
+    if top[0] == "-" and (turned := text(-whole[1]))[0] != "-" and text(-whole[0])[0] != "-":
+        top, bottom = text(-whole[0]), turned
     if whole[1].is_one():
         return top
     single = bottom.replace("**", "").isalnum() or _outside(bottom) == ""

@@ -22,7 +22,7 @@ Values: TypeAlias = Mapping[int, Scalar]
 
 # FLINT cannot be interrupted, so it is given no resultant that may take more bits than this.
 _MAX_BITS = 8_000_000
-_MAX_DEGREE = 700
+MAX_DEGREE = 700
 
 
 class UnsolvedError(Exception):
@@ -86,7 +86,7 @@ def resultant(first: Polynomial, second: Polynomial, variable: int) -> Polynomia
         comb(len(first) + n - 1, n) * comb(len(second) + m - 1, m),
     )
     bits = terms * (n * _height(first) + m * _height(second))
-    if bits * min(m, n) > _MAX_BITS * 4 or bits > _MAX_BITS or total > _MAX_DEGREE:
+    if bits * min(m, n) > _MAX_BITS * 4 or bits > _MAX_BITS or total > MAX_DEGREE:
         raise TooLargeError("The equations are too large to solve exactly.")
     return first.resultant(second, variable)
 

@@ -9,7 +9,7 @@ plan is one just if it plays only such actions (von Stengel, 1996). The checkers
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from math import prod
-from operator import add
+from operator import add, itemgetter
 from typing import TypeVar
 
 from flint import fmpq
@@ -65,28 +65,34 @@ def sequence_payoffs(
     """
     zero = plans[seat][0] * 0
     context = None if isinstance(zero, fmpq) else zero.context()
-    columns = [*zip(*form.rows, strict=True)] or [()] * len(plans)
+
+    def column(player: int) -> Iterator[int]:
+        return map(itemgetter(player), form.rows)
+
     # Most weights are equal, so payoffs are added up before they are multiplied.
     distinct: list[Polynomial] = []
     kinds = [
-        map([_kind(weight, distinct) for weight in plan].__getitem__, columns[other])
+        map([_kind(weight, distinct) for weight in plan].__getitem__, column(other))
         for other, plan in enumerate(plans)
         if other != seat
     ]
     sums: dict[tuple[int, ...], Polynomial] = {}
-    keys = zip(columns[seat], *kinds, strict=True)
+    keys = zip(column(seat), *kinds, strict=True)
     for key, payoffs in zip(keys, form.rows.values(), strict=True):
         if -1 not in key:
             sums[key] = sums[key] + payoffs[seat] if key in sums else payoffs[seat]
     totals = [zero] * form.sizes[seat]
     products: dict[tuple[int, ...], Polynomial] = {}
+    projected: dict[str, Polynomial] = {}
     for key, total in sums.items():
         if not total:
             continue
         if (factors := key[1:]) not in products:
             products[factors] = prod((distinct[kind] for kind in factors), start=zero + 1)
         if context is not None and total.context() is not context:
-            total = total.project_to_context(context)
+            if (text := str(total)) not in projected:
+                projected[text] = total.project_to_context(context)
+            total = projected[text]
         totals[key[0]] = totals[key[0]] + total * products[factors]
     return totals
 

@@ -15,7 +15,7 @@ from efg.model.game import Game
 from efg.model.infosets import InfoSet
 from efg.model.sequence_form import Rows, SequenceForm
 from efg.numbers.rationals import from_flint, rational
-from efg.progress import tick
+from efg.progress import collector_paused, tick
 from solvers.algebra.closed_forms import Function, ratio
 from solvers.algebra.curves import AlgebraicCurve
 from solvers.algebra.polynomials import evaluate
@@ -65,10 +65,11 @@ class NashProblem:
     ) -> None:
         self.game, team = game, team or ()
         self.sides = tuple(team), tuple(s for s in range(len(game.players)) if s not in team)
-        self.whole, self.scale = polynomial_form(game.sequence_form, game.unset, inside)
-        contested = team_form(self.whole, team) if team else self.whole
-        every = [set(range(size)) for size in contested.sizes]
-        kept = undominated_throughout(contested, *span) if span else every
+        with collector_paused():
+            self.whole, self.scale = polynomial_form(game.sequence_form, game.unset, inside)
+            contested = team_form(self.whole, team) if team else self.whole
+            every = [set(range(size)) for size in contested.sizes]
+            kept = undominated_throughout(contested, *span) if span else every
         self.restriction = Restriction(contested, kept)
         self.form = self._solved_form(self.restriction.form)
 

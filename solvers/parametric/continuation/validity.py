@@ -57,6 +57,8 @@ class ParametricPlans:
         one = curve_ring(len(curve.names)).constant(1)
         parts = (over_common_denominator(plan, curve.names) for plan in plans)
         self._weights, self._scales = zip(*parts, strict=True)
+        for scale in self._scales:
+            curve.require_provable(scale)
         seats = range(len(plans))
         self._units = [prod((self._scales[k] for k in seats if k != s), start=one) for s in seats]
         # Reduced, a sequence payoff or a difference of them is the zero polynomial just if it is 0.

@@ -127,9 +127,16 @@ def _has_ascent(ranges: Ranges, net: _Net, groups: _Groups) -> bool:
     for by_p, by_q in slopes:
         for i, j in combinations(range(len(by_p)), 2):
             directions.append(((by_q[i] - by_q[j]).sum(), (by_p[j] - by_p[i]).sum()))
+    # Most directions already fail at a corner, which takes a few integers to see.
+    corners = [
+        [[*zip(by_p[:, k, 0, j], by_q[:, k, i, 0], strict=True)] for by_p, by_q in slopes]
+        for k, i, j in ((0, 0, 0), (-1, 1, 1), (0, 0, 1), (-1, 1, 0))
+    ]
     for x, y in [*directions, *((-x, -y) for x, y in directions)]:
         steps = zip((x, y), ranges[1:], strict=True)
         if any((step > 0 and b == 1) or (step < 0 and a == 0) for step, (a, b) in steps):
+            continue
+        if any(sum([min([x * a + y * b for a, b in g]) for g in c]) < 0 for c in corners):
             continue
         if _positive(sum((x * by_p + y * by_q).min(axis=0) for by_p, by_q in slopes)):
             return True

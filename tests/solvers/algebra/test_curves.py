@@ -2,14 +2,16 @@ import random
 from fractions import Fraction
 from math import comb
 
+import pytest
 import sympy
 from flint import fmpq, fmpq_poly
 
 import efg
 from efg.numbers.algebraic import real_roots
 from solvers.algebra.bernstein import bernstein
-from solvers.algebra.closed_forms import followed, root_of
-from solvers.algebra.polynomials import curve_ring
+from solvers.algebra.closed_forms import followed, ratio, root_of, substitute_ratio
+from solvers.algebra.curves import AlgebraicCurve
+from solvers.algebra.polynomials import TooLargeError, curve_ring
 from solvers.algebra.real_roots import roots_between
 
 z, t = curve_ring().gens()
@@ -71,3 +73,30 @@ def test_bernstein_coefficients_give_the_polynomial_back():
     terms = enumerate(bernstein(polynomial, fmpq(-1, 2), fmpq(2), 4))
     total = sum(b * comb(4, k) * x**k * (1 - x) ** (4 - k) for k, b in terms)
     assert total == polynomial(fmpq(-1, 2) + fmpq(5, 2) * x)
+
+
+@pytest.mark.parametrize("degree", [1, 2, 3])
+def test_a_substituted_ratio_has_the_values_of_its_parts(degree):
+    root = branch((t + 1) * z**degree + t * z - 3, 1, 1, 0, 2)
+    values = [1 / (root + 2), root * root - 1, Fraction(2, 3), root]
+    a, b, c, d = curve_ring(1, 2).gens()
+
+    def parts(a, b, c, d):
+        return a * a * b - c * d + 1, a * b * d + c
+
+    point = Fraction(1, 2)
+    top, bottom = parts(*(v(point) if callable(v) else v for v in values))
+    assert substitute_ratio(*parts(a, b, c, d), values)(point) == top / bottom
+
+
+def test_a_formula_too_large_to_prove_is_refused_before_its_norm_is_taken():
+    curve = AlgebraicCurve(("t",), z**3 + t**20 * z - 1)
+    curve.require_provable(z + t**30)
+    with pytest.raises(TooLargeError, match="degree 40 in a root of degree 3"):
+        curve.require_provable(z + t**40)
+
+
+def test_a_minus_sign_goes_into_a_denominator_that_can_take_it():
+    flat, one = AlgebraicCurve.flat(["d"]), t**0
+    texts = [str(ratio(flat, -one, divisor)) for divisor in (t - 1, t + 1, one + t - t**2)]
+    assert texts == ["1/(1 - d)", "-1/(d + 1)", "1/(d**2 - d - 1)"]
