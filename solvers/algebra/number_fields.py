@@ -28,7 +28,7 @@ _MAX_FIELD_COST = 30_000_000
 _MAX_NORM_DEGREE = 48
 _LARGE_DEGREE = 5
 # The same for a number's minimal polynomial, which printing needs.
-_MAX_NUMBER_COST = 30_000_000
+_MAX_NUMBER_COST = 240_000_000
 
 
 def require_short(numbers: Iterable[Scalar]) -> None:

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from flint import ctx
 
 from efg.model.sequence_form import SequenceForm, Vector
+from efg.progress import tick
 from solvers.algebra.polynomials import TooLargeError
 from solvers.nash.homotopy.arrays import DenseForm
 from solvers.nash.homotopy.barrier import barrier_path
@@ -43,6 +44,7 @@ class LimitSearch:
         skip = len(whole.players) > 3 and sum(whole.sizes) <= _FEW_SEQUENCES
         kept = [set(range(size)) for size in whole.sizes] if skip else undominated(whole)
         self._reduction = Restriction(whole, kept)
+        tick("setting up the path")
         self._arrays = DenseForm(self._reduction.form)
         self._closest = self._arrays.behaviors([1.0] * self._arrays.size)
         self._regret = self._arrays.regret(self._closest)

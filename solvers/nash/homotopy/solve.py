@@ -8,6 +8,7 @@ from math import inf
 from efg.errors import InputError, LimitError
 from efg.model.game import Game
 from efg.model.profiles import profile_of
+from efg.model.sequence_form import Vector
 from efg.numbers.rationals import rational
 from efg.numbers.text import approximate
 from efg.progress import Budget, budget, overtime, seconds_left
@@ -15,7 +16,7 @@ from solvers.algebra.polynomials import TooLargeError
 from solvers.nash.homotopy.agent_form import AgentForm
 from solvers.nash.homotopy.exact_limit import LimitSearch
 from solvers.nash.homotopy.logit import LogitPath
-from solvers.results.solution import Solution
+from solvers.results.solution import Equilibrium, Solution
 from solvers.sequence_form.floats import float_behavior
 from solvers.sequence_form.limits import DEFAULT_SECONDS
 from solvers.verify.nash import certified_solution, certify
@@ -52,7 +53,7 @@ def barrier(game: Game, exact: bool = True) -> Solution:
         attempt = search.exact if exact else search.approximate
         found = search.simple() if exact and search.slow else None
         found = found or next(filter(None, map(attempt, search.paths())), None)
-    if exact and search and not found and not spent.interrupted:
+    if exact and search and not (found or search.slow or spent.interrupted):
         with _last_resort(spent):
             found = search.simple()
     if exact and found:
@@ -60,7 +61,7 @@ def barrier(game: Game, exact: bool = True) -> Solution:
     stopped = None if found else shortfall(spent.stopped, bool(search and search.too_large))
     uniform = [float_behavior(form, seat, [1.0] * size) for seat, size in enumerate(form.sizes)]
     floats = found or (search.closest if search else uniform)
-    return _enclosed(certified_solution(game, "barrier", floats, stopped), search, spent)
+    return Solution(game, "barrier", (_in_floats(game, floats, search, spent),), stopped=stopped)
 
 
 @contextmanager
@@ -71,15 +72,19 @@ def _last_resort(spent: Budget) -> Iterator[None]:
         yield
 
 
-def _enclosed(solution: Solution, search: LimitSearch | None, spent: Budget) -> Solution:
-    """The floats of the first equilibrium found that gets a radius; else the solution as it is."""
-    game = solution.game
+def _in_floats(
+    game: Game, floats: list[Vector], search: LimitSearch | None, spent: Budget
+) -> Equilibrium:
+    """The first equilibrium found that gets a radius, or else these floats."""
+    profile, radius = profile_of(game, floats), None
     with _last_resort(spent):
         for centre in search.centres() if search else ():
-            floats = [float_behavior(game.sequence_form, *pair) for pair in enumerate(centre)]
-            if radius := proved_radius(profile := profile_of(game, floats), centre):
-                return replace(solution, equilibria=(replace(certify(profile), radius=radius),))
-    return solution
+            rounded = [float_behavior(game.sequence_form, *pair) for pair in enumerate(centre)]
+            if proved := proved_radius(near := profile_of(game, rounded), centre):
+                profile, radius = near, proved
+                break
+    with overtime():
+        return replace(certify(profile), radius=radius)
 
 
 def logit(game: Game, exact: bool = True, rationality: object = None) -> Solution:
@@ -103,10 +108,10 @@ def logit(game: Game, exact: bool = True, rationality: object = None) -> Solutio
     reached = approximate(rational(last[-1]) / rational(path.agents.scale))
     note = f"The branch was followed to λ = {reached:.3g}."
     stopped = None if found else shortfall(spent.stopped, bool(search and search.too_large))
-    solution = certified_solution(
-        game, "logit", found or path.agents.behaviors(last), stopped, note
-    )
-    return solution if solution.exact else _enclosed(solution, search, spent)
+    if exact and found:
+        return certified_solution(game, "logit", found, None, note)
+    equilibrium = _in_floats(game, found or path.agents.behaviors(last), search, spent)
+    return Solution(game, "logit", (equilibrium,), stopped=stopped, notes=(note,))
 
 
 def _quantal_response(game: Game, rationality: object) -> Solution:

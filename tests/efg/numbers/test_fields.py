@@ -3,6 +3,7 @@
 import json
 import math
 import pickle
+import runpy
 from fractions import Fraction
 from pathlib import Path
 
@@ -11,6 +12,7 @@ import sympy
 from flint import fmpq, fmpq_poly
 
 import efg
+import solvers
 from efg.numbers import algebraic
 from efg.numbers.algebraic import in_few_fields
 from efg.numbers.field_polynomials import multiples
@@ -107,3 +109,15 @@ def test_rooms_with_unrelated_fields_are_each_played_exactly(concept, tmp_path, 
     assert data["exact"] and all("sqrt" in r["actions"]["0"]["exact"] for r in found["strategy"])
     assert all(float(efg.number(u["exact"])) == u["float"] for u in found["payoffs"])
     assert cli("check", rules, path, "--concept", concept).exit_code == 0
+
+
+@pytest.mark.slow
+def test_branches_that_meet_in_another_field_have_profiles_there():
+    game = runpy.run_path(str(RULES / "two_fields.py"))["game"]
+    sweep = solvers.sweep(game, "t", 0, 1, all_equilibria=True)
+    assert all(low == high for low, high in sweep.gaps)
+    ends = [piece.high for piece in sweep.pieces if isinstance(piece.high, efg.Algebraic)]
+    point = next(x for x in ends if len(x.minimal_polynomial) == 13)
+    for branch in next(piece for piece in sweep.pieces if piece.high == point).branches:
+        rows = (row for own in branch.at(point).profile.distributions for row in own)
+        assert all(sum(row) == 1 for row in rows)
