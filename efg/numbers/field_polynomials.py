@@ -6,7 +6,7 @@ Primes and lattice reduction (LLL) propose an answer, and exact arithmetic confi
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import cache
-from itertools import count
+from itertools import count, islice
 from math import isqrt, lcm
 from operator import mul
 
@@ -17,7 +17,7 @@ from efg.progress import tick
 # An enclosure of a generator, at a working precision.
 Root = Callable[[int], arb]
 
-_FILTER_PRIMES = 40
+_FILTER_PRIMES = 20
 # Bits for each of a lattice's numbers in one step, and the most of them all times their count.
 _LATTICE_STEP, _MAX_LATTICE_BITS = 24, 600_000
 
@@ -123,11 +123,10 @@ def may_hold(large: fmpq_poly, small: fmpq_poly) -> bool:
         return False
     first, second = large.numer(), small.numer()
     primes = _primes(first.leading_coefficient(), second.leading_coefficient())
-    for _, p in zip(range(_FILTER_PRIMES), primes, strict=False):
-        simple = any(power == 1 for _, power in nmod_poly(first, p).roots())
-        if simple and not nmod_poly(second, p).roots():
-            return False
-    return True
+    # At least one prime in `degree` gives a root, by Chebotarev's theorem.
+    some = islice(primes, _FILTER_PRIMES * large.degree())
+    useful = (p for p in some if any(power == 1 for _, power in nmod_poly(first, p).roots()))
+    return all(nmod_poly(second, p).roots() for p in islice(useful, _FILTER_PRIMES))
 
 
 def root_near(small: fmpq_poly, b: Root, large: fmpq_poly, a: Root) -> fmpq_poly | None:
