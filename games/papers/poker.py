@@ -50,6 +50,9 @@ def claims(solvers: Any, full: bool) -> Iterator[Claim]:
     yield exactly("§11 v({1}), v({2}), v({3})", "-1/12, -5/88, 1/64", *values)
     needing = [c.members for c in coalitions if c.needs_correlation]
     yield same("§11 coalitions that need correlation", [("Player 1", "Player 3")], needing)
+    placements = coalitions.stable_sets.equilibria if coalitions.stable_sets else ()
+    against = [s.against or s.kind for p in placements for s in p.solutions]
+    yield same("§11 the value's solutions discriminate against", ["Player 1", "Player 2"], against)
 
 
 def _discriminants(solvers: Any) -> Iterator[Claim]:

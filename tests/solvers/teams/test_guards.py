@@ -10,7 +10,7 @@ import pytest
 from flint import fmpq
 
 import efg
-from solvers import coalitions, solve_team
+from solvers import coalitions, plot, report, solve_team
 from solvers.teams.branch_and_bound import IndependentSearch
 from solvers.teams.correlated import CorrelatedSearch
 from solvers.teams.large_dags import LearnedFlows
@@ -129,3 +129,12 @@ def test_stopped_coalitions_return_what_they_have():
         if found.exact:
             break
     assert len(counts) > 3 and 7 in counts
+
+
+def test_stopped_coalitions_have_no_triangle_but_go_into_a_report():
+    game = guessing()
+    found, _ = stopped_at(0, KeyboardInterrupt, lambda: coalitions(game))
+    with pytest.raises(efg.LimitError, match="needs every coalition's value"):
+        plot(found)
+    page = report(game, coalitions=found)
+    assert page.stopped == "Interrupted." and "The triangle needs every" in page.html

@@ -13,7 +13,14 @@ from solvers import solve_team
 from solvers.teams.belief_dag import TooLargeError, belief_dag
 from solvers.verify import joint_best_response
 from solvers.verify.joint_best_response import best_plan, best_reply, reply_bound
-from tests.solvers.teams.samples import by_generation, by_pruning, matrix_value, normal_form
+from tests.solvers.teams.samples import (
+    by_generation,
+    by_pruning,
+    guessing,
+    matrix_value,
+    normal_form,
+    simultaneous,
+)
 from tests.support import catalogue, random_game
 
 
@@ -133,29 +140,40 @@ def test_a_stopped_check_keeps_the_bound_of_its_open_cases(monkeypatch):
     assert reply_bound(form, [0, 1], payoffs, 1e-9) > 1
 
 
+def agreed_value(game, team, monkeypatch):
+    """The value by the whole DAG, by a part of it and by generation, which must be the same."""
+    monkeypatch.setattr("solvers.teams.correlated._FEW_EDGES", 10**5)
+    found = [solve_team(game, team)]
+    for method in (by_pruning, by_generation):
+        method(monkeypatch)
+        found.append(solve_team(game, team))
+    assert all(solution.exact for solution in found)
+    (value,) = {solution.value for solution in found}
+    return value
+
+
 @pytest.mark.parametrize("seed", range(6))
-def test_both_methods_match_the_normal_form_without_a_clock(seed, monkeypatch):
+def test_the_methods_match_the_normal_form_without_a_clock(seed, monkeypatch):
     game, team = hidden_order(seed, players=3 + seed % 2, cards=1), ["P1", "P3"]
-    by_dag = solve_team(game, team)
-    by_pruning(monkeypatch)
-    pruned = solve_team(game, team)
-    by_generation(monkeypatch)
-    generated = solve_team(game, team)
-    assert by_dag.exact and generated.exact and pruned.exact
-    assert by_dag.value == generated.value == pruned.value
-    assert float(by_dag.value) == pytest.approx(matrix_value(normal_form(game, team)), abs=1e-7)
+    expected = matrix_value(normal_form(game, team))
+    assert float(agreed_value(game, team, monkeypatch)) == pytest.approx(expected, abs=1e-7)
 
 
 @pytest.mark.parametrize("seed", range(16))
 def test_the_methods_agree_on_larger_games(seed, monkeypatch):
     players = 3 + seed % 2
     game = hidden_order(seed, players) if seed < 6 else random_game(seed, players=players, depth=5)
-    team = "1,2,4" if seed % 4 == 3 else "1,2"
-    monkeypatch.setattr("solvers.teams.correlated._FEW_EDGES", 10**5)
-    by_dag = solve_team(game, team)
-    by_pruning(monkeypatch)
-    pruned = solve_team(game, team)
-    by_generation(monkeypatch)
-    generated = solve_team(game, team)
-    assert by_dag.exact and generated.exact and pruned.exact
-    assert by_dag.value == generated.value == pruned.value
+    agreed_value(game, "1,2,4" if seed % 4 == 3 else "1,2", monkeypatch)
+
+
+@pytest.mark.parametrize("unit", [Fraction(1, 10**400), 10**400, 0], ids=["tiny", "huge", "zero"])
+def test_no_method_minds_the_size_of_the_payoffs(unit, monkeypatch):
+    assert agreed_value(guessing(unit), "1,2", monkeypatch) * 2 == unit
+
+
+def test_no_method_misses_a_gain_too_small_for_floats(monkeypatch):
+    tiny = Fraction(1, 10**30)
+    game = simultaneous(
+        [3, 3, 2], lambda a, b, c: ((a == b) * (1 + tiny * (a == 1)) * (1 + c), 0, 0)
+    )
+    assert agreed_value(game, "1,2", monkeypatch) == 1 + tiny
