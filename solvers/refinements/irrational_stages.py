@@ -1,16 +1,19 @@
 """Truncated subgames with irrational payoffs, as when three players mix in a later subgame."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import partial
 
+from efg.errors import TooLargeError
 from efg.model.game import Game, with_payoffs
 from efg.model.nodes import Decision, Node
 from efg.model.profiles import Profile, behaviors_of, profile_of
-from efg.numbers.algebraic import Algebraic, Exact
+from efg.model.sequence_form import build_sequence_form
+from efg.numbers.algebraic import Algebraic, Exact, is_sum
 from efg.numbers.rationals import simplest_between
 from solvers.results.solution import Solution
-from solvers.verify.nash import check
+from solvers.verify.nash import check, is_equilibrium_of
 
 Solver = Callable[[Game], Solution]
 
@@ -27,15 +30,33 @@ def solve_irrational(
 
     The subgame is solved with rationals close to the numbers, and then exactly on that support.
     """
-    close = {number: simplest_between(*number.interval()) for number in numbers}
+    close = {
+        # An interval around a sum would join its fields.
+        x: Fraction(float(x)) if is_sum(x) else simplest_between(*x.interval())
+        for x in numbers
+    }
     rounded = solve(
         Game(players, with_payoffs(subgame, lambda row: [close.get(p, p) for p in row]))
     )
     if not rounded.exact:
         return in_floats(rounded.profile), rounded.stopped
-    if exact := _exact_near(rounded.profile, subgame, numbers):
-        return exact, None
+    if _holds_as_it_is(rounded.profile, subgame):
+        return rounded.profile, None
+    with suppress(TooLargeError):
+        if not any(map(is_sum, numbers)) and (
+            exact := _exact_near(rounded.profile, subgame, numbers)
+        ):
+            return exact, None
     return in_floats(rounded.profile), "A subgame with irrational payoffs was not solved exactly."
+
+
+def _holds_as_it_is(near: Profile, subgame: Node) -> bool:
+    """Whether rational play, such as pure play, is an equilibrium with the true payoffs too."""
+    game, behaviors = near.game, behaviors_of(near)
+    if any(isinstance(p, Algebraic) for own in behaviors for p in own):
+        return False
+    sets = [game.infosets(player) for player in game.players]
+    return is_equilibrium_of(build_sequence_form(game.players, subgame, sets, False), behaviors)
 
 
 def _exact_near(near: Profile, subgame: Node, numbers: Sequence[Algebraic]) -> Profile | None:

@@ -22,6 +22,8 @@ from solvers.results.concepts import SEQUENTIAL, concept_flag
 
 # The search is a courtesy, so it ends after evaluating this many nodes for a player.
 _MAX_NODES = 4_000
+# In a larger game, just finding the sets' nodes would be felt.
+_MAX_DECISIONS = 100_000
 # In floats a move must be worse by this share of the payoffs' range.
 _FLOAT_MARGIN = Fraction(1, 10**6)
 
@@ -49,7 +51,7 @@ class EmptyThreat:
 def empty_threat(shown: Profile | Assessment) -> EmptyThreat | None:
     """The first one in the game's order. In a large game only the last sets are looked at."""
     profile = bare(shown)
-    if not profile.game.perfect_recall:
+    if profile.game.root.decisions > _MAX_DECISIONS or not profile.game.perfect_recall:
         return None
     reach = reach_of(shown)
     if not (seats := sorted({s.seat for s in reach if reach[s] is Reach.OFF_PATH})):

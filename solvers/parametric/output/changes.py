@@ -63,7 +63,7 @@ def _described(game: Game, before: Piece, after: Piece) -> Piece:
         was, now = _weights(first), _weights(second)
         if any(_apart(left(was.get(p, _ZERO)), right(now.get(p, _ZERO))) for p in was | now):
             jumpers += first.members
-    names = " and ".join(dict.fromkeys(jumpers))
+    names = _in_words([*dict.fromkeys(jumpers)])
     if jumpers and (_folds(old, after.low) or _folds(new, after.low)):
         moves.append("A branch folds here, so the sweep jumps to another")
     elif jumpers and _payoffs_jump(before, after, left, right):
@@ -103,8 +103,14 @@ def _support(row: Distribution) -> list[int]:
     return [k for k, probability in enumerate(row) if probability]
 
 
-def _verb(action: str) -> str:
-    return action if action in _VERBS.split() else f"play {action}"
+def _in_words(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def _verbs(actions: Sequence[str]) -> str:
+    verbs = [action for action in actions if action in _VERBS.split()]
+    others = [action for action in actions if action not in verbs]
+    return " and to ".join([*verbs, *[f"play {_in_words(others)}"] * bool(others)])
 
 
 def _move(infoset: InfoSet, old: Distribution, new: Distribution) -> str:
@@ -112,10 +118,9 @@ def _move(infoset: InfoSet, old: Distribution, new: Distribution) -> str:
     names = ", ".join(name for _, name in infoset.named)
     place = (f" on {infoset.label}" if infoset.label else "") + (f" ({names})" if names else "")
     if added := [action for action in after if action not in before]:
-        verbs = " and to ".join(map(_verb, added))
         mixing = ", mixing" if len(after) > 1 else ""
-        return f"{infoset.player} starts to {verbs}{place}{mixing}"
-    dropped = " and to ".join(_verb(action) for action in before if action not in after)
+        return f"{infoset.player} starts to {_verbs(added)}{place}{mixing}"
+    dropped = _verbs([action for action in before if action not in after])
     return f"{infoset.player} ceases to {dropped}{place}"
 
 

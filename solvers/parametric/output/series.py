@@ -13,6 +13,7 @@ from solvers.results.pieces import Branch, Lottery, Piece, Piecewise, outcomes
 
 # More curves than this cannot be told apart in one panel.
 MAX_CURVES = 8
+_OFF_PATH = " *"
 
 
 @dataclass(frozen=True)
@@ -83,6 +84,8 @@ def strategy_series(sweep: Piecewise, show: Sequence[str]) -> tuple[list[Series]
             left = "some" if kept else "the"
             notes.append(f"Not drawn: {left} moves of {group[0].owner}, which are too many.")
         chosen += [series for series in kept if series not in chosen]
+    if any(series.label.endswith(_OFF_PATH) for series in chosen):
+        notes.append(f"{_OFF_PATH.strip()} Off the path for some or all values.")
     if any(series.has_filler for series in chosen):
         several = any(len(piece.branches) > 1 for piece in sweep.pieces)
         notes.append(
@@ -119,8 +122,7 @@ def _coefficient_series(sweep: Piecewise, coefficient: Coefficient) -> Series:
     move = f"{infoset.player}: {action} on {infoset.label}"
     label = f"{coefficient.name} ({move})" if action in dict(infoset.named) else move
     reaches = {reach for *_, reach in rows}
-    if Reach.OFF_PATH in reaches:
-        label += f" ({'partly ' * (Reach.ON_PATH in reaches)}{Reach.OFF_PATH.value})"
+    label += _OFF_PATH if Reach.OFF_PATH in reaches else ""
     return Series(label, infoset.player, functions, Reach.NEVER in reaches)
 
 

@@ -8,6 +8,7 @@ from functools import partial
 from efg.model.infosets import InfoSet
 from efg.model.reach import Reach
 from efg.model.summaries import SCREEN_ROWS, subject
+from efg.numbers.algebraic import Exact
 from efg.numbers.text import display, exact_text
 from efg.text.tables import Omitted, Table, cut
 from solvers.algebra.closed_forms import Function
@@ -87,26 +88,7 @@ def branch_lines(
     """One line a formula, and the sure moves if they are few or `full` asks."""
     shown, more = cut([*quantities(players, branch)], None if full else SCREEN_ROWS // 2)
     lines = [*(function_text(f, full, before=f"{name} = ") for name, f in shown), *more]
-    always: dict[str, dict[str, list[str]]] = {}
-    for infoset, row in branch.strategy.items():
-        reach = branch.reach(infoset)
-        if reach is Reach.NEVER:
-            what = f"{reach.value}:"
-        elif 1 in row:
-            off = "" if reach is Reach.ON_PATH else f"{reach.value}, "
-            what = f"{off}always {infoset.actions[row.index(1)]} on"
-        else:
-            continue
-        always.setdefault(infoset.player, {}).setdefault(what, []).append(infoset.label)
-    if sure and (full or len(branch.strategy) <= SCREEN_ROWS // 2):
-        lines += [
-            f"{player}, {what} {'; '.join(labels)}"
-            for player, moves in always.items()
-            for what, labels in moves.items()
-        ]
-    elif sure and branch.unreached:
-        count = f"{len(branch.unreached):,} of the {len(branch.strategy):,} sets"
-        lines.append(Omitted(f"play does not reach {count}"))
+    lines += _sure_lines(branch, full) if sure else ()
     lines += _certificate_lines(branch, full)
     for lottery in branch.lotteries if full else ():
         shared = [
@@ -116,6 +98,34 @@ def branch_lines(
         ]
         lines += [f"in every plan, {'; '.join(shared)}"] if shared else []
     return lines
+
+
+def _sure_lines(branch: Branch, full: bool) -> Iterator[str]:
+    """The sure moves and the filler; of many sets, only the moves on the path, if those are few."""
+    sets, few = list(branch.strategy), SCREEN_ROWS // 2
+    if abridged := not full and len(sets) > few:
+        on_path = (s for s in sets if branch.reach(s) is Reach.ON_PATH)
+        sets = [s for s in on_path if 1 in branch.strategy[s]]
+    always: dict[str, dict[str, list[str]]] = {}
+    for infoset in sets if full or len(sets) <= few else ():
+        row, reach = branch.strategy[infoset], branch.reach(infoset)
+        if reach is Reach.NEVER:
+            what = f"{reach.value}:"
+        elif 1 in row:
+            off = "" if reach is Reach.ON_PATH else f"{reach.value}, "
+            what = f"{off}always {infoset.actions[row.index(1)]} on"
+        else:
+            continue
+        always.setdefault(infoset.player, {}).setdefault(what, []).append(infoset.label)
+    for player, moves in always.items():
+        yield from (f"{player}, {what} {'; '.join(labels)}" for what, labels in moves.items())
+    left = [f"a sure move is made at {len(sets):,} sets"] if len(sets) > few else []
+    if branch.unreached:
+        left.append(
+            f"play does not reach {len(branch.unreached):,} of {len(branch.strategy):,} sets"
+        )
+    if abridged and left:
+        yield Omitted(", and ".join(left))
 
 
 def _certificate_lines(branch: Branch, full: bool) -> Iterator[str]:
@@ -179,10 +189,19 @@ def sweep_blocks(sweep: Piecewise, full: bool) -> Iterator[Block]:
     yield from sweep.notes
 
 
+def _value_text(value: Exact, full: bool) -> str:
+    """A simple fraction needs no decimal."""
+    if isinstance(value, Fraction) and value.denominator < 100:
+        return exact_text(value)
+    return display(value, longest=10**9 if full else 160)
+
+
 def _point_blocks(sweep: Piecewise, full: bool) -> Iterator[Block]:
     if not sweep.points:
         return
-    shown, more = cut([display(p.low) for p in sweep.points], None if full else _SHOWN_GAPS)
+    shown, more = cut(
+        [_value_text(p.low, full) for p in sweep.points], None if full else _SHOWN_GAPS
+    )
     line = (
         f"At {sweep.parameter} = {', '.join([*shown, *more])}, the formulas' trembles or moves do "
         "not carry over, so the sweep holds a solution for just that value"
@@ -190,14 +209,14 @@ def _point_blocks(sweep: Piecewise, full: bool) -> Iterator[Block]:
     yield f"{line}." if full else Omitted(line)
     for point in sweep.points if full else ():
         lines = branch_lines(sweep.players, point.branches[0], full)
-        yield [f"Just at {sweep.parameter} = {display(point.low)}", *indented(lines)]
+        yield [f"Just at {sweep.parameter} = {_value_text(point.low, full)}", *indented(lines)]
 
 
 def _piece_lines(sweep: Piecewise, number: int, piece: Piece, paid: int, full: bool) -> list[str]:
     name = sweep.parameter
     lines = []
     if number > 1 and sweep.pieces[number - 2].high == piece.low:
-        lines.append(f"At {name} = {display(piece.low, longest=10**9 if full else 160)}:")
+        lines.append(f"At {name} = {_value_text(piece.low, full)}:")
         changes, more = cut(piece.changes, None if full else SCREEN_ROWS // 4)
         lines += [*indented([*(f"{change}." for change in changes), *more]), ""]
     lines.append(f"Piece {number}: {span_text(name, piece.low, piece.high)}")

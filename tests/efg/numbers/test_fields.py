@@ -121,3 +121,21 @@ def test_branches_that_meet_in_another_field_have_profiles_there():
     for branch in next(piece for piece in sweep.pieces if piece.high == point).branches:
         rows = (row for own in branch.at(point).profile.distributions for row in own)
         assert all(sum(row) == 1 for row in rows)
+
+
+@pytest.mark.parametrize(("apart", "exact"), [((3, 5, 0), False), ((0, 0, 0), True)])
+def test_a_stage_before_the_rooms_is_exact_if_pure_and_else_in_floats(apart, exact):
+    tables = runpy.run_path(str(RULES / "rooms.py"))["TABLES"]
+
+    @efg.game(players=["A", "B", "C"])
+    def door(play):
+        x, y = (play.choose(player, "lr", to=[]) for player in "AB")
+        play.tell(x + y)
+        if x != y:
+            return apart
+        room = play.chance(list(range(6 if x == "l" else 5)))
+        a, b, c = (play.choose(player, [0, 1], to=[]) for player in "ABC")
+        return tables[room][4 * a + 2 * b + c]
+
+    solution = solvers.solve(door, concept="subgame-perfect", time_limit=60)
+    assert solution.exact == exact and max(solution.equilibria[0].regrets) < 1e-12

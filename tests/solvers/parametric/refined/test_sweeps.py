@@ -168,3 +168,20 @@ def test_commands_and_files(cli, tmp_path):
 def test_what_does_not_apply_names_what_does(options, advice):
     with pytest.raises(efg.Error, match=advice):
         solvers.sweep(games.three_person_poker, "a", 0, 1, **options)
+
+
+def test_a_pure_piece_shows_its_moves_on_the_path():
+    text = str(solvers.formula(example("bargaining"), "d", concept="subgame-perfect"))
+    assert "A, always 1 on start" in text and "B, always accept on 1" in text
+
+
+def test_a_stopped_sweep_does_not_vouch_for_its_ends(monkeypatch):
+    def stop(*_):
+        raise efg.LimitError("Stopped.")
+
+    monkeypatch.setattr("solvers.parametric.refined.pieces.solved_points", stop)
+    sweep = solvers.sweep(example("chain_store"), "delta", 0, 1, concept="sequential")
+    assert len(sweep.pieces) == 4 and not sweep.complete
+    assert solvers.check_sweep(sweep.game, sweep).proved
+    with pytest.raises(efg.InputError, match="not covered"):
+        sweep.at(0)
