@@ -55,7 +55,8 @@ def _settle(game: Game, concept: str, task: _Task) -> Branch | str | None:
             return f"No exact {concept} equilibrium was found. {solution.stopped or ''}".strip()
         found = solution.equilibria[0]
     shown = found.profile if concept == SUBGAME_PERFECT else found.assessment or found.profile
-    return branch_of(shown, found.payoffs, game)
+    point = branch_of(shown, found.payoffs, game)
+    return point if concept == QUASI_PERFECT else replace(point, perturbed=None)
 
 
 def _with_certificate(game: Game, limit: Branch, concept: str) -> Equilibrium | None:
