@@ -1,5 +1,6 @@
 """`sweep`: check what is asked, cover the interval, and put the pieces together."""
 
+import time
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
 from contextlib import ExitStack, suppress
@@ -96,6 +97,7 @@ def sweep(
     pieces: list[Piece] = []
     points: list[Piece] = []
     work = notes = None
+    began = time.monotonic()
     with watch(time_limit=time_limit), ExitStack() as stack, naming_grid(parameter):
         game = game.symbolic(parameter) if isinstance(game, Rules) else game
         seats = None if team is None else team_seats(game, team)
@@ -103,7 +105,7 @@ def sweep(
         with budget() as spent:
             game = symbolic_in(game, [parameter])
             work = stack.enter_context(Work(game))
-            work.share(executor, workers, scheduler)
+            work.share(executor, workers, scheduler, began)
             require_game_throughout(game, start, end)
             if checkpoint is not None:
                 question = _question(game, seats, coordination, all_equilibria, (start, end))

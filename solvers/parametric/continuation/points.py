@@ -37,15 +37,17 @@ def equilibrium_at(
 ) -> PointEquilibrium:
     """For a polynomial form. Given a support, solve within it, and add better replies as needed.
 
-    Of many better replies, those come first that are met first on the way from the plans `near`.
+    The plans `near` have that support, and Newton's method starts there. Of many better replies,
+    those come first that are met first on the way from them.
     """
     numbers = form_at(form, place)
     kept = [set(own) for own in support or ()]
-    for _ in range(_ROUNDS if kept else 0):
+    for step in range(_ROUNDS if kept else 0):
         for own, sets in zip(kept, form.decision_points, strict=True):
             own.update(c.sequences[0] for c in sets if own.isdisjoint(c.sequences))
         restriction = Restriction(numbers, kept)
-        if (found := _solve(restriction.form)) is None:
+        start = _within(restriction, near) if near and not step else None
+        if (found := _solve(restriction.form, start)) is None:
             break
         equilibrium = _as_plans(numbers, place, restriction.lift(found[0]), found[1])
         if not any(better := [*better_replies(numbers, equilibrium)]):
@@ -57,6 +59,12 @@ def equilibrium_at(
     if (found := _solve(numbers)) is None:
         raise UnsolvedError
     return _as_plans(numbers, place, *found)
+
+
+def _within(restriction: Restriction, plans: list[Vector]) -> list[Vector]:
+    """The plans as behaviors of the restricted form."""
+    whole = (restriction.whole.behavior(seat, plan) for seat, plan in enumerate(plans))
+    return [[own[s] for s in kept] for own, kept in zip(whole, restriction.origins, strict=True)]
 
 
 def better_replies(form: SequenceForm, equilibrium: PointEquilibrium) -> Iterator[set[int]]:
@@ -108,7 +116,9 @@ def random_support(form: SequenceForm, seed: int) -> list[set[int]]:
     return [{0, *(rng.choice(h.sequences) for h in own)} for own in form.decision_points]
 
 
-def _solve(form: SequenceForm) -> tuple[list[Vector], bool] | None:
+def _solve(
+    form: SequenceForm, near: list[Vector] | None = None
+) -> tuple[list[Vector], bool] | None:
     """Equilibrium behaviors, and whether they are exact."""
     if not any(form.decision_points):
         return [[fmpq(1)] for _ in form.players], True
@@ -116,6 +126,8 @@ def _solve(form: SequenceForm) -> tuple[list[Vector], bool] | None:
         from solvers.nash.homotopy.exact_limit import LimitSearch
 
         search = LimitSearch(form)
+        if near and (found := search.close(islice(search.around(near), 1))):
+            return found
         return next(filter(None, map(search.close, islice(search.paths(), _PATHS))), None)
     return minimax(form) if len(form.players) == 1 or form.constant_sum else lemke(form), True
 

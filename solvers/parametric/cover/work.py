@@ -58,10 +58,13 @@ class Work(ExitStack):
         question = {**question, "game": self.fingerprint}
         self.checkpoint = self.enter_context(Checkpoint(Path(path), question))
 
-    def share(self, executor: Executor | None, count: int | None, scheduler: str | None) -> None:
-        """Use these workers; by default, more cores once the sweep turns out to be long."""
+    def share(
+        self, executor: Executor | None, count: int | None, scheduler: str | None, began: float
+    ) -> None:
+        """Use these workers; by default, more cores once the sweep, which `began` before its game
+        was built, turns out to be long."""
         if executor is None and count is None and scheduler is None:
-            self.helpers = self.enter_context(_Helpers())
+            self.helpers = self.enter_context(_Helpers(began))
         elif count != 1:
             self.pool = self.enter_context(workers_for(executor, count, scheduler))
 
@@ -108,9 +111,9 @@ class _Helpers(ExitStack):
     """Processes beside this one. They get tasks only once they are `ready`, so nobody waits for
     one to start, and the sweep goes on without them if they cannot."""
 
-    def __init__(self) -> None:
+    def __init__(self, began: float) -> None:
         super().__init__()
-        self._due, self.ready = time.monotonic() + ALONE_SECONDS, 0
+        self._due, self.ready = began + ALONE_SECONDS, 0
         self._starting: list[Future[Reply]] = []
 
     @cached_property

@@ -155,6 +155,24 @@ def test_random_trees_are_proved_by_the_independent_check(players):
         assert_checked(random_family(seed, players, 4), 0, 1)
 
 
+def test_le_her_with_a_share_of_ties():
+    @efg.game(players=["Peter", "Paul"])
+    def le_her(play, t=0):
+        deck = play.deck(dict.fromkeys(range(1, 14), 4))
+        peter, paul = play.deal(deck, to="Peter"), play.deal(deck, to="Paul")
+        if play.choose("Peter", ["keep", "swap"]) == "swap" and paul != 13:
+            peter, paul = paul, peter
+            play.tell(paul, to="Paul")
+        if play.choose("Paul", ["keep", "draw"]) == "draw":
+            card = play.deal(deck, to=[])
+            paul = paul if card == 13 else card
+        share = t if peter == paul else int(peter > paul)
+        return share, 1 - share
+
+    # Waldegrave's value, with ties to the dealer.
+    assert assert_checked(le_her, 0, 1).at(0).payoffs[0] == Fraction(11327, 22100)
+
+
 @pytest.mark.parametrize("rake", [0, Fraction(1, 20)])
 def test_small_random_card_games(rake):
     assert len(assert_checked(random_card_game(1, 2, 8, 1, rake), "1/2", 3).pieces) > 2
