@@ -18,7 +18,7 @@ equilibrium is lost; every choice of where to split, and when to stop, affects o
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 from math import prod
 
 from efg.model.sequence_form import SequenceForm
@@ -37,9 +37,9 @@ from solvers.nash.enumeration.support_sets import (
 
 _WHOLE, _ZERO, _ONE, _INSIDE = Side(0, 1), Side(0, 0), Side(1, 1), Side(0, 1, False, False)
 
-# A discriminant with more axes is not used. With more coefficients, none is worked out.
-_MAX_AXES, _MAX_COEFFICIENTS = 20, 80
-MAX_BOXES = 2_000_000
+# A discriminant with more axes is not used. With more coefficients or terms, none is worked out.
+_MAX_AXES, _MAX_COEFFICIENTS, _MAX_TERMS = 20, 80, 2**21
+_MAX_BOXES = 2_000_000
 # No side is halved below the first width until the support is known, nor ever below the second.
 _COARSE, _FINE = 2**-2, 2**-24
 # A support with n free coefficients gets 3**n boxes before algebra does better, up to this many.
@@ -76,7 +76,7 @@ class Pruning:
         ]
         self.places = {move: u for u, move in enumerate(self.coefficients)}
         self.boxes = 0
-        self._classified = cache(self._classify)
+        self._classified = lru_cache(maxsize=4096)(self._classify)
 
     def _discriminants(self) -> Iterator[tuple[int, Polynomial]]:
         form, polynomials = self.form, ring(len(self.coefficients) + 1)
@@ -106,14 +106,20 @@ class Pruning:
                     later = later + variables[u] * (values[s] - later)
                 values[h.parent] = values[h.parent] + later
 
+    def _terms(self) -> int:
+        """A bound on the terms of a payoff: each action passed over is a factor 1 − u."""
+        passed = [[0] * size for size in self.form.sizes]
+        for own, sets in zip(passed, self.form.decision_points, strict=True):
+            for h in sets:
+                for k, s in enumerate(h.sequences):
+                    own[s] = own[h.parent] + k
+        return sum(1 << sum(map(list.__getitem__, passed, last)) for last in self.form.rows)
+
     def _first_box(self) -> _Box:
         usable: dict[int, Polynomial] = {}
         count = SupportFamily.whole(self.form).count(self.form)
         refuse = count > MAX_SUPPORTS and not self.ignore_size
-        longest = max(
-            (len(h.sequences) for own in self.form.decision_points for h in own), default=0
-        )
-        if len(self.coefficients) <= _MAX_COEFFICIENTS and longest < _MAX_AXES:
+        if len(self.coefficients) <= _MAX_COEFFICIENTS and self._terms() <= _MAX_TERMS:
             for u, discriminant in self._discriminants():
                 if sum(discriminant.degrees()) <= _MAX_AXES:
                     usable[u] = discriminant
@@ -133,7 +139,7 @@ class Pruning:
         while waiting:
             self.boxes += 1
             tick(f"pruning by discriminants ({self.boxes:,} boxes, {len(passed):,} supports left)")
-            if not self.ignore_size and (self.boxes > MAX_BOXES or len(passed) > MAX_SUPPORTS):
+            if not self.ignore_size and (self.boxes > _MAX_BOXES or len(passed) > MAX_SUPPORTS):
                 raise too_many_supports()
             if not _narrow(box := waiting.pop()):
                 continue

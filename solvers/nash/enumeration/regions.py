@@ -232,16 +232,21 @@ def _is_numeric(terms: Terms) -> bool:
     return all(isinstance(c, fmpq | Algebraic) for c in terms.values())
 
 
-def _never_negative(terms: Terms) -> bool:
-    """True only if a multilinear function is at least 0 at every corner of the unit box."""
+def corner_values(terms: Terms) -> list[Scalar] | None:
+    """A multilinear function at the corners of the unit box, unless they are many."""
     used = sorted({i for rest in terms for i in rest})
-    if len(used) > _MAX_CORNER_AXES or not _is_numeric(terms):
-        return False
+    if len(used) > _MAX_CORNER_AXES:
+        return None
     corners = (dict(zip(used, ends, strict=True)) for ends in product((0, 1), repeat=len(used)))
-    return all(
-        total_of(c for rest, c in terms.items() if all(corner[i] for i in rest)) >= 0
+    return [
+        total_of(c for rest, c in terms.items() if all(corner[i] for i in rest))
         for corner in corners
-    )
+    ]
+
+
+def _never_negative(terms: Terms) -> bool:
+    heights = corner_values(terms) if _is_numeric(terms) else None
+    return heights is not None and all(height >= 0 for height in heights)
 
 
 def _distinct(conditions: Sequence[Terms]) -> list[Terms]:

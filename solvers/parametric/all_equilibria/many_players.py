@@ -33,7 +33,7 @@ from solvers.nash.enumeration.subdivision import Subdivision, suits_subdivision
 from solvers.nash.enumeration.support_sets import SupportFamily, SupportSets, supports_in
 from solvers.parametric.all_equilibria.arcs import MovingCell
 from solvers.parametric.all_equilibria.assembly import Assembler, EquilibriumSet, plans_at
-from solvers.parametric.all_equilibria.moving import Observer, function_of
+from solvers.parametric.all_equilibria.moving import ClosedInterval, Observer
 from solvers.parametric.all_equilibria.stops import Findings, Source, sweep_by_stops
 from solvers.parametric.cover.work import Work
 from solvers.parametric.families.polynomial_form import (
@@ -192,12 +192,14 @@ class _ManyPlayers(Assembler):
         inside, cells = between(low, high), self._cells_of(sources)
         for _ in range(_MAX_SAMPLES):
             with suppress(CoincidenceError):
-                if found := self._around(inside, cells):
+                if found := self._around(inside, cells, ClosedInterval(low, high)):
                     return found
             inside = between(low, inside)
         raise LimitError("No closed form was proved for some of the equilibria.")
 
-    def _around(self, sample: Fraction, cells: Sequence[MovingCell]) -> EquilibriumSet | None:
+    def _around(
+        self, sample: Fraction, cells: Sequence[MovingCell], interval: ClosedInterval
+    ) -> EquilibriumSet | None:
         crossing = [arc for cell in cells for arc in cell.arcs if arc.low < sample < arc.high]
         through = {plans_at(arc.plans, sample): arc for arc in crossing}
         if len(through) != len({arc.plans for arc in crossing}):
@@ -219,7 +221,7 @@ class _ManyPlayers(Assembler):
             moving = Region(region.cell, region.implied, Observer(sample).numbers(functions))
             place = points.index(region.members[0])
             places = {place: components[place]}
-            families.append(describe(moving, self.reduction, places, self._unit, function_of))
+            families.append(describe(moving, self.reduction, places, self._unit, interval))
         formulas = [through[p].plans for p in points]
         return EquilibriumSet(
             frozenset(formulas),

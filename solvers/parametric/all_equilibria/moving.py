@@ -18,8 +18,8 @@ from efg.numbers.algebraic import Exact
 from efg.numbers.rationals import Extension, Scalar, from_flint, to_flint
 from solvers.algebra.closed_forms import ClosedForm, Function
 from solvers.algebra.germs import CoincidenceError, SamplePoint
-from solvers.algebra.polynomials import univariate
-from solvers.algebra.real_roots import Span
+from solvers.algebra.polynomials import horner, univariate
+from solvers.algebra.real_roots import Span, between, roots_between
 
 
 def zeros_of(function: ClosedForm) -> fmpq_poly:
@@ -61,6 +61,26 @@ class Observer:
 def function_of(number: Scalar | _Moving) -> Any:
     """The closed form, or the user's number."""
     return number.function if isinstance(number, _Moving) else from_flint(number)
+
+
+class ClosedInterval:
+    """What can be said of an observer's numbers from `low` to `high`, ends included."""
+
+    def __init__(self, low: Exact, high: Exact) -> None:
+        self.low, self.high = low, high
+        self.observer = Observer(between(low, high))
+
+    def function(self, number: Scalar) -> Function:
+        function: Function = function_of(number)
+        return function
+
+    def sign(self, number: Scalar) -> int | None:
+        if isinstance(function := self.function(number), ClosedForm):
+            zeros = zeros_of(function)
+            ends = (horner(zeros.coeffs(), to_flint(x)) for x in (self.low, self.high))
+            if not all(ends) or roots_between(zeros, self.low, self.high):
+                return None
+        return self.observer.sign(function)
 
 
 @total_ordering

@@ -171,7 +171,7 @@ def sweep_blocks(sweep: Piecewise, full: bool) -> Iterator[Block]:
     head += more
     if curved := [str(n) for n, piece in enumerate(sweep.pieces, 1) if piece.families]:
         head.append(
-            f"Piece(s) {', '.join(curved)} also have curved families, given by their conditions. "
+            f"Piece(s) {', '.join(curved)} also have families that are given by their conditions. "
             "Payoffs in a family may differ from those listed."
         )
     yield from (Heading(sweep_heading(sweep)), head)
