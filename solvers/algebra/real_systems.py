@@ -47,6 +47,7 @@ class RealSystem:
     def __init__(self) -> None:
         self.facts: list[Condition] = []
         self._names = count()
+        self._tactic = "qfnra-nlsat"
         self._generators: dict[NumberField, Value] = {}
 
     @cached_property
@@ -142,6 +143,13 @@ class RealSystem:
     def negation(self, condition: Condition) -> Condition:
         return not condition if isinstance(condition, bool) else self._z3.Not(condition)
 
+    def for_none(self, unknowns: Sequence[Value], condition: Condition) -> Condition:
+        """That no values of these unknowns, which are in no fact, meet the condition."""
+        if isinstance(condition, bool):
+            return not condition
+        self._tactic = "nlqsat"
+        return self._z3.ForAll(list(unknowns), self._z3.Not(condition))
+
     def where(self, condition: Condition, value: Value) -> Value:
         """The value if the condition holds, and otherwise 0."""
         if isinstance(condition, bool):
@@ -180,7 +188,7 @@ class RealSystem:
             # The first is quick on systems that are almost linear, and the second is complete.
             for solver in (
                 z3.SimpleSolver(ctx=self._context),
-                z3.Tactic("qfnra-nlsat", self._context).solver(),
+                z3.Tactic(self._tactic, self._context).solver(),
             ):
                 tick("deciding a system of inequalities")
                 seconds = min(seconds_left(), _LEAST_SECONDS + steps / _STEPS_PER_SECOND)

@@ -6,7 +6,9 @@ coefficients, each from 0 to 1.
 
 Ties and slacks are affine in each player's plan. So if two points of a region differ in one
 player's plan only, the segment between them consists of equilibria. Claim: the region lies in one
-component if each of its points gets to a centre by such moves, and the centres to each other.
+component if each of its points gets to a centre by such moves, and the centres to each other. It does
+so too if its conditions hold one coefficient x and those of one other player, and x takes all values
+in an interval: each value's points lie in one component, and those of a component form a closed set.
 """
 
 from collections.abc import Iterator, Sequence
@@ -169,7 +171,7 @@ class Region:
                 centres.append(model(point))
         self.members = [*dict.fromkeys(map(self.plans_at, centres))]
         with suppress(UndecidedError):
-            self.connected = self._is_connected(centres[0])
+            self.connected = self._gets_to_centres(centres[0]) or self._lies_over_an_interval()
         return True
 
     def _coefficients(self, weights: Assignment) -> list[Scalar]:
@@ -197,7 +199,7 @@ class Region:
         orders = islice(permutations(sorted(set(seats))), _MAX_ORDERS)
         return system.any(system.all(steps(order)) for order in orders)
 
-    def _is_connected(self, first: list[Scalar]) -> bool:
+    def _gets_to_centres(self, first: list[Scalar]) -> bool:
         """Each new centre is a point that gets to no earlier one, but to a point that does."""
         system, centres = RealSystem(), [first]
         point = self.unknown_point(system)
@@ -209,6 +211,20 @@ class Region:
                 return False
             centres.append(model(point))
         return False
+
+    def _lies_over_an_interval(self) -> bool:
+        seats = [self.moves[i][0] for i in self.free]
+        used = {k for terms in (*self.equations, *self.inequalities) for r in terms for k in r}
+        x = next((x for x in sorted(used) if len({seats[k] for k in used - {x}}) == 1), None)
+        if x is None:
+            return False
+        system = RealSystem()
+        low, high = (self.unknown_point(system)[x] for _ in range(2))
+        point = [system.unknown() for _ in self.free]
+        others = [point[k] for k in sorted(used - {x})]
+        inside = [self._holds(system, point), *(c for y in others for c in (y >= 0, y <= 1))]
+        missed = system.for_none(others, system.all(inside))
+        return not system.solve([low < point[x], point[x] < high, missed])
 
     def without_redundancy(self) -> list[Terms]:
         """The inequalities, but for some that the others are proved to imply."""

@@ -31,7 +31,7 @@ def test_a_hyperbola():
     assert solution.complete and solution.exact and solution.value is None
     assert ("x1_1_2*x2_1_2 == 1/4",) in [family.equations for family in solution.families]
     assert any(4 * x * y == 1 and 0 < z < 1 for x, y, z in map(second_actions, solution.equilibria))
-    assert {e.component for e in solution.equilibria} == {0}
+    assert {e.component for e in solution.equilibria} == {0} and not solution.components_undecided
     assert assert_lists_the_grid(game, solution) > 10
 
 
