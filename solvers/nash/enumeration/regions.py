@@ -11,6 +11,7 @@ so too if its conditions hold one coefficient x and those of one other player, a
 in an interval: each value's points lie in one component, and those of a component form a closed set.
 """
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
@@ -32,7 +33,7 @@ Assignment: TypeAlias = dict[int, Scalar]
 Terms: TypeAlias = dict[tuple[int, ...], Scalar]
 
 _MAX_CENTRES, _MAX_ORDERS = 5, 6
-_MAX_CORNER_AXES = 10
+_MAX_CORNER_AXES, _MAX_FACTORS = 10, 5
 
 
 class Cell(Protocol):
@@ -160,6 +161,8 @@ class Region:
         centres = [p for p in map(self._coefficients, self.corners) if self._holds(system, p)]
         weights = [*map(self._from_weights, self.cell.weights)]
         if not any(all(_value(w, centre) for w in weights) for centre in centres):
+            if _is_empty_if_correlated(self.equations, self.inequalities, weights):
+                return False
             if not (model := system.solve(system.polynomial(w, point) > 0 for w in weights)):
                 return False
             centres.append(model(point))
@@ -229,19 +232,45 @@ class Region:
     def without_redundancy(self) -> list[Terms]:
         """The inequalities, but for some that the others are proved to imply."""
         kept = list(self.inequalities)
-        system = RealSystem()
-        with suppress(UndecidedError):
-            point = [system.probability() for _ in self.free]
-            for terms in sorted(kept, key=len, reverse=True) if len(kept) > 1 else ():
-                others = [other for other in kept if other is not terms]
-                holds = system.meets(self.equations, others, point)
-                if not system.solve([holds, system.polynomial(terms, point) < 0]):
-                    kept = others
+        for terms in sorted(kept, key=len, reverse=True) if len(kept) > 1 else ():
+            others = [other for other in kept if other is not terms]
+            if _is_empty_if_correlated(self.equations, others, [_difference({}, terms)]):
+                kept = others
         return kept
+
+
+def _is_empty_if_correlated(
+    equations: Sequence[Terms], inequalities: Sequence[Terms], positive: Sequence[Terms]
+) -> bool:
+    """A linear test, in which each product of coefficients is an unknown of its own. All that
+    is kept of the products is that those of the u and 1 − u are not negative."""
+    system = RealSystem()
+    products: dict[tuple[int, ...], Value] = defaultdict(system.unknown, {(): fmpq(1)})
+
+    def linear(terms: Terms) -> Value:
+        return system.dot(terms.values(), map(products.__getitem__, terms))
+
+    with suppress(UndecidedError):
+        wanted = [linear(terms) == 0 for terms in equations]
+        wanted += [linear(terms) >= 0 for terms in inequalities]
+        wanted += [linear(terms) > 0 for terms in positive]
+        for rest in [*products]:
+            for signs in product((1, -1), repeat=len(rest) * (len(rest) <= _MAX_FACTORS)):
+                terms: Terms = {(): fmpq(1)}
+                for i, sign in zip(rest, signs, strict=False):
+                    times = {(*key, i): c for key, c in terms.items()}
+                    terms = times if sign > 0 else _difference(terms, times)
+                wanted.append(linear(terms) >= 0)
+        return not system.solve(wanted)
+    return False
 
 
 def _value(terms: Terms, point: Sequence[Scalar]) -> Scalar:
     return total_of(prod((point[i] for i in rest), start=c) for rest, c in terms.items())
+
+
+def _difference(first: Terms, second: Terms) -> Terms:
+    return first | {rest: first.get(rest, 0) - c for rest, c in second.items()}
 
 
 def _is_numeric(terms: Terms) -> bool:
