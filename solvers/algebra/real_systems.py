@@ -175,16 +175,19 @@ class RealSystem:
             result = self.total([self.product(result, x), coefficient])
         return result
 
-    def solve(self, conditions: Iterable[Condition], *, patient: bool = False) -> Model | None:
+    def solve(
+        self, conditions: Iterable[Condition], *, patient: bool = False, quick: bool = False
+    ) -> Model | None:
         """A solution of the facts and the conditions, or None if it is proved that there is none.
 
-        A `patient` search goes on until the time limit; any other soon raises UndecidedError.
+        A `patient` search goes on until the time limit; any other soon raises UndecidedError,
+        and a `quick` one after a single round.
         """
         whole = self.all([*conditions, *self.facts])
         if isinstance(whole, bool):
             return list if whole else None
         z3, steps = self._z3, _FIRST_STEPS
-        for _ in count() if patient else range(_ROUNDS):
+        for _ in count() if patient else range(1 if quick else _ROUNDS):
             # The first is quick on systems that are almost linear, and the second is complete.
             for solver in (
                 z3.SimpleSolver(ctx=self._context),

@@ -52,7 +52,9 @@ class Family:
 
     def lines(self, number: int, full: bool) -> list[str]:
         members = ", ".join(str(k + 1) for k in self.members)
-        holds = "its vertices are equilibria" if self.polytope else "it holds equilibrium no."
+        holds = (
+            "its vertices are equilibria" if self.polytope else "among its points are equilibria"
+        )
         free = [f"{name} = {s.player}, {action} on {s.label}" for name, s, action in self.free]
         fixed = [
             f"{s.player}, on {s.label}: "

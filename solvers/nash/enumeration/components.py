@@ -20,6 +20,8 @@ from solvers.nash.enumeration.regions import Region
 
 METHOD = "enumeration"
 MAX_EQUILIBRIA = 10_000
+# Z3 is asked of so many pairs of sets whether they meet.
+_MAX_PAIRS = 100
 
 
 @dataclass
@@ -80,28 +82,36 @@ def components_of_polytopes(found: SolutionSet, *, thorough: bool = True) -> Lay
     links += [{p, v} for p, vertices in found.inner for v in vertices if v in listed]
     links += [set(region.members) for region in found.regions]
     proved = thorough and all(region.connected for region in found.regions)
-    for k, region in enumerate(found.regions if thorough else ()):
-        others: list[Hull | Region] = [*hulls, *found.regions[:k]]
-        for other in others:
-            ends = {
-                region.members[0],
-                (other.points if isinstance(other, Hull) else other.members)[0],
-            }
-            component = dict(zip(*components_of_subsets(links)[:2], strict=True))
-            if len({component[p] for p in ends}) > 1:
-                meets = _meets(region, other)
-                links += [] if meets is False else [ends]
-                proved &= meets is not None
+    if thorough and found.regions:
+        proved &= _link_regions(found.regions, hulls, links)
     order, components, _ = components_of_subsets(links)
     subsets = sorted(tuple(sorted(map(order.index, hull.points))) for hull in hulls)
     return Layout(order, components, tuple(subsets), proved)
 
 
+def _link_regions(regions: list[Region], hulls: list["Hull"], links: list[set[Plans]]) -> bool:
+    """Add a link for each region and set that may meet. False if some are not known to."""
+    component = dict(zip(*components_of_subsets(links)[:2], strict=True))
+    parts: list[Hull | Region] = [*hulls, *regions]
+    firsts = [part.points[0] if isinstance(part, Hull) else part.members[0] for part in parts]
+    labels, bounds = [component[p] for p in firsts], [*map(_bounds, parts)]
+    asked, proved = 0, True
+    for k, region in enumerate(regions, len(hulls)):
+        for j in range(k):
+            tick("sorting the equilibria into components")
+            sides = zip(bounds[j], bounds[k], strict=True)
+            if labels[j] == labels[k] or any(b < c or d < a for (a, b), (c, d) in sides):
+                continue
+            meets = _meets(region, parts[j]) if (asked := asked + 1) <= _MAX_PAIRS else None
+            if meets is not False:
+                links.append({firsts[j], firsts[k]})
+                labels = [labels[k] if label == labels[j] else label for label in labels]
+                proved &= meets is not None
+    return proved
+
+
 def _meets(region: Region, other: "Hull | Region") -> bool | None:
     """Whether two sets share a point; None if that is not decided."""
-    tick("sorting the equilibria into components")
-    if any(b < c or d < a for (a, b), (c, d) in zip(*map(_bounds, (region, other)), strict=True)):
-        return False
     system = RealSystem()
 
     def weights(part: Hull | Region) -> list[Value]:
@@ -112,7 +122,8 @@ def _meets(region: Region, other: "Hull | Region") -> bool | None:
         return [system.polynomial(terms, point) for plan in part.plans for terms in plan]
 
     try:
-        return system.solve([*map(system.equal, weights(region), weights(other))]) is not None
+        same = [*map(system.equal, weights(region), weights(other))]
+        return system.solve(same, quick=True) is not None
     except UndecidedError:
         return None
 

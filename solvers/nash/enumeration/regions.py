@@ -6,9 +6,10 @@ coefficients, each from 0 to 1.
 
 Ties and slacks are affine in each player's plan. So if two points of a region differ in one
 player's plan only, the segment between them consists of equilibria. Claim: the region lies in one
-component if each of its points gets to a centre by such moves, and the centres to each other. It does
-so too if its conditions hold one coefficient x and those of one other player, and x takes all values
-in an interval: each value's points lie in one component, and those of a component form a closed set.
+component if each of its points gets to a centre by such moves, and the centres to each other. It
+does so too if its conditions hold one coefficient x and those of one other player, and x takes all
+values in an interval: each value's points lie in one component, and those of a component form a
+closed set.
 """
 
 from collections import defaultdict
@@ -174,7 +175,9 @@ class Region:
                 centres.append(model(point))
         self.members = [*dict.fromkeys(map(self.plans_at, centres))]
         with suppress(UndecidedError):
-            self.connected = self._gets_to_centres(centres[0]) or self._lies_over_an_interval()
+            self.connected = self._gets_to_centres(centres[0])
+        with suppress(UndecidedError):
+            self.connected = self.connected or self._lies_over_an_interval()
         return True
 
     def _coefficients(self, weights: Assignment) -> list[Scalar]:
@@ -208,9 +211,13 @@ class Region:
         point = self.unknown_point(system)
         while len(centres) <= _MAX_CENTRES:
             near = system.any(self._gets_to(system, point, centre) for centre in centres)
-            if not (model := system.solve([system.negation(near)])):
+            if not (model := system.solve([system.negation(near)], quick=True)):
                 return True
-            if not (model := system.solve([near, self._gets_to(system, model(point), point)])):
+            if not (
+                model := system.solve(
+                    [near, self._gets_to(system, model(point), point)], quick=True
+                )
+            ):
                 return False
             centres.append(model(point))
         return False
@@ -227,7 +234,7 @@ class Region:
         others = [point[k] for k in sorted(used - {x})]
         inside = [self._holds(system, point), *(c for y in others for c in (y >= 0, y <= 1))]
         missed = system.for_none(others, system.all(inside))
-        return not system.solve([low < point[x], point[x] < high, missed])
+        return not system.solve([low < point[x], point[x] < high, missed], quick=True)
 
     def without_redundancy(self) -> list[Terms]:
         """The inequalities, but for some that the others are proved to imply."""

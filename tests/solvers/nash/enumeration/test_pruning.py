@@ -15,6 +15,7 @@ from solvers.algebra.corner_values import CornerValues, Side
 from solvers.algebra.polynomials import ring
 from solvers.nash.enumeration import many_players, support_equilibria
 from solvers.nash.enumeration.many_players import all_equilibria
+from solvers.nash.enumeration.pruning import Pruning
 from solvers.nash.enumeration.support_sets import SupportFamily
 from solvers.nash.homotopy.exact_limit import LimitSearch
 from tests.solvers.nash.enumeration.coverage import (
@@ -128,6 +129,15 @@ def test_a_strict_sign_holds_at_every_point_of_the_box(size):
             assert all(sign * height > 0 for height in heights)
             proved += 1
     assert proved > 50
+
+
+def test_a_long_chain_is_searched_without_its_huge_discriminants():
+    node = efg.leaf(0, 0, 0)
+    for k in reversed(range(45)):
+        stop = efg.leaf(*(k + 1 + 9 * (seat == k % 3) for seat in range(3)))
+        node = efg.decision("ABC"[k % 3], k, {"stop": stop, "go": node})
+    form = efg.Game(["A", "B", "C"], node).sequence_form
+    assert len([*islice(Pruning(form, ignore_size=True).supports(), 5)]) == 5
 
 
 def test_an_open_side_gives_a_strict_sign():

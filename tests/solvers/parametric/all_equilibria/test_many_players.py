@@ -239,6 +239,13 @@ def test_third_street_has_a_curved_family_at_one_value():
     assert sweep.at(6).payoffs == (Fraction(-1, 18), Fraction(-5, 126), Fraction(2, 21))
 
 
+@pytest.mark.slow
+def test_nash_and_shapleys_theorem():
+    sweep = solvers.sweep(games.three_person_poker, "a", 0, 1, all_equilibria=True, workers=1)
+    assert sweep.complete and [len(p.branches) + len(p.families) for p in sweep.pieces] == [1, 1]
+    assert float(sweep.breakpoints[0]) == pytest.approx(0.7058409090, abs=1e-9)
+
+
 def test_a_game_of_banques_shape(monkeypatch):
     monkeypatch.setattr(subdivision, "_FEW_PROBABILITIES", 0)
     game = inspection(0, signals=3)
