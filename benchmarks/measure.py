@@ -1,4 +1,7 @@
-"""Time whole commands against their targets. Each benchmark script lists its own."""
+"""Time whole commands against their targets. Each benchmark script lists its own.
+
+With `--once`, a script runs each command once and not several times.
+"""
 
 import os
 import statistics
@@ -35,7 +38,7 @@ def run(targets: list[Target]) -> None:
     missed = False
     for target in targets:
         command = [sys.executable, "-m", "efg_cli", *target.arguments.split()]
-        runs = [measure(command) for _ in range(target.repeats)]
+        runs = [measure(command) for _ in range(1 if "--once" in sys.argv else target.repeats)]
         wall, cpu, peak = map(statistics.median, zip(*runs, strict=True))
         met = wall <= target.seconds and peak <= (target.megabytes or peak)
         missed |= not met
