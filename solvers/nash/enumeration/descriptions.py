@@ -30,8 +30,13 @@ def describe(
     places: Mapping[int, int],
     unit: Function = Fraction(1),
     interval: Interval | None = None,
+    *,
+    shorten: bool = True,
 ) -> Family:
-    """`places` has the members' positions, each with its component. Payoffs are times `unit`."""
+    """`places` has the members' positions, each with its component. Payoffs are times `unit`.
+
+    To `shorten` is to look for inequalities that the others imply.
+    """
     form, whole, zero = reduction.form, reduction.whole, region.cell.ring.constant(0)
     free = []
     for seat, s in (region.moves[i] for i in region.free):
@@ -65,7 +70,7 @@ def describe(
     if interval:
         inequalities = [terms for terms in inequalities if not _always_holds(terms, interval)]
     else:
-        inequalities = region.without_redundancy()
+        inequalities = region.without_redundancy() if shorten else inequalities
         plans = (whole.plan(*pair) for pair in enumerate(behaviors))
         system = FamilySystem(
             _exact(region.equations),

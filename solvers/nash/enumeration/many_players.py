@@ -43,6 +43,8 @@ from solvers.verify.nash import certify
 
 _SUPPORTS_PER_BOX, _MAX_BOXES = 3, 3000
 _MAX_DESCRIBED = 3
+# With more families than this, it takes too long to drop their redundant inequalities.
+_FEW_FAMILIES = 12
 # With four players dominance is slow, and cannot be expected to cut down this many supports.
 _HOPELESS = 10**30
 # A search that found nothing spends this long on finding one equilibrium.
@@ -125,7 +127,7 @@ def families_of(
             regions.append(region)
     for region in sorted(regions, key=lambda r: sorted(map(position.__getitem__, r.members))):
         places = {position[p]: layout.components[position[p]] for p in region.members}
-        yield describe(region, reduction, places, unit)
+        yield describe(region, reduction, places, unit, shorten=len(regions) <= _FEW_FAMILIES)
 
 
 def _flag(unsettled: Sequence[SupportSets]) -> str:
