@@ -17,6 +17,7 @@ from flint import fmpq
 
 from efg.model.game import Game
 from efg.model.profiles import behaviors_of, profile_of
+from efg.model.reach import reached_sets
 from efg.model.sequence_form import SequenceForm, Vector
 from efg.numbers.rationals import Scalar
 from efg.progress import budget, has_time_limit, tick, watch
@@ -153,6 +154,11 @@ class _Search:
         for position in self.members[component][:_TRIED]:
             tick(f"refining component {component:,}")
             found = self.solution.equilibria[position]
+            if not (self.signalling or self.needs_witnesses) and _reaches_all(found):
+                # Bayes' rule then fixes all beliefs, and a Nash equilibrium is sequential.
+                for kind in (SUBGAME_PERFECT, SEQUENTIAL):
+                    self.answers[component, kind] = True
+                return None
             if not self._stages:
                 self.record(found, SUBGAME_PERFECT)
             trembles = even_trembles(behaviors_of(found.profile))
@@ -301,3 +307,7 @@ def _ratio(
     weight = system.product(ratio, system.dot(mixture, reach))
     system.facts.append(system.equal(weight, system.dot(mixture, weights)))
     return ratio
+
+
+def _reaches_all(found: Equilibrium) -> bool:
+    return len(reached_sets(found.profile)) == len(found.profile.game.infosets())
