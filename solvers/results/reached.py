@@ -5,6 +5,7 @@ sequence at a node, and a *side* is a player, or else the team or its opponents.
 """
 
 from collections.abc import Sequence
+from functools import cache
 
 from efg.model.game import Game
 from efg.model.infosets import InfoSet
@@ -63,6 +64,7 @@ class ReachFinder:
         drawn = {seat for seats, _ in lotteries for seat in seats}
         alone = self._played(branch.strategy, [s for s in range(len(self.sets)) if s not in drawn])
 
+        @cache
         def deviators(key: _Key) -> set[int]:
             """The sides that must leave their strategies for play to get to a node."""
             sides = {self.sides[seat] for seat, played in alone if key[seat] not in played}

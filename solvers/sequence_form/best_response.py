@@ -8,6 +8,7 @@ plan is one just if it plays only such actions (von Stengel, 1996). The checkers
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from math import prod
 from operator import add, itemgetter
 from typing import TypeVar
@@ -17,6 +18,8 @@ from flint import fmpq
 from efg.model.sequence_form import DecisionPoint, SequenceForm
 from efg.numbers.rationals import Scalar
 from solvers.algebra.polynomials import Polynomial
+
+_MAX_PROJECTIONS = 10_000
 
 _Value = TypeVar("_Value")
 
@@ -83,7 +86,8 @@ def sequence_payoffs(
             sums[key] = sums[key] + payoffs[seat] if key in sums else payoffs[seat]
     totals = [zero] * form.sizes[seat]
     products: dict[tuple[int, ...], Polynomial] = {}
-    projected: dict[str, Polynomial] = {}
+    if len(projected := _projections(context)) > _MAX_PROJECTIONS:
+        projected.clear()
     for key, total in sums.items():
         if not total:
             continue
@@ -93,8 +97,15 @@ def sequence_payoffs(
             if (text := str(total)) not in projected:
                 projected[text] = total.project_to_context(context)
             total = projected[text]
-        totals[key[0]] = totals[key[0]] + total * products[factors]
+        term, before = total * products[factors], totals[key[0]]
+        totals[key[0]] = term if before is zero else before + term
     return totals
+
+
+@lru_cache(maxsize=16)
+def _projections(context: object) -> dict[str, Polynomial]:
+    """Payoffs already moved into this ring, by their text. A sweep asks for the same ones often."""
+    return {}
 
 
 def _kind(weight: Polynomial, distinct: list[Polynomial]) -> int:

@@ -6,14 +6,15 @@ Claim: the other side can do no better than its best joint pure plan, since its 
 its lottery. So the team's payoff against that plan is what the strategy guarantees.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import reduce
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial, reduce
 from operator import add, getitem, itemgetter, mul
 from typing import TypeAlias
 
 from flint import fmpq
 
 from efg.model.game import Game
+from efg.model.profiles import Profile
 from efg.model.sequence_form import SequenceForm
 from efg.numbers.rationals import Scalar, from_flint, to_flint, total_of
 from efg.numbers.text import Number
@@ -42,12 +43,13 @@ def guarantee(
     chance_of = probability(form, fixed, strategy)
     reach: dict[tuple[int, ...], Scalar] = {}
     joint_payoffs: dict[tuple[int, ...], Scalar] = {}
-    keys = zip(_keys(form, fixed), _keys(form, free), form.rows.values(), strict=True)
-    for fixed_key, key, payoffs in keys:
-        if fixed_key not in reach:
-            reach[fixed_key] = sign * chance_of(fixed_key)
-        if weight := reach[fixed_key]:
-            gain = reduce(add, map(payoffs.__getitem__, paid)) * weight
+    columns = (map(itemgetter(seat), form.rows.values()) for seat in paid)
+    totals = reduce(partial(map, add), columns)
+    for fixed_key, key, total in zip(_keys(form, fixed), _keys(form, free), totals, strict=True):
+        if (weight := reach.get(fixed_key)) is None:
+            weight = reach[fixed_key] = sign * chance_of(fixed_key)
+        if weight:
+            gain = total * weight
             joint_payoffs[key] = joint_payoffs[key] + gain if key in joint_payoffs else gain
     paying = {key: x for key, x in joint_payoffs.items() if x}
     best = (
@@ -66,8 +68,7 @@ def _keys(form: SequenceForm, seats: Sequence[int]) -> Iterable[tuple[int, ...]]
 
 
 def _independent(form: SequenceForm, seats: Sequence[int], strategy: TeamStrategy) -> _Chance:
-    members = zip(seats, strategy.members, strict=True)
-    plans = [_realize(form, seat, strategy.behavior[name]) for seat, name in members]
+    plans = [_realize(form, seat, strategy.profile) for seat in seats]
 
     def chance(key: Sequence[int]) -> Scalar:
         weights = list(map(getitem, plans, key))
@@ -97,14 +98,11 @@ def _correlated(form: SequenceForm, seats: Sequence[int], strategy: TeamStrategy
     return lambda key: sum(weights[n] for n in every.intersection(*map(getitem, playing, key)))
 
 
-def _realize(
-    form: SequenceForm, seat: int, odds: Mapping[str, Mapping[str, object]]
-) -> list[Scalar]:
+def _realize(form: SequenceForm, seat: int, profile: Profile) -> list[Scalar]:
     plan: list[Scalar] = [fmpq(1)]
-    for h in form.decision_points[seat]:
-        given = odds.get(h.infoset.label, {})
-        row = [to_flint(given.get(action, 0)) for action in h.actions]
-        if plan[h.parent] and (min(row) < 0 or total_of(row) != 1):
+    for h, given in zip(form.decision_points[seat], profile.distributions[seat], strict=True):
+        row, reach = [*map(to_flint, given)], plan[h.parent]
+        if reach and (min(row) < 0 or total_of(row) != 1):
             raise AssertionError(f"The strategy has no distribution at {h.infoset}.")
-        plan += [plan[h.parent] * probability for probability in row]
+        plan += [reach * probability for probability in row]
     return plan

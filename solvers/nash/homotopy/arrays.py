@@ -1,7 +1,9 @@
 """A sequence form in NumPy arrays, with all players' sequences numbered in one run."""
 
 from collections.abc import Sequence
+from functools import reduce
 from itertools import accumulate, permutations
+from operator import mul
 
 import numpy as np
 from flint import arb, fmpq
@@ -57,7 +59,8 @@ class DenseForm:
         """What each sequence earns where it is last, and its derivatives in the log plans."""
         weights, size = plans[self.last], self.size
         terms = [
-            np.prod(np.delete(weights, i, axis=0), axis=0) * self.payoffs[i] for i in self.seats
+            reduce(mul, (weights[j] for j in self.seats if j != i), 1) * self.payoffs[i]
+            for i in self.seats
         ]
         slopes = np.zeros((size, size), dtype=plans.dtype)
         for i, j in permutations(self.seats, 2):

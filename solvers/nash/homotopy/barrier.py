@@ -73,11 +73,13 @@ class _Barrier:
         slopes[np.diag_indices(size)] -= bonus
         # Each row holds derivatives, and then the value itself.
         rows = np.column_stack([slopes, -bonus, payoffs + bonus])
+        # On a set's few actions, lists are quicker than arrays.
+        logs, weights = floats(point).tolist(), plans.tolist()
         for parent, actions in reversed(self.arrays.sets):
-            main = actions.start + int(np.argmax(floats(point[actions])))
+            main = max(range(actions.start, actions.stop), key=logs.__getitem__)
             rows[parent] += rows[main]
             rows[actions] -= rows[main].copy()
-            total = plans[actions].sum()
+            total = sum(weights[actions])
             rows[main] = 0
             rows[main, actions] = plans[actions] / total
             rows[main, parent] = -1

@@ -4,6 +4,7 @@ An answer depends on its task alone. So the clock and the number of workers deci
 is done, and a run that resumes meets the same tasks again.
 """
 
+import sys
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Mapping
@@ -29,7 +30,9 @@ from solvers.workers.shipping import Payload, pack
 
 # By default a sweep works alone for this long, which is about what it takes to start a worker.
 ALONE_SECONDS = 1.0
-_SERVE_SECONDS = 0.01
+# Setting up a game with more decision nodes takes that long by itself.
+_MANY_DECISIONS = 5_000
+_SERVE_SECONDS, _SWITCH_SECONDS = 0.002, 0.0002
 
 _Task = TypeVar("_Task")
 _Answer = TypeVar("_Answer")
@@ -64,7 +67,8 @@ class Work(ExitStack):
         """Use these workers; by default, more cores once the sweep, which `began` before its game
         was built, turns out to be long."""
         if executor is None and count is None and scheduler is None:
-            self.helpers = self.enter_context(_Helpers(began))
+            wait = 0 if self.game.root.decisions > _MANY_DECISIONS else ALONE_SECONDS
+            self.helpers = self.enter_context(_Helpers(began + wait))
         elif count != 1:
             self.pool = self.enter_context(workers_for(executor, count, scheduler))
 
@@ -111,13 +115,16 @@ class _Helpers(ExitStack):
     """Processes beside this one. They get tasks only once they are `ready`, so nobody waits for
     one to start, and the sweep goes on without them if they cannot."""
 
-    def __init__(self, began: float) -> None:
+    def __init__(self, due: float) -> None:
         super().__init__()
-        self._due, self.ready = began + ALONE_SECONDS, 0
+        self._due, self.ready = due, 0
         self._starting: list[Future[Reply]] = []
 
     @cached_property
     def pool(self) -> LocalWorkers:
+        # Tasks and answers pass through threads here, which wait for this busy one at every step.
+        self.callback(sys.setswitchinterval, sys.getswitchinterval())
+        sys.setswitchinterval(_SWITCH_SECONDS)
         return self.enter_context(LocalWorkers(None))
 
     def grow(self, wanted: int, job: Callable[[], Job]) -> None:

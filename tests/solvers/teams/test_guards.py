@@ -53,8 +53,8 @@ def test_the_checker_refuses_what_is_no_strategy():
     strategy = solve_team(game, "1,2").strategy
     with pytest.raises(AssertionError, match="sum to 1"):
         guarantee(game, strategy.members, replace(strategy, lottery=strategy.lottery[:1]))
-    behavior = {"P1": {"pick": {"0": Fraction(1, 2)}}}
-    half = SimpleNamespace(members=("P1",), lottery=None, behavior=behavior)
+    profile = SimpleNamespace(distributions=[[(Fraction(1, 2), Fraction(0))]])
+    half = SimpleNamespace(members=("P1",), lottery=None, profile=profile)
     with pytest.raises(AssertionError, match="no distribution"):
         guarantee(game, ["P1"], half)
 
