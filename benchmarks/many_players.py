@@ -23,7 +23,7 @@ run(
         Target(f"solve {RULES.parents[1]}/examples/seven_leaves.py --all", 10),
         Target("sweep three-person-poker --over a=0:1 --all", 60),
         Target(f"sweep {RULES}/third_street.py --over P=3:12 --all", 10),
-        Target(f"sweep {RULES}/curved_sweep.py --over t=0:1 --all", 20),
+        Target(f"sweep {RULES}/curved_sweep.py --over t=0:1 --all", 60),
         Target("sweep banque --over theta=0:1/2 --all", 900, repeats=1),
     ]
 )
