@@ -18,7 +18,7 @@ from itertools import count
 from math import floor, prod
 from typing import Any, TypeAlias, TypeGuard
 
-from flint import arb, ctx, fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz, fmpz_poly
+from flint import arb, ctx, fmpq, fmpq_mpoly_ctx, fmpq_poly, fmpz, fmpz_poly
 
 from efg.errors import InputError, TooLargeError
 from efg.numbers.expressions import polynomial_text
@@ -32,6 +32,7 @@ from efg.numbers.field_polynomials import (
     multiples,
     quotient,
     root_near,
+    univariate,
 )
 from efg.numbers.rationals import Extension, Scalar, rational, to_flint
 from efg.progress import tick
@@ -552,12 +553,6 @@ def _join(first: NumberField, second: NumberField) -> tuple[NumberField, fmpq_po
     if field.degree == second.degree:
         return second, _in_terms_of(b, a), second.generator.polynomial
     return field, a.polynomial, b.polynomial
-
-
-def univariate(polynomial: fmpq_mpoly, variable: int) -> fmpq_poly:
-    """A polynomial in which only the variable at this position occurs."""
-    terms = {int(powers[variable]): c for powers, c in polynomial.terms()}
-    return fmpq_poly([terms.get(i, 0) for i in range(max(terms, default=0) + 1)])
 
 
 def _in_terms_of(generator: Algebraic, number: Algebraic) -> fmpq_poly:

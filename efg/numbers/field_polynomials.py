@@ -10,7 +10,18 @@ from itertools import count, islice
 from math import isqrt, lcm
 from operator import mul
 
-from flint import arb, ctx, fmpq_mat, fmpq_poly, fmpz, fmpz_mat, nmod_mat, nmod_poly
+from flint import (
+    arb,
+    ctx,
+    fmpq,
+    fmpq_mat,
+    fmpq_mpoly,
+    fmpq_poly,
+    fmpz,
+    fmpz_mat,
+    nmod_mat,
+    nmod_poly,
+)
 
 from efg.progress import tick
 
@@ -165,3 +176,11 @@ def root_near(small: fmpq_poly, b: Root, large: fmpq_poly, a: Root) -> fmpq_poly
 def integral_scale(terms: list[tuple[fmpq_poly, fmpq_poly]]) -> int:
     """A number whose product with each (element, modulus) is an algebraic integer."""
     return lcm(*(int(x.denom() * f.numer().leading_coefficient() ** x.degree()) for x, f in terms))
+
+
+def univariate(polynomial: fmpq_mpoly, variable: int = -1) -> fmpq_poly:
+    """A polynomial in which only this variable occurs."""
+    coefficients = [fmpq(0)] * (polynomial.degrees()[variable] + 1)
+    for powers, coefficient in polynomial.terms():
+        coefficients[powers[variable]] = coefficient
+    return fmpq_poly(coefficients)

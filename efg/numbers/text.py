@@ -8,8 +8,9 @@ from math import prod
 from typing import Any, TypeAlias
 
 from efg.errors import InputError
-from efg.numbers.algebraic import Algebraic, is_long, real_roots, square_root, univariate
+from efg.numbers.algebraic import Algebraic, is_long, real_roots, square_root
 from efg.numbers.expressions import Expression, Parameter
+from efg.numbers.field_polynomials import univariate
 from efg.numbers.rationals import MAX_DIGITS, from_flint, rational, to_flint
 
 # What results hold. A float is always an approximation.

@@ -19,6 +19,7 @@ from flint import fmpq_poly
 
 from efg.errors import InputError
 from efg.numbers.algebraic import Algebraic, Exact, real_roots
+from efg.numbers.field_polynomials import univariate
 from efg.numbers.rationals import Scalar, from_flint, to_flint
 from efg.progress import tick
 from solvers.algebra.polynomials import (
@@ -32,7 +33,6 @@ from solvers.algebra.polynomials import (
     in_parameter,
     pseudo_remainder,
     resultant,
-    univariate,
 )
 from solvers.algebra.real_roots import (
     Span,

@@ -6,7 +6,7 @@ from functools import cache, reduce
 from math import comb, inf, prod
 from typing import Any, TypeAlias
 
-from flint import fmpq, fmpq_mpoly_ctx, fmpq_poly, fmpz
+from flint import fmpq, fmpq_mpoly_ctx, fmpz
 
 from efg.errors import TooLargeError as TooLargeError
 from efg.numbers.algebraic import Algebraic, Exact
@@ -146,14 +146,6 @@ def curve_ring(parameters: int = 1, unknowns: int = 0) -> fmpq_mpoly_ctx:
     """Polynomials in the unknowns, then z, then the parameters. Rings agree on their names."""
     names = [*(f"u{i}" for i in range(unknowns)), "z", *(f"p{i}" for i in range(parameters))]
     return fmpq_mpoly_ctx.get(tuple(names), "lex")
-
-
-def univariate(polynomial: Polynomial, variable: int = -1) -> fmpq_poly:
-    """A polynomial in which only this variable occurs."""
-    coefficients = [fmpq(0)] * (polynomial.degrees()[variable] + 1)
-    for powers, coefficient in polynomial.terms():
-        coefficients[powers[variable]] = coefficient
-    return fmpq_poly(coefficients)
 
 
 def in_parameter(coefficients: Iterable[Scalar | Fraction]) -> Polynomial:

@@ -21,13 +21,13 @@ from efg.model.labels import label_of
 from efg.model.summaries import SCREEN_ROWS, brief, heading
 from efg.numbers.algebraic import Exact
 from efg.numbers.expressions import Expression, Quantity, value_at
+from efg.numbers.field_polynomials import univariate
 from efg.numbers.rationals import from_flint, rational
 from efg.numbers.text import display, number_to_json
 from efg.progress import watch
 from efg.text.tables import Table, cut
 from solvers.algebra.closed_forms import Function, fraction_of, ratio, sympy_text
 from solvers.algebra.curves import AlgebraicCurve
-from solvers.algebra.polynomials import univariate
 from solvers.algebra.real_roots import between, roots_between
 from solvers.nash.foster import Crossing, TwoStrategyGame, moves_once
 from solvers.parametric.families.polynomial_form import require_game_throughout

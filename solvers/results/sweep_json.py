@@ -18,12 +18,13 @@ from efg.model.game import Game
 from efg.model.infosets import InfoSet
 from efg.model.reach import Reach
 from efg.numbers.algebraic import Exact
+from efg.numbers.field_polynomials import univariate
 from efg.numbers.rationals import MAX_DIGITS, Scalar, rational, to_flint
 from efg.numbers.text import exact_text, number, number_to_json
 from efg.progress import collector_paused
 from solvers.algebra.closed_forms import ClosedForm, Function, ratio, sympy_text
 from solvers.algebra.curves import AlgebraicCurve
-from solvers.algebra.polynomials import Polynomial, Quotient, by_powers, curve_ring, univariate
+from solvers.algebra.polynomials import Polynomial, Quotient, by_powers, curve_ring
 from solvers.algebra.real_roots import Span, bounds, minimal_polynomial
 from solvers.results.concepts import QUASI_PERFECT, SEQUENTIAL, concept_named
 from solvers.results.families import family_from_json

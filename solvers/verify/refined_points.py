@@ -12,9 +12,9 @@ from efg.errors import InputError
 from efg.model.assessments import assessment_in
 from efg.model.game import Game, symbolic_numbers, with_values
 from efg.numbers.algebraic import Exact
+from efg.numbers.field_polynomials import univariate
 from efg.numbers.rationals import from_flint
 from solvers.algebra.closed_forms import fraction_of
-from solvers.algebra.polynomials import univariate
 from solvers.algebra.real_roots import roots_between
 from solvers.results.concepts import QUASI_PERFECT, SUBGAME_PERFECT
 from solvers.results.pieces import Branch, Piece

@@ -20,18 +20,12 @@ from math import prod
 
 from efg.errors import LimitError
 from efg.numbers.algebraic import Algebraic, Exact, in_one_field
+from efg.numbers.field_polynomials import univariate
 from efg.numbers.rationals import Scalar, to_flint
 from efg.progress import tick
 from solvers.algebra.closed_forms import ClosedForm, Function, irrational_curves
 from solvers.algebra.curves import AlgebraicCurve
-from solvers.algebra.polynomials import (
-    Polynomial,
-    Quotient,
-    curve_ring,
-    evaluate,
-    factors,
-    univariate,
-)
+from solvers.algebra.polynomials import Polynomial, Quotient, curve_ring, evaluate, factors
 from solvers.algebra.real_roots import between, bounds, close_rational, may_vanish, roots_between
 
 Z, T = curve_ring().gens()

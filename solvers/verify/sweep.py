@@ -14,9 +14,9 @@ from efg.formats.files import PathLike
 from efg.model.game import Game
 from efg.model.summaries import settings_text
 from efg.numbers.expressions import require_known
+from efg.numbers.field_polynomials import univariate
 from efg.numbers.text import display
 from efg.progress import budget, collector_paused, tick, watch
-from solvers.algebra.polynomials import univariate
 from solvers.algebra.real_roots import between, roots_between
 from solvers.results.concepts import NASH, concept_named, require_nash_for_team
 from solvers.results.pieces import Branch, Piece, Piecewise, sample_of

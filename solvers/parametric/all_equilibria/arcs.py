@@ -18,6 +18,7 @@ from flint import fmpq_poly
 from efg.errors import LimitError
 from efg.model.sequence_form import Plans, SequenceForm
 from efg.numbers.algebraic import Exact
+from efg.numbers.field_polynomials import univariate
 from efg.numbers.rationals import from_flint, to_flint
 from efg.progress import tick
 from solvers.algebra.closed_forms import (
@@ -40,7 +41,6 @@ from solvers.algebra.polynomials import (
     factors,
     horner,
     in_parameter,
-    univariate,
     variables,
 )
 from solvers.algebra.real_roots import Span, between, roots_between, union

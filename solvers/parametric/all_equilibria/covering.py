@@ -16,11 +16,12 @@ from flint import fmpq_poly
 
 from efg.model.sequence_form import SequenceForm, Vector
 from efg.numbers.algebraic import Exact
+from efg.numbers.field_polynomials import univariate
 from efg.numbers.rationals import to_flint
 from efg.numbers.text import approximate
 from efg.progress import tick
 from solvers.algebra.germs import CoincidenceError, Germ, SamplePoint, germ, parts
-from solvers.algebra.polynomials import horner, univariate
+from solvers.algebra.polynomials import horner
 from solvers.algebra.real_roots import Span, between
 from solvers.linear.polyhedra import Constraint, conflict, polyhedron
 from solvers.nash.enumeration.best_response_patterns import (

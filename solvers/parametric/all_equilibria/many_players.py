@@ -16,13 +16,14 @@ from efg.errors import LimitError
 from efg.model.game import Game
 from efg.model.sequence_form import Plans, SequenceForm
 from efg.numbers.algebraic import Exact
+from efg.numbers.field_polynomials import univariate
 from efg.numbers.rationals import from_flint, to_flint
 from efg.numbers.text import display
 from efg.progress import default_limit, tick
 from solvers.algebra.closed_forms import Function, function_at, ratio, substitute
 from solvers.algebra.corner_values import Side
 from solvers.algebra.germs import CoincidenceError
-from solvers.algebra.polynomials import Polynomial, evaluate, horner, univariate
+from solvers.algebra.polynomials import Polynomial, evaluate, horner
 from solvers.algebra.real_roots import Span, between, bounds
 from solvers.nash.enumeration.components import SolutionSet, components_of_polytopes
 from solvers.nash.enumeration.descriptions import describe

@@ -15,10 +15,11 @@ from typing import Any
 from flint import fmpq_poly
 
 from efg.numbers.algebraic import Exact
+from efg.numbers.field_polynomials import univariate
 from efg.numbers.rationals import Extension, Scalar, from_flint, to_flint
 from solvers.algebra.closed_forms import ClosedForm, Function
 from solvers.algebra.germs import CoincidenceError, SamplePoint
-from solvers.algebra.polynomials import horner, univariate
+from solvers.algebra.polynomials import horner
 from solvers.algebra.real_roots import Span, between, roots_between
 
 

@@ -12,11 +12,12 @@ from typing import Any
 from flint import fmpq, fmpq_poly
 
 from efg.model.sequence_form import SequenceForm, Vector
+from efg.numbers.field_polynomials import univariate
 from efg.numbers.rationals import Scalar, rational, to_flint
 from efg.numbers.text import approximate
 from solvers.algebra.closed_forms import ClosedForm, Function
 from solvers.algebra.curves import AlgebraicCurve
-from solvers.algebra.polynomials import Polynomial, in_parameter, univariate
+from solvers.algebra.polynomials import Polynomial, in_parameter
 from solvers.algebra.rational_functions import RationalFunction, quotient
 from solvers.linear.parametric import basis_solution, program_at
 from solvers.linear.simplex import maximize

@@ -4,8 +4,8 @@ from fractions import Fraction
 from functools import cached_property
 
 from efg.model.sequence_form import SequenceForm
+from efg.numbers.field_polynomials import univariate
 from efg.numbers.rationals import to_flint
-from solvers.algebra.polynomials import univariate
 from solvers.parametric.continuation.basic_solutions import basic_solution
 from solvers.parametric.continuation.form_prover import FormProver, numbers_of
 from solvers.parametric.continuation.points import close_plans, equilibrium_at, random_support

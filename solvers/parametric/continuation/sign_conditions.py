@@ -11,10 +11,11 @@ from flint import fmpq_poly
 
 from efg.numbers.algebraic import Exact
 from efg.numbers.expressions import Parameter
+from efg.numbers.field_polynomials import univariate
 from efg.numbers.rationals import rational, to_flint
 from efg.progress import tick
 from solvers.algebra.curves import AlgebraicCurve
-from solvers.algebra.polynomials import Polynomial, by_powers, content, curve_ring, univariate
+from solvers.algebra.polynomials import Polynomial, by_powers, content, curve_ring
 from solvers.algebra.real_roots import Span, minimal_polynomial
 from solvers.algebra.sign_changes import nonnegative_span
 

@@ -20,18 +20,13 @@ from efg.model.game import Game, symbolic_numbers
 from efg.model.infosets import InfoSet
 from efg.model.sequence_form import DecisionPoint, Rows, SequenceForm
 from efg.numbers.algebraic import Algebraic, Exact
+from efg.numbers.field_polynomials import univariate
 from efg.numbers.rationals import Scalar, to_flint
 from efg.numbers.text import display
 from efg.progress import tick
 from solvers.algebra.bernstein import bernstein
 from solvers.algebra.closed_forms import fraction_of
-from solvers.algebra.polynomials import (
-    Polynomial,
-    common_multiple,
-    curve_ring,
-    evaluate,
-    univariate,
-)
+from solvers.algebra.polynomials import Polynomial, common_multiple, curve_ring, evaluate
 from solvers.algebra.real_roots import between, bounds, roots_between
 from solvers.sequence_form.dominance import undominated
 

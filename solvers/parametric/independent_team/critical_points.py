@@ -13,10 +13,11 @@ from itertools import combinations, pairwise, product
 from flint import fmpq
 
 from efg.numbers.algebraic import Exact, real_roots
+from efg.numbers.field_polynomials import univariate
 from efg.numbers.rationals import from_flint, to_flint
 from efg.progress import tick
 from solvers.algebra.bernstein import bernstein
-from solvers.algebra.polynomials import Polynomial, by_powers, factors, horner, univariate
+from solvers.algebra.polynomials import Polynomial, by_powers, factors, horner
 from solvers.algebra.real_roots import Span, between, bounds, roots_between
 from solvers.parametric.independent_team.guarantee import AT_P, AT_Q, AT_T, AT_V, P, Q, V
 from solvers.parametric.independent_team.subdivision import MaximumBox

@@ -14,9 +14,10 @@ from itertools import product
 from flint import arb, arb_poly, fmpq, fmpq_poly
 
 from efg.numbers.algebraic import Exact
+from efg.numbers.field_polynomials import univariate
 from efg.numbers.rationals import Scalar, to_flint
 from efg.progress import tick
-from solvers.algebra.polynomials import Polynomial, evaluate, factors, univariate
+from solvers.algebra.polynomials import Polynomial, evaluate, factors
 from solvers.algebra.real_roots import Claim, Span, between, bounds, roots_between, widest_interval
 from solvers.parametric.independent_team.critical_points import (
     SIDES,

@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from efg.numbers.algebraic import Exact
+from efg.numbers.field_polynomials import univariate
 from efg.numbers.rationals import to_flint
 from efg.numbers.text import display
 from efg.progress import tick
 from solvers.algebra.closed_forms import ClosedForm
-from solvers.algebra.polynomials import by_powers, evaluate, horner, univariate
+from solvers.algebra.polynomials import by_powers, evaluate, horner
 from solvers.algebra.real_roots import Span, roots_between, union
 from solvers.results.pieces import Piece, gaps_of, outcomes
 

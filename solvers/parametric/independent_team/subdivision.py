@@ -14,9 +14,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from flint import fmpq, fmpz
 
+from efg.numbers.field_polynomials import univariate
 from efg.progress import tick
 from solvers.algebra.bernstein import bernstein
-from solvers.algebra.polynomials import Polynomial, univariate
+from solvers.algebra.polynomials import Polynomial
 from solvers.parametric.independent_team.guarantee import AT_P, AT_Q, AT_T, RING, Reply
 
 # Bernstein coefficients by t, p and q, as Python integers.
