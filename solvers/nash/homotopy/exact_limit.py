@@ -134,15 +134,3 @@ class LimitSearch:
             if behaviors := self.exact([guess]):
                 return behaviors
         return None
-
-
-def exact_behaviors(
-    form: SequenceForm, near: Sequence[Vector] | None = None
-) -> list[Vector] | None:
-    """An exact equilibrium, or None if none was found. The form's payoffs must be rational.
-
-    `near` holds behaviors, exact or floats, whose support is tried first.
-    """
-    search = LimitSearch(form)
-    found = None if near is None else search.exact(search.around(near))
-    return found or next(filter(None, map(search.exact, search.paths())), None)

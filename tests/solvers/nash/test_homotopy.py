@@ -12,7 +12,7 @@ import solvers
 from efg.progress import watch
 from solvers.algebra import number_fields
 from solvers.nash.homotopy import arrays
-from solvers.nash.homotopy.exact_limit import exact_behaviors
+from solvers.nash.homotopy.exact_limit import LimitSearch
 from solvers.sequence_form.limits import DEFAULT_SECONDS
 from tests.solvers.nash.samples import random_strategic, second_actions, strategic
 from tests.support import catalogue, matrix_game, random_game
@@ -113,7 +113,9 @@ def test_a_game_without_moves():
 def test_a_nearby_profile_picks_the_equilibrium():
     form = strategic((2, 2, 2), lambda *cell: [int(len(set(cell)) == 1)] * 3).sequence_form
     for near, exact in (([1, 0.4, 0.6], ["1", "1/2", "1/2"]), ([1, 0, 1], ["1", "0", "1"])):
-        assert [list(map(str, own)) for own in exact_behaviors(form, [near] * 3)] == [exact] * 3
+        search = LimitSearch(form)
+        found = search.exact(search.around([near] * 3))
+        assert [list(map(str, own)) for own in found] == [exact] * 3
 
 
 def test_floats_on_request(cli):
